@@ -1,0 +1,2 @@
+//! The core of `inets`.
+#![no_std]
