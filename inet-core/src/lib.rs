@@ -1,2 +1,59 @@
-//! The core of `inets`.
+//! The core of [`inets`](https://docs.rs/inets): typed ports, one-shot cells, the heap and the
+//! rewrite step. Programs use it through that crate; an executor needs only this one.
+//!
+//! The crate is `no_std`. The `alloc` feature adds nets that grow on the global allocator, and
+//! `std` adds [`executor::Crew`], the work-sharing loop for threads.
 #![no_std]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+#[cfg(any(feature = "std", loom, test))]
+extern crate std;
+
+mod agent;
+mod arena;
+#[doc(hidden)]
+pub mod codegen;
+mod context;
+mod error;
+mod heap;
+mod limits;
+mod list;
+mod net;
+mod port;
+#[doc(hidden)]
+pub mod raw;
+mod schedule;
+mod sync;
+mod value;
+mod wire;
+
+pub use agent::{Consumer, Dup, Erase, Producer};
+pub use context::Context;
+pub use error::{Error, Failure, Stop};
+pub use limits::{Limits, Stats};
+pub use list::{List, ReadList};
+#[cfg(feature = "alloc")]
+pub use net::with_net;
+pub use net::{Net, with_net_in};
+pub use port::{Neg, Negative, Polarity, Port, Pos, Positive};
+pub use schedule::run::Executor;
+pub use value::{Duplicate, Host, Value};
+
+/// What it takes to write an [`Executor`].
+pub mod executor {
+    #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
+    pub use crate::schedule::crew::Crew;
+    #[cfg(target_has_atomic = "ptr")]
+    pub use crate::schedule::run::Atomic;
+    pub use crate::schedule::run::{Cells, Executor, Plain, Run, Spawn, Task};
+    pub use crate::schedule::worker::Worker;
+}
+
+mod sealed {
+    pub trait Sealed {}
+
+    /// An argument that only this crate can name, so only it can call or override the method.
+    #[derive(Debug)]
+    pub struct Private;
+}

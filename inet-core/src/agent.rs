@@ -1,0 +1,154 @@
+//! The two sides of a connection.
+
+use crate::codegen::Supply;
+use crate::sealed::Private;
+use crate::{Context, Duplicate, Neg, Pos, Stop, Value};
+
+/// A negative agent whose principal port takes a `T`, with its rules.
+///
+/// The fields are the agent's auxiliary ports and attributes. A [`Neg`] is a consumer too: it
+/// passes the producer on, which is not an interaction.
+///
+/// ```
+/// use inets::{Consumer, Context, Neg, Pos, Stop};
+///
+/// struct And<'n>(Neg<'n, bool>, Pos<'n, bool>);
+///
+/// impl<'n> Consumer<'n, bool> for And<'n> {
+///     fn interact(self, a: bool, net: &mut Context<'n>) -> Result<(), Stop> {
+///         let And(ret, b) = self;
+///         match a {
+///             true => net.link(b, ret),
+///             false => net.erase(b).and(net.link(false, ret)),
+///         }
+///     }
+/// }
+///
+/// let both = inets::with_net(|net| {
+///     let (out, ret) = net.name()?;
+///     let b = net.pos(false)?;
+///     net.link(true, And(ret, b))?;
+///     net.reduce(&inets::Seq::new())?;
+///     net.read(out)
+/// })?;
+/// assert!(!both);
+/// # Ok::<(), inets::Error>(())
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not consume `{T}`",
+    label = "expected a negative agent or port for `{T}`",
+    note = "a connection joins a positive and a negative port of one value type"
+)]
+pub trait Consumer<'n, T: Value<'n>>: Send + Sized + 'n {
+    /// Rewrites the active pair of `self` and `producer` into the net that replaces it.
+    ///
+    /// Call it through [`Context::link`], which counts the interaction and bounds the stack.
+    fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop>;
+
+    /// Tells a port from an agent, at compile time.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn into_port(self, _: Private) -> Result<Neg<'n, T>, Self> {
+        Err(self)
+    }
+}
+
+impl<'n, T: Value<'n>> Consumer<'n, T> for Neg<'n, T> {
+    #[inline(always)]
+    fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop> {
+        net.send(producer, self);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn into_port(self, _: Private) -> Result<Self, Self> {
+        Ok(self)
+    }
+}
+
+/// The positive side of a connection: a [`Value`], or a [`Pos`] that will supply one.
+///
+/// ```
+/// use inets::{Context, Pos, Producer, Stop};
+///
+/// fn first<'n, P: Producer<'n>>(net: &mut Context<'n>, a: P, b: P) -> Result<Pos<'n, P::Value>, Stop> {
+///     net.erase(b)?;
+///     net.pos(a)
+/// }
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a producer",
+    label = "expected a value or a positive port",
+    note = "a connection joins a positive and a negative port of one value type"
+)]
+pub trait Producer<'n>: Sized {
+    /// The value type.
+    type Value: Value<'n>;
+
+    #[doc(hidden)]
+    fn into_supply(self, _: Private) -> Supply<'n, Self::Value>;
+}
+
+#[diagnostic::do_not_recommend]
+impl<'n, T: Value<'n>> Producer<'n> for T {
+    type Value = T;
+
+    #[inline(always)]
+    fn into_supply(self, _: Private) -> Supply<'n, T> {
+        Supply::Now(self)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<'n, T: Value<'n>> Producer<'n> for Pos<'n, T> {
+    type Value = T;
+
+    #[inline(always)]
+    fn into_supply(self, _: Private) -> Supply<'n, T> {
+        Supply::Later(self)
+    }
+}
+
+/// The paper's ε: deletes the net on its principal port, an agent at a time, and frees its memory.
+///
+/// ```
+/// inets::with_net(|net| {
+///     let list = net.list(0..10)?;
+///     net.link(list, inets::Erase)?;
+///     net.reduce(&inets::Seq::new())
+/// })?;
+/// # Ok::<(), inets::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Erase;
+
+impl<'n, T: Value<'n>> Consumer<'n, T> for Erase {
+    #[inline]
+    fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop> {
+        producer.erase(net)
+    }
+}
+
+/// The paper's δ: sends a copy of the net on its principal port to each of two ports.
+///
+/// ```
+/// let copies = inets::with_net(|net| {
+///     let ((a, to_a), (b, to_b)) = (net.name()?, net.name()?);
+///     net.link(7, inets::Dup(to_a, to_b))?;
+///     net.reduce(&inets::Seq::new())?;
+///     Ok((net.read(a)?, net.read(b)?))
+/// })?;
+/// assert_eq!(copies, (7, 7));
+/// # Ok::<(), inets::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Dup<'n, T>(pub Neg<'n, T>, pub Neg<'n, T>);
+
+impl<'n, T: Duplicate<'n>> Consumer<'n, T> for Dup<'n, T> {
+    #[inline]
+    fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop> {
+        let (a, b) = producer.duplicate(net)?;
+        net.link(a, self.0)?;
+        net.link(b, self.1)
+    }
+}

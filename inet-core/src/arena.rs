@@ -1,0 +1,100 @@
+//! The state that all workers of a net share.
+#![allow(unsafe_code)]
+
+use crate::heap::{Pool, Source};
+use crate::sync::{Hint, Lock};
+use crate::wire::task::TaskList;
+use crate::{Error, Stats};
+use core::{cell::Cell, mem};
+
+pub(crate) struct Arena {
+    state: Lock<State>,
+    /// Whether other threads can reach the arena. It changes only between runs.
+    parallel: Cell<bool>,
+    /// Non-zero once the run must stop. `State::error` says why.
+    pub(crate) stopped: Hint,
+    /// The length of `State::ready`.
+    pub(crate) ready: Hint,
+    /// How many more forks should go to other workers.
+    pub(crate) demand: Hint,
+}
+
+pub(crate) struct State {
+    pub(crate) pool: Pool,
+    /// Tasks that no worker holds, oldest first.
+    pub(crate) ready: TaskList,
+    pub(crate) error: Option<Error>,
+    /// Whether part of the net has been lost to an error or a panic.
+    pub(crate) broken: bool,
+    /// Interactions that no worker has drawn yet.
+    pub(crate) budget: u64,
+    /// Tasks handed to the executor, less those that came back, modulo 2^64.
+    pub(crate) lent: u64,
+    /// The first stamp that no worker has drawn.
+    pub(crate) stamps: usize,
+    pub(crate) stats: Stats,
+}
+
+impl Arena {
+    pub(crate) fn new(source: Source) -> Self {
+        let state = State {
+            pool: Pool::new(source),
+            ready: TaskList::new(),
+            error: None,
+            broken: false,
+            budget: 0,
+            lent: 0,
+            stamps: crate::wire::stamp::FIRST,
+            stats: Stats::default(),
+        };
+        Self {
+            state: Lock::new(state),
+            parallel: Cell::new(false),
+            stopped: Hint::default(),
+            ready: Hint::default(),
+            demand: Hint::default(),
+        }
+    }
+
+    /// Runs `body` on the state. It must not run a user's code or call this again.
+    pub(crate) fn with<R>(&self, body: impl FnOnce(&mut State) -> R) -> R {
+        // SAFETY: the arena is not `Sync`, and crosses threads only inside a `Run<Atomic>`, which
+        // exists only while `parallel` is set. No caller in this crate re-enters.
+        unsafe { self.state.with(self.parallel.get(), body) }
+    }
+
+    pub(crate) fn is_parallel(&self) -> bool {
+        self.parallel.get()
+    }
+
+    /// # Safety
+    /// No `Run` of this arena exists.
+    pub(crate) unsafe fn set_parallel(&self, parallel: bool) {
+        self.parallel.set(parallel);
+    }
+
+    /// Stops the run. The first error is kept, except that damage outranks a pause.
+    #[cold]
+    pub(crate) fn stop(&self, error: Error) {
+        // The error that loses is dropped outside the lock, since it may be a user's.
+        let _loser = self.with(|state| {
+            let fatal = !error.is_resumable();
+            let first = !state.broken && (fatal || state.error.is_none());
+            state.broken |= fatal;
+            if first { state.error.replace(error) } else { Some(error) }
+        });
+        self.stopped.set(1);
+    }
+
+    /// Puts `tasks` at the back of the ready list.
+    pub(crate) fn shelve(&self, tasks: &mut TaskList) {
+        self.with(|state| {
+            state.ready.append(mem::replace(tasks, TaskList::new()));
+            self.ready.set(state.ready.len());
+        });
+    }
+
+    pub(crate) fn take_error(&mut self) -> Option<Error> {
+        self.state.get_mut().error.take()
+    }
+}

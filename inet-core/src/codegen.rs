@@ -1,0 +1,99 @@
+//! The safe calls that `inet!` expands to, beyond those that users make. They let a rule loop,
+//! reuse a cell, or return its result directly. They change with the macro and are not a promise.
+
+use crate::sealed::Private;
+pub use crate::wire::cell::Spare;
+use crate::{Context, Neg, Pos, Producer, Stop, Value};
+
+/// A producer in hand, or the port that will supply it.
+#[derive(Debug)]
+pub enum Supply<'n, T> {
+    /// The producer.
+    Now(T),
+    /// Its port.
+    Later(Pos<'n, T>),
+}
+
+#[diagnostic::do_not_recommend]
+impl<'n, T: Value<'n>> Producer<'n> for Supply<'n, T> {
+    type Value = T;
+
+    #[inline(always)]
+    fn into_supply(self, _: Private) -> Self {
+        self
+    }
+}
+
+/// Wraps a value or a port.
+#[inline(always)]
+pub fn supply<'n, P: Producer<'n>>(producer: P) -> Supply<'n, P::Value> {
+    producer.into_supply(Private)
+}
+
+/// Where a pair would run, which decides what must be checked first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    /// In this stack frame.
+    Loop,
+    /// In a call.
+    Call,
+    /// In a call, with more of the rule to follow.
+    Fork,
+}
+
+/// A producer and the cell that held it, or the supply that could not be taken.
+pub type Begun<'n, T> = Result<(T, Option<Spare<'n, T>>), Supply<'n, T>>;
+
+/// Starts an interaction in place: takes the producer, and the fuel. If it cannot, it hands the
+/// supply back for [`Context::link`]. The cell that held the producer becomes the spare.
+#[inline(always)]
+pub fn begin<'n, P: Producer<'n>>(
+    net: &mut Context<'n>,
+    producer: P,
+    place: Place,
+) -> Begun<'n, P::Value> {
+    let supply = supply(producer);
+    if (place == Place::Fork && net.in_demand()) || (place != Place::Loop && !net.has_stack()) {
+        core::hint::cold_path();
+        return Err(supply);
+    }
+    match supply {
+        Supply::Now(value) if net.tick() => Ok((value, None)),
+        Supply::Later(port) if net.slice.fuel != 0 => {
+            let (value, spare) = net.open(port).map_err(Supply::Later)?;
+            net.tick();
+            Ok((value, Some(spare)))
+        }
+        supply => Err(supply),
+    }
+}
+
+/// [`Context::name`], in the spare if it fits.
+#[inline(always)]
+pub fn name<'n, T: Value<'n>, S>(
+    net: &mut Context<'n>,
+    spare: &mut Option<Spare<'n, S>>,
+) -> Result<(Pos<'n, T>, Neg<'n, T>), Stop> {
+    net.empty_cell(spare)
+}
+
+/// [`Context::pos`], in the spare if it fits.
+#[inline(always)]
+pub fn pos<'n, P: Producer<'n>, S>(
+    net: &mut Context<'n>,
+    producer: P,
+    spare: &mut Option<Spare<'n, S>>,
+) -> Result<Pos<'n, P::Value>, Stop> {
+    match supply(producer) {
+        Supply::Now(value) => net.full_cell(value, spare),
+        Supply::Later(port) => Ok(port),
+    }
+}
+
+/// Frees a spare that found no use.
+#[inline(always)]
+pub fn recycle<'n, T>(net: &mut Context<'n>, spare: Option<Spare<'n, T>>) {
+    if let Some(spare) = spare {
+        net.recycle(spare);
+    }
+}

@@ -1,0 +1,245 @@
+//! What a rule can do: make names, and connect ports and agents.
+
+use crate::arena::Arena;
+use crate::codegen::Supply;
+use crate::heap::{Cache, Class};
+use crate::port::Brand;
+use crate::schedule::slice::Slice;
+use crate::sealed::Private;
+use crate::wire::{cell::Spare, outbox::Outbox, stamp::Stamps, task::TaskList};
+use crate::{Consumer, Dup, Duplicate, Erase, Error, Failure, Neg, Pos, Producer, Stop, Value};
+use core::{fmt, marker::PhantomData, panic::Location, ptr::NonNull};
+
+/// A worker's handle on the net `'n`. Rules get one, and a [`Net`](crate::Net) dereferences to
+/// one, so the same code builds a right-hand side and an initial net.
+///
+/// A method that fails has recorded the error and stopped the run. Pass its [`Stop`] up with `?`.
+///
+/// ```
+/// use inets::{Consumer, Context, Neg, Stop};
+///
+/// struct Collatz<'n>(Neg<'n, u32>, u32);
+///
+/// impl<'n> Consumer<'n, u64> for Collatz<'n> {
+///     fn interact(self, n: u64, net: &mut Context<'n>) -> Result<(), Stop> {
+///         let Collatz(ret, steps) = self;
+///         match n {
+///             1 => net.link(steps, ret),
+///             n if n % 2 == 0 => net.link(n / 2, Collatz(ret, steps + 1)),
+///             n => net.link(3 * n + 1, Collatz(ret, steps + 1)),
+///         }
+///     }
+/// }
+///
+/// let steps = inets::with_net(|net| {
+///     let (out, ret) = net.name()?;
+///     net.link(27, Collatz(ret, 0))?;
+///     net.reduce(&inets::Seq::new())?;
+///     net.read(out)
+/// })?;
+/// assert_eq!(steps, 111);
+/// # Ok::<(), inets::Error>(())
+/// ```
+#[repr(C)]
+pub struct Context<'n> {
+    pub(crate) slice: Slice<'n>,
+    pub(crate) stamps: Stamps,
+    pub(crate) arena: &'n Arena,
+    pub(crate) parallel: bool,
+    /// Pairs whose producer has just arrived or that lay too deep in the stack, newest first.
+    pub(crate) woken: TaskList,
+    /// Pairs that found no fuel, newest first.
+    pub(crate) preempted: TaskList,
+    pub(crate) cache: Cache<'n>,
+    pub(crate) outbox: Outbox,
+    brand: Brand<'n>,
+}
+
+impl<'n> Context<'n> {
+    #[inline]
+    pub(crate) fn new(arena: &'n Arena, slice: Slice<'n>) -> Self {
+        Self {
+            slice,
+            stamps: Stamps::new(arena),
+            arena,
+            parallel: arena.is_parallel(),
+            woken: TaskList::new(),
+            preempted: TaskList::new(),
+            cache: Cache::new(arena),
+            outbox: Outbox::new(),
+            brand: PhantomData,
+        }
+    }
+
+    /// Makes a name: a wire with two free ends. What goes into the [`Neg`] comes out of the [`Pos`].
+    #[inline(always)]
+    pub fn name<T: Value<'n>>(&mut self) -> Result<(Pos<'n, T>, Neg<'n, T>), Stop> {
+        self.empty_cell(&mut None::<Spare<T>>)
+    }
+
+    /// Connects a value or a positive port to a consumer or a negative port.
+    ///
+    /// This never waits. If it forms an active pair, the rule may run before this returns, or
+    /// later on any worker. Outside a rule, nothing runs until the net is reduced.
+    #[inline(always)]
+    pub fn link<P: Producer<'n>>(
+        &mut self,
+        producer: P,
+        consumer: impl Consumer<'n, P::Value>,
+    ) -> Result<(), Stop> {
+        self.connect::<false, _, _>(producer.into_supply(Private), consumer)
+    }
+
+    /// Like [`link`](Self::link), but offers the pair to an idle worker, if there is one.
+    ///
+    /// Use it in a rule that starts several independent pairs, for all but the last. Long
+    /// reductions spread over the workers without it; it matters when single rules are slow.
+    #[inline(always)]
+    pub fn fork<P: Producer<'n>>(
+        &mut self,
+        producer: P,
+        consumer: impl Consumer<'n, P::Value>,
+    ) -> Result<(), Stop> {
+        self.connect::<true, _, _>(producer.into_supply(Private), consumer)
+    }
+
+    /// The principal port of a producer, to connect to another agent's auxiliary port.
+    #[inline(always)]
+    pub fn pos<P: Producer<'n>>(&mut self, producer: P) -> Result<Pos<'n, P::Value>, Stop> {
+        match producer.into_supply(Private) {
+            Supply::Now(value) => self.full_cell(value, &mut None::<Spare<P::Value>>),
+            Supply::Later(port) => Ok(port),
+        }
+    }
+
+    /// The principal port of a consumer, to connect to another agent's auxiliary port.
+    #[inline(always)]
+    pub fn neg<T: Value<'n>>(
+        &mut self,
+        consumer: impl Consumer<'n, T>,
+    ) -> Result<Neg<'n, T>, Stop> {
+        consumer.into_port(Private).or_else(|agent| self.store(agent))
+    }
+
+    /// Connects `producer` to [`Erase`].
+    #[inline]
+    pub fn erase(&mut self, producer: impl Producer<'n>) -> Result<(), Stop> {
+        self.link(producer, Erase)
+    }
+
+    /// Connects `producer` to [`Dup`], and gives the ports of the two copies.
+    #[inline]
+    pub fn duplicate<T: Duplicate<'n>>(
+        &mut self,
+        producer: impl Producer<'n, Value = T>,
+    ) -> Result<(Pos<'n, T>, Pos<'n, T>), Stop> {
+        let ((a, to_a), (b, to_b)) = (self.name()?, self.name()?);
+        self.link(producer, Dup(to_a, to_b))?;
+        Ok((a, b))
+    }
+
+    /// Stops the run with [`Error::Rule`].
+    #[cold]
+    #[track_caller]
+    pub fn fail(&mut self, failure: impl Into<Failure>) -> Stop {
+        let mut failure = failure.into();
+        failure.location = Location::caller();
+        self.halt(Error::Rule(failure))
+    }
+
+    /// Lets other workers see what this one has built so far. Workers do that by themselves every
+    /// thousand interactions or so, and whenever they finish a task.
+    ///
+    /// Call it before a rule blocks or computes for a long time, so that consumers of its output
+    /// can start. Call it too before passing a port to another rule through shared memory rather
+    /// than a wire: without that, the two ends can miss each other and leave the net unresolved.
+    pub fn publish(&mut self) {
+        self.flush();
+        if self.parallel {
+            while let Some(task) = self.woken.pop_front() {
+                self.share(task);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn connect<const FORK: bool, T: Value<'n>, C: Consumer<'n, T>>(
+        &mut self,
+        supply: Supply<'n, T>,
+        consumer: C,
+    ) -> Result<(), Stop> {
+        let (producer, agent) = match (supply, consumer.into_port(Private)) {
+            (Supply::Now(producer), Err(agent)) => (producer, agent),
+            (Supply::Later(from), Err(agent)) => match self.poll(from) {
+                Ok(producer) => (producer, agent),
+                Err(from) => return self.wait(from, agent),
+            },
+            (Supply::Now(producer), Ok(to)) => return to.interact(producer, self),
+            (Supply::Later(from), Ok(to)) => {
+                self.join(from, to);
+                return Ok(());
+            }
+        };
+        if !(FORK && self.in_demand()) && self.enter() {
+            agent.interact(producer, self)
+        } else {
+            self.suspend::<FORK, T, C>(producer, agent)
+        }
+    }
+
+    #[inline(never)]
+    fn wait<T: Value<'n>>(
+        &mut self,
+        from: Pos<'n, T>,
+        agent: impl Consumer<'n, T>,
+    ) -> Result<(), Stop> {
+        let to = self.store(agent)?;
+        self.join(from, to);
+        Ok(())
+    }
+
+    /// Deals with an active pair that could not run in place straight away.
+    #[cold]
+    #[inline(never)]
+    fn suspend<const FORK: bool, T: Value<'n>, C: Consumer<'n, T>>(
+        &mut self,
+        producer: T,
+        agent: C,
+    ) -> Result<(), Stop> {
+        let offer = FORK && self.in_demand();
+        if !offer && self.refuel() && self.enter() {
+            return agent.interact(producer, self);
+        }
+        let task = self.pack(producer, agent)?;
+        if offer {
+            self.offer(task)
+        } else {
+            self.queue(task)
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn alloc(&mut self, class: Class) -> Result<NonNull<()>, Stop> {
+        self.cache.alloc(class).ok_or_else(|| self.out_of_memory())
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn out_of_memory(&mut self) -> Stop {
+        self.halt(Error::OutOfMemory)
+    }
+
+    #[cold]
+    pub(crate) fn halt(&mut self, error: Error) -> Stop {
+        self.slice.end();
+        self.arena.stop(error);
+        Stop(())
+    }
+}
+
+impl fmt::Debug for Context<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Context").finish_non_exhaustive()
+    }
+}

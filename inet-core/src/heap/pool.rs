@@ -1,0 +1,159 @@
+//! The shared half of the heap: all chunks, and the batches of free blocks that workers gave back.
+
+use super::{Class, Free, chunk::Chunk, sanitizer};
+use crate::Limits;
+use core::{alloc::Layout, ptr, ptr::NonNull};
+
+/// Where chunks come from.
+pub(crate) enum Source {
+    /// What is left of the caller's buffer, which outlives the pool.
+    Buffer { next: NonNull<u8>, left: usize },
+    #[cfg(feature = "alloc")]
+    Allocator,
+}
+
+impl Source {
+    /// The most bytes that can be had at this alignment.
+    fn room(&self, align: usize) -> usize {
+        match self {
+            Self::Buffer { next, left } => left.saturating_sub(padding(*next, align)),
+            #[cfg(feature = "alloc")]
+            Self::Allocator => usize::MAX,
+        }
+    }
+
+    fn obtain(&mut self, layout: Layout) -> Option<NonNull<u8>> {
+        match self {
+            Self::Buffer { next, left } => {
+                let padding = padding(*next, layout.align());
+                *left = left.checked_sub(padding + layout.size())?;
+                // SAFETY: both offsets are within the buffer, as the subtraction showed.
+                let (start, end) =
+                    unsafe { (next.add(padding), next.add(padding + layout.size())) };
+                *next = end;
+                Some(start)
+            }
+            #[cfg(feature = "alloc")]
+            // SAFETY: a chunk's layout includes its header, so it is not empty.
+            Self::Allocator => NonNull::new(unsafe { alloc::alloc::alloc(layout) }),
+        }
+    }
+}
+
+fn padding(address: NonNull<u8>, align: usize) -> usize {
+    address.addr().get().wrapping_neg() % align
+}
+
+pub(crate) struct Pool {
+    source: Source,
+    chunks: *mut Chunk,
+    batches: [*mut Free; Class::COUNT],
+    /// Bytes in all chunks.
+    pub(crate) size: usize,
+    pub(crate) limit: usize,
+}
+
+/// What the pool hands to a worker whose list is empty.
+pub(crate) struct Refill(pub(super) Blocks);
+
+pub(super) enum Blocks {
+    Used(*mut Free),
+    /// A new chunk and its number of blocks. The worker formats it, outside the lock.
+    New(NonNull<Chunk>, usize),
+}
+
+impl Pool {
+    pub(crate) fn new(source: Source) -> Self {
+        let (chunks, batches) = (ptr::null_mut(), [ptr::null_mut(); Class::COUNT]);
+        Self { source, chunks, batches, size: 0, limit: Limits::DEFAULT_MEMORY }
+    }
+
+    /// # Safety
+    /// `batch` heads a list of free blocks of `class` from this pool, which the caller gives up.
+    pub(super) unsafe fn give(&mut self, class: Class, batch: *mut Free) {
+        sanitizer::show(batch, size_of::<Free>());
+        // SAFETY: the block is free and ours.
+        unsafe { (*batch).next_batch = self.batches[class.index()] };
+        sanitizer::hide(batch, size_of::<Free>());
+        self.batches[class.index()] = batch;
+    }
+
+    pub(super) fn take(&mut self, class: Class) -> Option<Refill> {
+        let batch = self.batches[class.index()];
+        if batch.is_null() {
+            return self.grow(class);
+        }
+        sanitizer::show(batch, size_of::<Free>());
+        // SAFETY: `give` wrote this link.
+        self.batches[class.index()] = unsafe { (*batch).next_batch };
+        sanitizer::hide(batch, size_of::<Free>());
+        Some(Refill(Blocks::Used(batch)))
+    }
+
+    /// Chunks grow with the heap, so that a small net stays small, and shrink near the limit, so
+    /// that one class does not take the last bytes from the others.
+    fn grow(&mut self, class: Class) -> Option<Refill> {
+        let room = self.limit.saturating_sub(self.size).min(self.source.room(class.align()));
+        let room = room.checked_sub(Chunk::offset(class))?;
+        let wanted = (self.size / 4).clamp(512, Class::BATCH_BYTES).min(room / 4);
+        let count = (wanted / Chunk::stride(class)).max(1);
+        if count * Chunk::stride(class) > room {
+            return None;
+        }
+        let layout = Chunk::layout(class, count)?;
+        let chunk = self.source.obtain(layout)?.cast::<Chunk>();
+        // SAFETY: the memory is new, and its layout starts with room for the header.
+        unsafe { chunk.write(Chunk { next: self.chunks, class, count }) };
+        self.chunks = chunk.as_ptr();
+        self.size += layout.size();
+        Some(Refill(Blocks::New(chunk, count)))
+    }
+
+    /// Drops every live attribute and frees every chunk. After a panic it carries on when called
+    /// again.
+    fn tear_down(&mut self) {
+        while let Some(chunk) = NonNull::new(self.chunks) {
+            // SAFETY: the net is over. Dropping an attribute cannot reach any other block, since
+            // ports do nothing without a context.
+            let Chunk { next, class, count } = unsafe {
+                Chunk::drop_contents(chunk);
+                chunk.read()
+            };
+            self.chunks = next;
+            let Some(layout) = Chunk::layout(class, count) else { continue };
+            sanitizer::show(chunk.as_ptr(), layout.size());
+            #[cfg(feature = "alloc")]
+            if let Source::Allocator = self.source {
+                // SAFETY: `grow` allocated it with this layout.
+                unsafe { alloc::alloc::dealloc(chunk.as_ptr().cast(), layout) };
+            }
+        }
+    }
+}
+
+impl Drop for Pool {
+    /// The first panic among the drops reaches the caller, unless one is on its way already.
+    #[cfg(feature = "std")]
+    fn drop(&mut self) {
+        use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+        let mut first = None;
+        while let Err(panic) = catch_unwind(AssertUnwindSafe(|| self.tear_down())) {
+            first.get_or_insert(panic);
+        }
+        if let Some(panic) = first.filter(|_| !std::thread::panicking()) {
+            resume_unwind(panic);
+        }
+    }
+
+    /// As with a slice, the rest is dropped after one panic, and a second one aborts.
+    #[cfg(not(feature = "std"))]
+    fn drop(&mut self) {
+        struct Finish<'a>(&'a mut Pool);
+        impl Drop for Finish<'_> {
+            fn drop(&mut self) {
+                self.0.tear_down();
+            }
+        }
+        Finish(self).0.tear_down();
+    }
+}

@@ -1,0 +1,107 @@
+//! Lists of attributes, and their way in and out of a net.
+
+use crate::{Context, Duplicate, Error, Net, Pos, Stop, Value};
+use core::iter::FusedIterator;
+
+/// A list of attributes. Its tail is a port, so it can be consumed while it is still being made.
+///
+/// ```
+/// use inets::List;
+///
+/// inets::with_net(|net| {
+///     let list = net.list([4, 8])?;
+///     let List::Cons(head, tail) = net.read(list)? else { panic!("empty") };
+///     assert_eq!(head, 4);
+///     assert_eq!(net.read_list(tail).collect::<Result<Vec<_>, _>>()?, [8]);
+///     Ok(())
+/// })?;
+/// # Ok::<(), inets::Error>(())
+/// ```
+#[derive(Debug)]
+pub enum List<'n, T> {
+    /// The empty list.
+    Nil,
+    /// An element, and the rest.
+    Cons(T, Pos<'n, List<'n, T>>),
+}
+
+impl<'n, T: Send + 'n> Value<'n> for List<'n, T> {
+    #[inline]
+    fn erase(self, net: &mut Context<'n>) -> Result<(), Stop> {
+        match self {
+            Self::Nil => Ok(()),
+            Self::Cons(head, tail) => {
+                drop(head);
+                net.erase(tail)
+            }
+        }
+    }
+}
+
+impl<'n, T: Clone + Send + 'n> Duplicate<'n> for List<'n, T> {
+    #[inline]
+    fn duplicate(self, net: &mut Context<'n>) -> Result<(Self, Self), Stop> {
+        let Self::Cons(head, tail) = self else { return Ok((Self::Nil, Self::Nil)) };
+        let (a, b) = net.duplicate(tail)?;
+        Ok((Self::Cons(head.clone(), a), Self::Cons(head, b)))
+    }
+}
+
+impl<'n> Context<'n> {
+    /// Builds a [`List`] of `items`.
+    pub fn list<T: Send + 'n>(
+        &mut self,
+        items: impl IntoIterator<Item = T>,
+    ) -> Result<Pos<'n, List<'n, T>>, Stop> {
+        let (list, mut end) = self.name()?;
+        for item in items {
+            let (tail, next) = self.name()?;
+            self.send(List::Cons(item, tail), end);
+            end = next;
+        }
+        self.send(List::Nil, end);
+        Ok(list)
+    }
+}
+
+impl<'n> Net<'n, '_> {
+    /// Takes a [`List`] out of the net, element by element.
+    pub fn read_list<T>(&mut self, list: Pos<'n, List<'n, T>>) -> ReadList<'_, 'n, T> {
+        ReadList { net: self, rest: Some(list) }
+    }
+}
+
+/// The elements of a [`List`]. If the list is unfinished, the last item is [`Error::Unresolved`].
+///
+/// ```
+/// let sum: i64 = inets::with_net(|net| {
+///     let list = net.list(1..=10_i64)?;
+///     net.read_list(list).sum()
+/// })?;
+/// assert_eq!(sum, 55);
+/// # Ok::<(), inets::Error>(())
+/// ```
+#[derive(Debug)]
+#[must_use = "the list is read only as it is iterated"]
+pub struct ReadList<'a, 'n, T> {
+    net: &'a mut Context<'n>,
+    rest: Option<Pos<'n, List<'n, T>>>,
+}
+
+impl<T> Iterator for ReadList<'_, '_, T> {
+    type Item = Result<T, Error>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        match self.net.poll(self.rest.take()?) {
+            Ok(List::Nil) => None,
+            Ok(List::Cons(head, tail)) => {
+                self.rest = Some(tail);
+                Some(Ok(head))
+            }
+            Err(_) => Some(Err(Error::Unresolved)),
+        }
+    }
+}
+
+impl<T> FusedIterator for ReadList<'_, '_, T> {}

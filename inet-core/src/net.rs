@@ -1,0 +1,177 @@
+//! A net from start to end: build, reduce, read.
+
+use crate::arena::Arena;
+use crate::heap::Source;
+use crate::schedule::{run::Run, slice::Slice};
+use crate::{Context, Error, Executor, Limits, Pos, Stats};
+use core::ops::{Deref, DerefMut};
+use core::{marker::PhantomData, mem::MaybeUninit, ptr::NonNull};
+
+/// A net that is being built, reduced and read. It dereferences to a [`Context`] for building.
+///
+/// `'n` brands its ports, so that none can leave it or enter another net. Attributes may borrow
+/// anything that lives for `'env`: whatever was there before the net.
+///
+/// ```
+/// use inets::{Dup, Seq};
+///
+/// let (a, b) = inets::with_net(|net| {
+///     let ((a, to_a), (b, to_b)) = (net.name()?, net.name()?);
+///     net.link("twice", Dup(to_a, to_b))?;
+///     assert!(!net.is_ready(&a));
+///     net.reduce(&Seq::new())?;
+///     assert_eq!(net.stats().interactions, 1);
+///     Ok((net.read(a)?, net.read(b)?))
+/// })?;
+/// assert_eq!([a, b], ["twice"; 2]);
+/// # Ok::<(), inets::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Net<'n, 'env: 'n> {
+    context: Context<'n>,
+    memory_limit: usize,
+    env: PhantomData<&'env mut &'env ()>,
+}
+
+/// Runs `body` on a new net that grows on the global allocator, then drops what is left of it.
+///
+/// ```
+/// let list: Vec<char> = inets::with_net(|net| {
+///     let list = net.list("abc".chars())?;
+///     net.read_list(list).collect()
+/// })?;
+/// assert_eq!(list, ['a', 'b', 'c']);
+/// # Ok::<(), inets::Error>(())
+/// ```
+#[cfg(feature = "alloc")]
+pub fn with_net<'env, R>(
+    body: impl for<'n> FnOnce(&mut Net<'n, 'env>) -> Result<R, Error>,
+) -> Result<R, Error> {
+    scope(Source::Allocator, body)
+}
+
+/// Runs `body` on a new net that lives in `buffer`, then drops what is left of it. This needs no
+/// allocator.
+///
+/// ```
+/// use core::mem::MaybeUninit;
+///
+/// let mut buffer = [MaybeUninit::uninit(); 1024];
+/// let outcome = inets::with_net_in(&mut buffer, |net| Ok(drop(net.list(0..1000)?)));
+/// assert!(matches!(outcome, Err(inets::Error::OutOfMemory)));
+/// ```
+pub fn with_net_in<'env, R>(
+    buffer: &mut [MaybeUninit<u8>],
+    body: impl for<'n> FnOnce(&mut Net<'n, 'env>) -> Result<R, Error>,
+) -> Result<R, Error> {
+    scope(Source::Buffer { left: buffer.len(), next: NonNull::from(buffer).cast() }, body)
+}
+
+fn scope<'env, R>(
+    source: Source,
+    body: impl for<'n> FnOnce(&mut Net<'n, 'env>) -> Result<R, Error>,
+) -> Result<R, Error> {
+    let mut arena = Arena::new(source);
+    let context = Context::new(&arena, Slice::new(&arena, false, None));
+    let outcome =
+        body(&mut Net { context, memory_limit: Limits::DEFAULT_MEMORY, env: PhantomData });
+    // An error that is still recorded came from building, and has been seen only as a `Stop`.
+    match (outcome, arena.take_error()) {
+        (Err(Error::Broken | Error::Unresolved), Some(cause)) => Err(cause),
+        (outcome, _) => outcome,
+    }
+}
+
+impl<'n> Net<'n, '_> {
+    /// Applies rules until no active pair is left. The net can be extended and reduced again.
+    ///
+    /// # Panics
+    /// If a rule panics, with that panic, once every worker has stopped.
+    pub fn reduce(&mut self, executor: &impl Executor) -> Result<Stats, Error> {
+        self.reduce_with(executor, Limits::new())
+    }
+
+    /// Like [`reduce`](Self::reduce), within `limits`. After an error that
+    /// [is resumable](Error::is_resumable), another call carries on, on any executor.
+    pub fn reduce_with(
+        &mut self,
+        executor: &impl Executor,
+        limits: Limits<'_>,
+    ) -> Result<Stats, Error> {
+        let Context { arena, cache, .. } = &mut self.context;
+        let arena = *arena;
+        arena.with(|state| {
+            cache.release(&mut state.pool);
+            state.pool.limit = limits.memory.unwrap_or(self.memory_limit);
+            state.budget = limits.interactions.unwrap_or(0);
+        });
+        self.context.shelve();
+        let outcome = loop {
+            if !arena.with(|state| state.broken || state.ready.is_empty()) {
+                arena.stopped.set(0);
+                Run::conduct(executor, arena, limits.interactions.is_some(), limits.cancel);
+            }
+            match verdict(arena) {
+                // One worker found the budget empty while another still held some of it.
+                Err(Error::BudgetSpent) if arena.with(|state| state.budget != 0) => {}
+                outcome => break outcome,
+            }
+        };
+        self.set_memory_limit(self.memory_limit);
+        outcome.map(|()| self.stats())
+    }
+
+    /// Takes the agent that has reached `port`, or fails with [`Error::Unresolved`].
+    pub fn read<T>(&mut self, port: Pos<'n, T>) -> Result<T, Error> {
+        self.context.poll(port).map_err(|_| Error::Unresolved)
+    }
+
+    /// Whether an agent has reached `port`, so that [`read`](Self::read) will succeed.
+    pub fn is_ready<T>(&self, port: &Pos<'n, T>) -> bool {
+        self.context.is_full(port)
+    }
+
+    /// What the net has used so far.
+    pub fn stats(&self) -> Stats {
+        self.context.arena.with(|state| Stats { peak_memory: state.pool.size, ..state.stats })
+    }
+
+    /// Bounds the heap while the net is built, and in reductions that set no
+    /// [limit](Limits::memory) of their own. It starts at [`Limits::DEFAULT_MEMORY`].
+    pub fn set_memory_limit(&mut self, bytes: usize) {
+        self.memory_limit = bytes;
+        self.context.arena.with(|state| state.pool.limit = bytes);
+    }
+}
+
+/// How the last run ended.
+fn verdict(arena: &Arena) -> Result<(), Error> {
+    let (error, broken, lost, finished) = arena.with(|state| {
+        let (broken, lost) = (state.broken, state.lent != 0);
+        state.broken |= lost;
+        (state.error.take(), broken, lost, state.ready.is_empty())
+    });
+    match error {
+        _ if broken => Err(error.unwrap_or(Error::Broken)),
+        _ if lost => Err(Error::Executor("it dropped a task or leaked a worker".into())),
+        _ if finished => Ok(()),
+        Some(pause) => Err(pause),
+        None => Err(Error::Executor("it returned while `Run::take` still had tasks".into())),
+    }
+}
+
+impl<'n> Deref for Net<'n, '_> {
+    type Target = Context<'n>;
+
+    #[inline]
+    fn deref(&self) -> &Context<'n> {
+        &self.context
+    }
+}
+
+impl<'n> DerefMut for Net<'n, '_> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Context<'n> {
+        &mut self.context
+    }
+}

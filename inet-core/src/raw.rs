@@ -1,0 +1,149 @@
+//! The heap, cells, tasks and fuel without their types, for `inet-lang`, whose agents are known
+//! only at run time. This changes with that crate and is not a promise.
+//!
+//! Raw blocks are never dropped, only reclaimed with the net. Whatever a raw task or cell refers to
+//! must be safe to use from any worker.
+#![allow(unsafe_code)]
+
+pub use crate::heap::Class;
+use crate::sync::{AtomicPtr, retire};
+pub use crate::wire::outbox::Second;
+use crate::wire::task::Ready;
+pub use crate::wire::task::{Code, Head};
+use crate::{Context, Stop};
+use core::sync::atomic::Ordering::Acquire;
+use core::{alloc::Layout, ptr::NonNull};
+
+/// The class of a block of `bytes`, aligned to 8, if that is at most 256 MiB.
+#[inline]
+pub const fn class(bytes: usize) -> Option<Class> {
+    match Layout::from_size_align(bytes, 8) {
+        Ok(layout) => Class::new(layout, false),
+        Err(_) => None,
+    }
+}
+
+/// An uninitialised block.
+#[inline(always)]
+pub fn alloc(net: &mut Context<'_>, class: Class) -> Result<NonNull<()>, Stop> {
+    net.alloc(class)
+}
+
+/// Frees a block.
+///
+/// # Safety
+/// `block` came from [`alloc`] in this net with this class, and is never used again.
+#[inline(always)]
+pub unsafe fn free(net: &mut Context<'_>, block: NonNull<()>, class: Class) {
+    // SAFETY: passed on to the caller.
+    unsafe { net.cache.free(block, class) }
+}
+
+/// Whether a cell's state means that neither end has arrived: its low two bits are `10`. Every
+/// other word can be left in a cell.
+#[inline(always)]
+pub fn is_empty(state: *mut ()) -> bool {
+    crate::wire::is_empty(state)
+}
+
+/// Makes the first word of `block` an empty cell. Its two ends are alike.
+///
+/// # Safety
+/// The caller owns `block`.
+#[inline(always)]
+pub unsafe fn init_cell(net: &Context<'_>, block: NonNull<()>) {
+    // SAFETY: every block has room for the word.
+    unsafe { block.cast::<AtomicPtr<()>>().write(AtomicPtr::new(net.stamps.fresh)) }
+}
+
+/// The state of a cell. Unless it [is empty](is_empty), it is the word that the other end left,
+/// and the caller now owns the cell.
+///
+/// # Safety
+/// The caller holds an end of `cell`.
+#[inline(always)]
+pub unsafe fn peek(cell: NonNull<()>) -> *mut () {
+    // SAFETY: an end keeps its cell alive.
+    // ORDERING: Acquire receives what the other end's word refers to.
+    unsafe { cell.cast::<AtomicPtr<()>>().as_ref() }.load(Acquire)
+}
+
+/// Arrives at a cell with `word`. If the other end was there first, this gives its word, and the
+/// caller owns the cell. If it turns out only later to have been first, `second` is called when
+/// the worker publishes, which may be inside a later `exchange` or [`offer`].
+///
+/// # Safety
+/// The caller holds an end of `cell` and gives it up, `word` is not [empty](is_empty), and all that
+/// `word` refers to is initialised. `second` is sound for any word that the other end may leave.
+#[inline(always)]
+pub unsafe fn exchange(
+    net: &mut Context<'_>,
+    cell: NonNull<()>,
+    word: *mut (),
+    second: Second,
+) -> Option<*mut ()> {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        let seen = peek(cell);
+        if is_empty(seen) {
+            net.arrive(cell, seen, word, second);
+            return None;
+        }
+        retire(cell.cast().as_mut());
+        Some(seen)
+    }
+}
+
+/// Takes the fuel for one interaction. If that fails, try [`refuel`], or else [`queue`] the pair.
+#[inline(always)]
+pub fn tick(net: &mut Context<'_>) -> bool {
+    net.tick()
+}
+
+/// Whether there is fuel, after polling for limits and drawing more if it had run out.
+#[inline]
+pub fn refuel(net: &mut Context<'_>) -> bool {
+    net.refuel()
+}
+
+/// Whether the native stack has room for a nested rule. If not, [`queue`] the pair.
+#[inline(always)]
+pub fn has_stack(net: &Context<'_>) -> bool {
+    net.has_stack()
+}
+
+/// Whether an idle worker wants the next fork: see [`offer`].
+#[inline(always)]
+pub fn in_demand(net: &Context<'_>) -> bool {
+    net.in_demand()
+}
+
+/// Queues a pair that found no fuel or no stack.
+///
+/// # Safety
+/// `task` is a block of this net that starts with a [`Head`] and holds all that its [`Code`]
+/// expects. The caller gives it up.
+#[inline]
+pub unsafe fn queue(net: &mut Context<'_>, task: NonNull<Head>) {
+    // SAFETY: passed on to the caller.
+    net.queue(unsafe { Ready::new(task) });
+}
+
+/// Queues a pair that has just met at a name. It runs before those that were preempted.
+///
+/// # Safety
+/// As for [`queue`].
+#[inline]
+pub unsafe fn wake(net: &mut Context<'_>, task: NonNull<Head>) {
+    // SAFETY: passed on to the caller.
+    net.woken.push_front(unsafe { Ready::new(task) });
+}
+
+/// Publishes, and gives a pair to an idle worker.
+///
+/// # Safety
+/// As for [`queue`].
+pub unsafe fn offer(net: &mut Context<'_>, task: NonNull<Head>) {
+    // SAFETY: passed on to the caller.
+    net.offer(unsafe { Ready::new(task) });
+}

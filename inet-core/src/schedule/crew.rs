@@ -1,0 +1,178 @@
+//! Work sharing among threads, for executors that can start a helper on demand.
+//!
+//! Each member keeps a private stack of tasks and moves its oldest to the run's ready list
+//! whenever that runs low. A member that finds nothing polls for a moment, then leaves.
+//!
+//! **No task is stranded.** Only members add to the ready list, and a member leaves only after it
+//! has seen, under the lock, that the list is empty. So once all have left, the run is over. The
+//! two counters only decide when to recruit and how long to poll.
+
+use super::run::{Atomic, Run, Spawn, Task};
+use crate::sync::{POLLS, relax};
+use alloc::collections::VecDeque;
+use core::num::NonZeroUsize;
+use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::time::{Duration, Instant};
+
+/// How long a member is idle before it interrupts the others. This bounds the time that a
+/// sequential net loses to giving away scraps.
+const PATIENCE: Duration = Duration::from_micros(30);
+/// How long it is idle before it leaves: several times the cost of waking a thread.
+const LINGER: Duration = Duration::from_micros(250);
+
+/// Shares one run among a bounded number of threads, which join when there is work to spare and
+/// leave when there is none.
+///
+/// ```
+/// use inets::executor::{Atomic, Crew, Executor, Run};
+/// use std::{num::NonZeroUsize, thread};
+///
+/// struct Scoped(NonZeroUsize);
+///
+/// fn work<'s>(crew: &'s Crew<'_, '_>, scope: &'s thread::Scope<'s, '_>) {
+///     crew.work(&|| drop(scope.spawn(move || work(crew, scope))));
+/// }
+///
+/// impl Executor for Scoped {
+///     type Cells = Atomic;
+///
+///     fn execute(&self, run: &Run<'_, Atomic>) -> Result<(), inets::Error> {
+///         let crew = Crew::new(run, self.0);
+///         thread::scope(|scope| work(&crew, scope));
+///         Ok(())
+///     }
+/// }
+///
+/// let stats = inets::with_net(|net| {
+///     for _ in 0..10 {
+///         let list = net.list(0..999)?;
+///         net.erase(list)?;
+///     }
+///     net.reduce(&Scoped(NonZeroUsize::new(4).unwrap()))
+/// })?;
+/// assert_eq!(stats.interactions, 10_000);
+/// # Ok::<(), inets::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Crew<'a, 'r> {
+    run: &'a Run<'r, Atomic>,
+    size: usize,
+    // ORDERING: the counters guard no data. They are SeqCst so that a member that leaves and one
+    // that adds a task do not both overlook each other, which would idle a thread.
+    /// Members at work, polling, or recruited and not yet started.
+    members: AtomicUsize,
+    /// Those of them that hold tasks.
+    busy: AtomicUsize,
+}
+
+struct Member<'c, 'a, 'r> {
+    crew: &'c Crew<'a, 'r>,
+    recruit: &'c dyn Fn(),
+    tasks: VecDeque<Task<'r>>,
+}
+
+impl<'a, 'r> Crew<'a, 'r> {
+    /// A crew of at most `size` threads. Call [`work`](Self::work) once to start it.
+    pub fn new(run: &'a Run<'r, Atomic>, size: NonZeroUsize) -> Self {
+        if size.get() > 1 {
+            run.request_tasks();
+        }
+        Self { run, size: size.get(), members: AtomicUsize::new(1), busy: AtomicUsize::new(0) }
+    }
+
+    /// Reduces tasks on this thread until there are none for it. The run is over when every call
+    /// has returned.
+    ///
+    /// `recruit` should have another thread call `work`, without waiting for that. It may take its
+    /// time or do nothing: this thread does whatever is left.
+    pub fn work(&self, recruit: &dyn Fn()) {
+        let mut member = Member { crew: self, recruit, tasks: VecDeque::new() };
+        let mut worker = None;
+        while let Some(first) = self.run.take().or_else(|| self.await_task()) {
+            let worker = worker.get_or_insert_with(|| self.run.worker());
+            self.busy.fetch_add(1, SeqCst);
+            member.tasks.push_back(first);
+            while let Some(task) = member.tasks.pop_back().or_else(|| self.run.take()) {
+                member.share_surplus();
+                worker.step(task, &mut member);
+            }
+            self.busy.fetch_sub(1, SeqCst);
+        }
+    }
+
+    fn ready(&self) -> usize {
+        self.run.arena.ready.get()
+    }
+
+    /// Polls for a task, and gives up this member's place if none comes.
+    fn await_task(&self) -> Option<Task<'r>> {
+        let (mut since, mut tries, mut asked) = (None, 0, false);
+        while POLLS && self.busy.load(SeqCst) != 0 && self.run.arena.stopped.get() == 0 {
+            if let Some(task) = (self.ready() != 0).then(|| self.run.take()).flatten() {
+                return Some(task);
+            }
+            let idle = since.get_or_insert_with(Instant::now).elapsed();
+            if idle > LINGER {
+                break;
+            }
+            if idle > PATIENCE && !core::mem::replace(&mut asked, true) {
+                self.run.request_tasks();
+            }
+            relax(&mut tries);
+        }
+        self.run.request_tasks();
+        self.members.fetch_sub(1, SeqCst);
+        let task = self.run.take()?;
+        self.members.fetch_add(1, SeqCst);
+        Some(task)
+    }
+}
+
+impl Member<'_, '_, '_> {
+    /// Keeps something on offer, so that a thread that runs dry need not wait for this one.
+    #[inline]
+    fn share_surplus(&mut self) {
+        let crew = self.crew;
+        if !self.tasks.is_empty() && self.wants_tasks() {
+            let idle = crew.size.saturating_sub(crew.busy.load(SeqCst));
+            let count = if idle == 0 { 1 } else { self.tasks.len().div_ceil(2) };
+            self.tasks.drain(..count).for_each(|task| crew.run.put(task));
+        }
+        self.recruit_if_useful();
+    }
+
+    #[inline]
+    fn recruit_if_useful(&self) {
+        let crew = self.crew;
+        loop {
+            let members = crew.members.load(SeqCst);
+            if members >= crew.size
+                || crew.ready() <= members.saturating_sub(crew.busy.load(SeqCst))
+            {
+                return;
+            }
+            if crew.members.compare_exchange(members, members + 1, SeqCst, SeqCst).is_ok() {
+                (self.recruit)();
+            }
+        }
+    }
+}
+
+impl<'r> Spawn<'r> for Member<'_, '_, 'r> {
+    #[inline]
+    fn spawn(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
+        self.tasks.push_back(task);
+        Ok(())
+    }
+
+    fn share(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
+        self.crew.run.put(task);
+        self.recruit_if_useful();
+        Ok(())
+    }
+
+    #[inline]
+    fn wants_tasks(&self) -> bool {
+        self.crew.size > 1 && self.crew.ready() == 0
+    }
+}

@@ -1,0 +1,8 @@
+//! When an active pair runs, and where.
+
+#[cfg(all(feature = "std", target_has_atomic = "ptr"))]
+pub(crate) mod crew;
+pub(crate) mod run;
+pub(crate) mod slice;
+mod stack;
+pub(crate) mod worker;

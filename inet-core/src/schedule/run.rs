@@ -1,0 +1,222 @@
+//! The contract between the core and an executor.
+
+use super::worker::Worker;
+use crate::Error;
+use crate::arena::Arena;
+use crate::port::Brand;
+use crate::sealed::Sealed;
+use crate::wire::task::Ready;
+use core::{fmt, marker::PhantomData, sync::atomic::AtomicBool};
+
+/// Decides where and in which order active pairs are reduced.
+///
+/// An executor chooses how one-shot cells are resolved, with [`Cells`](Self::Cells), and keeps the
+/// tasks that rules [`Spawn`]. The rewrite step, limits and errors are the core's. No executor can
+/// change a result or cause undefined behaviour; one that loses a task makes the reduction fail.
+///
+/// ```
+/// use inets::executor::{Executor, Plain, Run, Spawn, Task};
+/// use std::collections::VecDeque;
+///
+/// struct OldestFirst;
+///
+/// struct Queue<'r>(VecDeque<Task<'r>>);
+///
+/// impl<'r> Spawn<'r> for Queue<'r> {
+///     fn spawn(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
+///         self.0.push_back(task);
+///         Ok(())
+///     }
+/// }
+///
+/// impl Executor for OldestFirst {
+///     type Cells = Plain;
+///
+///     fn execute(&self, run: &Run<'_, Plain>) -> Result<(), inets::Error> {
+///         let (mut worker, mut queue) = (run.worker(), Queue(VecDeque::new()));
+///         while let Some(task) = run.take().or_else(|| queue.0.pop_front()) {
+///             worker.step(task, &mut queue);
+///         }
+///         Ok(())
+///     }
+/// }
+///
+/// let stats = inets::with_net(|net| {
+///     let list = net.list(0..5000)?;
+///     net.erase(list)?;
+///     net.reduce(&OldestFirst)
+/// })?;
+/// assert_eq!(stats.interactions, 5001);
+/// # Ok::<(), inets::Error>(())
+/// ```
+pub trait Executor {
+    /// [`Plain`] to stay on the calling thread, or `Atomic` to use several.
+    type Cells: Cells;
+
+    /// Passes tasks to [`Worker::step`] until the executor holds none and [`Run::take`] gives none.
+    ///
+    /// That is all there is to stopping early, too: once a run has stopped, `step` keeps its task
+    /// for later and `take` gives nothing. Return an error only for the executor's own faults, and
+    /// let a rule's panic through once every worker has finished.
+    fn execute(&self, run: &Run<'_, Self::Cells>) -> Result<(), Error>;
+}
+
+impl<E: Executor + ?Sized> Executor for &E {
+    type Cells = E::Cells;
+
+    fn execute(&self, run: &Run<'_, Self::Cells>) -> Result<(), Error> {
+        (**self).execute(run)
+    }
+}
+
+/// How the two ends of a one-shot cell find each other. See [`Executor`] for an example.
+pub trait Cells: Sealed + 'static {
+    #[doc(hidden)]
+    const PARALLEL: bool;
+}
+
+/// Cells for one thread: plain loads and stores. A [`Run`] with these cannot leave its thread.
+#[derive(Debug)]
+pub enum Plain {}
+
+impl Sealed for Plain {}
+impl Cells for Plain {
+    const PARALLEL: bool = false;
+}
+
+/// Cells for several threads: an atomic swap wherever two workers might meet. A [`Run`] with these
+/// is `Sync`.
+#[cfg(target_has_atomic = "ptr")]
+#[derive(Debug)]
+pub enum Atomic {}
+
+#[cfg(target_has_atomic = "ptr")]
+impl Sealed for Atomic {}
+#[cfg(target_has_atomic = "ptr")]
+impl Cells for Atomic {
+    const PARALLEL: bool = true;
+}
+
+/// An active pair of the run `'r`, in one word. See [`Executor`] for an example.
+#[derive(Debug)]
+#[must_use = "a task that is never stepped makes the reduction fail"]
+pub struct Task<'r>(Ready, Brand<'r>);
+
+impl Task<'_> {
+    #[inline]
+    pub(super) fn new(ready: Ready) -> Self {
+        Self(ready, PhantomData)
+    }
+
+    #[inline]
+    pub(super) fn into_ready(self) -> Ready {
+        self.0
+    }
+}
+
+/// One worker's queue: where a step puts the pairs that it does not reduce itself. See
+/// [`Executor`] for an example.
+pub trait Spawn<'r> {
+    /// Keeps `task`. Running the newest task first uses the least memory. Handing the task back
+    /// stops the run with [`Error::QueueFull`].
+    fn spawn(&mut self, task: Task<'r>) -> Result<(), Task<'r>>;
+
+    /// Keeps a task that another worker should start now, since this one is still inside a rule.
+    fn share(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
+        self.spawn(task)
+    }
+
+    /// Whether a long step should break off and spawn its remaining pairs, so that they can be
+    /// shared. It is asked about every thousand interactions.
+    fn wants_tasks(&self) -> bool {
+        false
+    }
+}
+
+/// One reduction of a net, as its executor sees it. See [`Executor`] for an example.
+pub struct Run<'r, C: Cells> {
+    pub(super) arena: &'r Arena,
+    pub(super) budgeted: bool,
+    pub(super) cancel: Option<&'r AtomicBool>,
+    marker: PhantomData<(Brand<'r>, C)>,
+}
+
+#[cfg(target_has_atomic = "ptr")]
+#[allow(unsafe_code)]
+// SAFETY: while a `Run<Atomic>` exists its arena is parallel, so the shared state is behind the
+// lock and public cells are resolved by atomic swap. All agents in the net are `Send`.
+unsafe impl Sync for Run<'_, Atomic> {}
+
+/// Forks that one request turns into tasks: enough to keep a worker busy on slow rules, and few
+/// enough to cost little on quick ones.
+const FORKS_PER_REQUEST: usize = 16;
+
+impl<'r, C: Cells> Run<'r, C> {
+    /// Has `executor` reduce the net, and reports its own faults.
+    #[allow(unsafe_code)]
+    pub(crate) fn conduct(
+        executor: &impl Executor<Cells = C>,
+        arena: &'r Arena,
+        budgeted: bool,
+        cancel: Option<&'r AtomicBool>,
+    ) {
+        struct End<'a>(&'a Arena, Option<Error>);
+        impl Drop for End<'_> {
+            fn drop(&mut self) {
+                // SAFETY: the executor has returned or unwound, and `'r` kept the run from escaping.
+                unsafe { self.0.set_parallel(false) };
+                self.0.demand.set(0);
+                if let Some(error) = self.1.take() {
+                    self.0.stop(error);
+                }
+            }
+        }
+
+        // SAFETY: the caller borrows the net mutably, so this is its only run.
+        unsafe { arena.set_parallel(C::PARALLEL) };
+        let mut end = End(arena, Some(Error::Broken));
+        end.1 = executor.execute(&Run { arena, budgeted, cancel, marker: PhantomData }).err();
+    }
+
+    /// A new worker, for the calling thread.
+    #[inline]
+    pub fn worker(&self) -> Worker<'r> {
+        Worker::new(self)
+    }
+
+    /// The oldest task that no worker holds: part of the initial net, one that was [`put`](Self::put),
+    /// or one that has made way for the others. Any step may add to these.
+    pub fn take(&self) -> Option<Task<'r>> {
+        if self.arena.stopped.get() != 0 {
+            return None;
+        }
+        self.arena.with(|state| {
+            let task = state.ready.pop_front()?;
+            state.lent = state.lent.wrapping_add(1);
+            self.arena.ready.set(state.ready.len());
+            Some(Task::new(task))
+        })
+    }
+
+    /// Leaves `task` for any worker to [`take`](Self::take).
+    pub fn put(&self, task: Task<'r>) {
+        self.arena.with(|state| {
+            state.ready.push_back(task.into_ready());
+            state.lent = state.lent.wrapping_sub(1);
+            state.stats.tasks_shared += 1;
+            self.arena.ready.set(state.ready.len());
+        });
+    }
+
+    /// Says that a worker is idle. The next few [forks](crate::Context::fork), on any worker, go
+    /// to [`Spawn::share`].
+    pub fn request_tasks(&self) {
+        self.arena.demand.set(FORKS_PER_REQUEST);
+    }
+}
+
+impl<C: Cells> fmt::Debug for Run<'_, C> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Run").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,213 @@
+//! Fuel: how much runs in place before the worker looks up.
+//!
+//! Each interaction takes one unit. At zero the worker polls for limits and for idle workers, and
+//! if nothing needs attention it refuels and carries on. Otherwise the slice ends: each remaining
+//! pair on the native stack becomes a task.
+
+use super::{run::Spawn, run::Task, stack};
+use crate::arena::Arena;
+use crate::sync::Hint;
+use crate::wire::task::Ready;
+use crate::{Context, Error};
+use core::ptr::NonNull;
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// Interactions between two polls. That many list cells fit in a first-level cache.
+pub(super) const FUEL: usize = if cfg!(target_os = "none") { 64 } else { 1024 };
+
+/// Interactions before a long task first makes way for all the others. The gap then doubles.
+const FIRST_TURN: u64 = 1 << 20;
+
+#[repr(C)]
+pub(crate) struct Slice<'n> {
+    pub(crate) fuel: usize,
+    /// The lowest stack address at which a rule may start.
+    pub(crate) floor: usize,
+    pub(crate) demand: &'n Hint,
+    /// All fuel that was ever drawn, less what was given back.
+    drawn: u64,
+    /// Fuel that was drawn from the budget and will not be used.
+    unused: u64,
+    /// Whether the slice may go on when the fuel runs out.
+    renewable: bool,
+    budgeted: bool,
+    cancel: Option<&'n AtomicBool>,
+    next_turn: u64,
+    /// The executor's queue. It is set only during a step, which borrows it.
+    spawner: Option<NonNull<dyn Spawn<'n> + 'n>>,
+    pub(super) spawned: u64,
+}
+
+impl<'n> Slice<'n> {
+    /// A slice with no fuel, in which every active pair is queued.
+    pub(crate) fn new(arena: &'n Arena, budgeted: bool, cancel: Option<&'n AtomicBool>) -> Self {
+        Self {
+            fuel: 0,
+            floor: 0,
+            demand: &arena.demand,
+            drawn: 0,
+            unused: 0,
+            renewable: false,
+            budgeted,
+            cancel,
+            next_turn: FIRST_TURN,
+            spawner: None,
+            spawned: 0,
+        }
+    }
+
+    #[inline]
+    pub(super) fn interactions(&self) -> u64 {
+        self.drawn - self.fuel as u64
+    }
+
+    /// Lets nothing more run in place.
+    #[inline]
+    pub(crate) fn end(&mut self) {
+        self.drawn -= self.fuel as u64;
+        self.unused += self.fuel as u64;
+        (self.fuel, self.renewable) = (0, false);
+    }
+}
+
+#[allow(unsafe_code)]
+impl<'n> Context<'n> {
+    /// Takes the fuel for one interaction, if there is any.
+    #[inline(always)]
+    pub(crate) fn tick(&mut self) -> bool {
+        let Some(fuel) = self.slice.fuel.checked_sub(1) else {
+            core::hint::cold_path();
+            return false;
+        };
+        self.slice.fuel = fuel;
+        true
+    }
+
+    /// Whether the stack has room for another rule.
+    #[inline(always)]
+    pub(crate) fn has_stack(&self) -> bool {
+        stack::pointer() > self.slice.floor
+    }
+
+    /// Takes the fuel for an interaction that nests in the current one, if it may.
+    #[inline(always)]
+    pub(crate) fn enter(&mut self) -> bool {
+        self.has_stack() && self.tick()
+    }
+
+    /// Whether an idle worker has asked for tasks.
+    #[inline(always)]
+    pub(crate) fn in_demand(&self) -> bool {
+        self.slice.demand.get() != 0
+    }
+
+    /// Starts a slice, unless the run has stopped.
+    ///
+    /// # Safety
+    /// `spawner` stays valid, and is not otherwise used, until `close_slice`.
+    #[inline]
+    pub(super) unsafe fn open_slice(
+        &mut self,
+        fuel: usize,
+        renewable: bool,
+        spawner: NonNull<dyn Spawn<'n> + 'n>,
+    ) -> bool {
+        self.slice.floor = stack::pointer().saturating_sub(stack::ALLOWANCE);
+        self.slice.spawner = Some(spawner);
+        self.slice.renewable = renewable;
+        self.draw(fuel)
+    }
+
+    #[inline]
+    pub(super) fn close_slice(&mut self) {
+        self.slice.end();
+        self.slice.spawner = None;
+        let unused = core::mem::take(&mut self.slice.unused);
+        if self.slice.budgeted {
+            self.arena.with(|state| state.budget += unused);
+        }
+    }
+
+    #[inline]
+    fn draw(&mut self, mut fuel: usize) -> bool {
+        // ORDERING: the flag carries no data.
+        if self.slice.cancel.is_some_and(|flag| flag.load(Relaxed)) {
+            self.arena.stop(Error::Cancelled);
+        }
+        if self.arena.stopped.get() != 0 {
+            return false;
+        }
+        if self.slice.budgeted {
+            fuel = self.arena.with(|state| {
+                let fuel = state.budget.min(fuel as u64);
+                state.budget -= fuel;
+                fuel as usize
+            });
+            if fuel == 0 {
+                self.arena.stop(Error::BudgetSpent);
+            }
+        }
+        self.slice.fuel = fuel;
+        self.slice.drawn += fuel as u64;
+        fuel != 0
+    }
+
+    /// Whether there is fuel, after drawing more if nothing else needs this worker.
+    #[inline]
+    pub(crate) fn refuel(&mut self) -> bool {
+        self.slice.fuel != 0 || (self.slice.renewable && self.renew())
+    }
+
+    fn renew(&mut self) -> bool {
+        let alone = self.woken.is_empty() && self.outbox.is_empty() && !self.turn_is_over();
+        let wanted = self.in_demand() || self.spawner().is_some_and(|queue| queue.wants_tasks());
+        self.slice.renewable = alone && !wanted && self.draw(FUEL);
+        self.slice.renewable
+    }
+
+    /// Whether the current task should make way for all the others. Workers take their newest
+    /// task, so without this an endless producer would starve its consumer and fill the heap.
+    /// Doing it often would walk a recursion breadth first, which fills the heap too.
+    #[inline]
+    pub(super) fn turn_is_over(&self) -> bool {
+        self.cache.growth > (self.cache.heap_size / 8).clamp(8 * FUEL, 256 * FUEL)
+            || self.slice.drawn >= self.slice.next_turn
+    }
+
+    pub(super) fn start_turn(&mut self) {
+        self.cache.growth = 0;
+        if self.slice.drawn >= self.slice.next_turn {
+            self.slice.next_turn = self.slice.drawn.saturating_mul(2);
+        }
+    }
+
+    /// Keeps a pair that cannot run in place until the slice ends.
+    #[inline]
+    pub(crate) fn queue(&mut self, task: Ready) {
+        if self.slice.fuel == 0 { &mut self.preempted } else { &mut self.woken }.push_front(task);
+    }
+
+    /// Answers an idle worker with `task`. The slice ends at its next poll, which exposes the
+    /// older and larger pairs further up the stack.
+    pub(crate) fn offer(&mut self, task: Ready) {
+        self.slice.demand.set(self.slice.demand.get().saturating_sub(1));
+        self.slice.renewable = false;
+        self.flush();
+        self.share(task);
+    }
+
+    /// Hands over a task in mid-slice. The caller has flushed.
+    pub(crate) fn share(&mut self, task: Ready) {
+        let Some(spawner) = self.spawner() else { return self.preempted.push_front(task) };
+        match spawner.share(Task::new(task)) {
+            Ok(()) => self.slice.spawned += 1,
+            Err(task) => self.preempted.push_front(task.into_ready()),
+        }
+    }
+
+    #[inline]
+    fn spawner(&mut self) -> Option<&mut (dyn Spawn<'n> + 'n)> {
+        // SAFETY: `open_slice`'s caller lent it to us until the slice is closed.
+        self.slice.spawner.map(|mut spawner| unsafe { spawner.as_mut() })
+    }
+}

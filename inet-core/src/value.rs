@@ -1,0 +1,101 @@
+//! Value types: the producers.
+
+use crate::{Context, Stop};
+
+/// A value type. Its values are the positive agents, or producers: one for each variant.
+///
+/// Fields of type [`Pos`](crate::Pos) and [`Neg`](crate::Neg) are auxiliary ports, and all other
+/// fields are attributes.
+///
+/// ```
+/// use inets::{Context, Pos, Stop, Value};
+///
+/// enum Nat<'n> {
+///     Zero,
+///     Succ(Pos<'n, Nat<'n>>),
+/// }
+///
+/// impl<'n> Value<'n> for Nat<'n> {
+///     fn erase(self, net: &mut Context<'n>) -> Result<(), Stop> {
+///         match self {
+///             Nat::Zero => Ok(()),
+///             Nat::Succ(n) => net.erase(n),
+///         }
+///     }
+/// }
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a value type",
+    label = "a wire cannot carry this",
+    note = "implement `Value` for it, or wrap it in `Host`"
+)]
+pub trait Value<'n>: Send + Sized + 'n {
+    /// The rule for [`Erase`](crate::Erase): erases the agent's inputs and drops its attributes.
+    /// The default suits a type with no ports.
+    #[inline]
+    fn erase(self, net: &mut Context<'n>) -> Result<(), Stop> {
+        let _ = net;
+        Ok(())
+    }
+}
+
+/// A value type that [`Dup`](crate::Dup) can copy.
+///
+/// ```
+/// use inets::{Context, Duplicate, Pos, Stop, Value};
+///
+/// struct Boxed<'n>(Pos<'n, i64>);
+///
+/// impl<'n> Value<'n> for Boxed<'n> {}
+///
+/// impl<'n> Duplicate<'n> for Boxed<'n> {
+///     fn duplicate(self, net: &mut Context<'n>) -> Result<(Self, Self), Stop> {
+///         let (a, b) = net.duplicate(self.0)?;
+///         Ok((Boxed(a), Boxed(b)))
+///     }
+/// }
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "the value type `{Self}` cannot be duplicated",
+    note = "in `inet!`, put `#[derive(Duplicate)]` on the type"
+)]
+pub trait Duplicate<'n>: Value<'n> {
+    /// Copies this agent, and sets the copying of its inputs going.
+    fn duplicate(self, net: &mut Context<'n>) -> Result<(Self, Self), Stop>;
+}
+
+/// Makes any `Send` type a value type with a single agent.
+///
+/// ```
+/// use inets::Host;
+/// use std::time::Duration;
+///
+/// let Host(wait) = inets::with_net(|net| {
+///     let port = net.pos(Host(Duration::from_secs(2)))?;
+///     net.read(port)
+/// })?;
+/// assert_eq!(wait.as_secs(), 2);
+/// # Ok::<(), inets::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Host<T>(pub T);
+
+macro_rules! portless {
+    ($([$($generics:tt)*] $ty:ty),* $(,)?) => {$(
+        impl<'n, $($generics)*> Value<'n> for $ty where Self: Send + 'n {}
+
+        impl<'n, $($generics)*> Duplicate<'n> for $ty where Self: Clone + Send + 'n {
+            #[inline]
+            fn duplicate(self, _: &mut Context<'n>) -> Result<(Self, Self), Stop> {
+                Ok((Clone::clone(&self), self))
+            }
+        }
+    )*};
+}
+
+portless!([] i8, [] i16, [] i32, [] i64, [] i128, [] isize, [] f32, [] f64, [] bool, [] char);
+portless!([] u8, [] u16, [] u32, [] u64, [] u128, [] usize, [] (), [] core::cmp::Ordering);
+portless!([T] Host<T>, [T] Option<T>, [T, E] Result<T, E>, [T, const N: usize] [T; N]);
+portless!([A, B] (A, B), [A, B, C] (A, B, C), [A, B, C, D] (A, B, C, D), ['a, T: ?Sized] &'a T);
+#[cfg(feature = "alloc")]
+portless!([] alloc::string::String, [T] alloc::vec::Vec<T>, [T: ?Sized] alloc::boxed::Box<T>);

@@ -1,0 +1,229 @@
+//! The one-shot cell behind a name, with room for its producer.
+
+use super::{FULL, STORED, TAG, WAITING, Word, node};
+use crate::heap::{Class, set_dropper};
+use crate::port::Brand;
+use crate::sync::{AtomicPtr, Watch, retire};
+use crate::{Context, Neg, Pos, Stop, Value};
+use core::marker::PhantomData;
+use core::mem::{MaybeUninit, needs_drop};
+use core::ptr::NonNull;
+use core::sync::atomic::Ordering::{Acquire, Release};
+
+#[repr(C)]
+struct Cell<T> {
+    state: AtomicPtr<()>,
+    watch: Watch,
+    producer: MaybeUninit<T>,
+}
+
+/// The block of a cell whose ends have both arrived, kept so that a new cell can reuse it.
+#[derive(Debug)]
+pub struct Spare<'n, T>(NonNull<()>, Brand<'n>, PhantomData<fn(T) -> T>);
+
+/// The state of a cell or a stored consumer.
+///
+/// # Safety
+/// The caller holds a port to `target`.
+#[inline(always)]
+unsafe fn state(target: NonNull<()>) -> Word {
+    // SAFETY: both kinds of block start with the word, and a port keeps its block alive.
+    // ORDERING: if the other end is there, Acquire receives its agent, and orders its last touch
+    // of the cell before we free it.
+    unsafe { target.cast::<AtomicPtr<()>>().as_ref() }.load(Acquire)
+}
+
+impl<T> Cell<T> {
+    const CLASS: Class = Class::of::<Self>(needs_drop::<T>());
+
+    /// # Safety
+    /// `block` is unused, and of this class.
+    #[inline(always)]
+    unsafe fn init(block: NonNull<()>, state: Word) {
+        let cell = block.cast::<Self>().as_ptr();
+        // SAFETY: the block has room for a cell.
+        unsafe {
+            (&raw mut (*cell).state).write(AtomicPtr::new(state));
+            (&raw mut (*cell).watch).write(Watch::default());
+        }
+    }
+
+    /// # Safety
+    /// `block` is a cell with no producer, and the caller holds its negative end.
+    #[inline(always)]
+    unsafe fn put(block: NonNull<()>, producer: T) {
+        let cell = block.cast::<Self>().as_ptr();
+        // SAFETY: the other end touches only the state until it sees `FULL`.
+        unsafe {
+            (*cell).watch.touch();
+            (&raw mut (*cell).producer).cast::<T>().write(producer);
+            if needs_drop::<T>() {
+                set_dropper(block, Some(|block| drop(Self::take(block))));
+            }
+        }
+    }
+
+    /// # Safety
+    /// `block` is a cell with a producer, and the caller owns it.
+    #[inline(always)]
+    unsafe fn take(block: NonNull<()>) -> T {
+        let cell = block.cast::<Self>().as_ptr();
+        // SAFETY: the producer is there, and clearing the dropper makes this its only owner.
+        unsafe {
+            (*cell).watch.touch();
+            if needs_drop::<T>() {
+                set_dropper(block, None);
+            }
+            (*cell).producer.assume_init_read()
+        }
+    }
+
+    /// # Safety
+    /// `block` is a cell with no producer, and the caller owns it.
+    #[inline(always)]
+    unsafe fn vacate<'n>(block: NonNull<()>) -> Spare<'n, T> {
+        // SAFETY: nothing else points to the cell.
+        retire(unsafe { block.cast().as_mut() });
+        Spare(block, PhantomData, PhantomData)
+    }
+}
+
+impl<'n> Context<'n> {
+    #[inline(always)]
+    pub(crate) fn recycle<T>(&mut self, spare: Spare<'n, T>) {
+        // SAFETY: a spare owns an empty block of its class, in this net.
+        unsafe { self.cache.free(spare.0, Cell::<T>::CLASS) }
+    }
+
+    /// A block for a cell of `T`: the spare if it fits.
+    #[inline(always)]
+    fn cell_block<T, S>(&mut self, spare: &mut Option<Spare<'n, S>>) -> Result<NonNull<()>, Stop> {
+        if const { Cell::<T>::CLASS.same(Cell::<S>::CLASS) }
+            && let Some(spare) = spare.take()
+        {
+            return Ok(spare.0);
+        }
+        self.alloc(Cell::<T>::CLASS)
+    }
+
+    #[inline(always)]
+    pub(crate) fn empty_cell<T: Value<'n>, S>(
+        &mut self,
+        spare: &mut Option<Spare<'n, S>>,
+    ) -> Result<(Pos<'n, T>, Neg<'n, T>), Stop> {
+        let block = self.cell_block::<T, S>(spare)?;
+        // SAFETY: the block is unused, and these are its only two ports.
+        unsafe {
+            Cell::<T>::init(block, self.stamps.fresh);
+            Ok((Pos::new(block), Neg::new(block)))
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn full_cell<T: Value<'n>, S>(
+        &mut self,
+        producer: T,
+        spare: &mut Option<Spare<'n, S>>,
+    ) -> Result<Pos<'n, T>, Stop> {
+        let block = self.cell_block::<T, S>(spare)?;
+        // SAFETY: the block is unused, and this is its only port.
+        unsafe {
+            Cell::<T>::init(block, FULL);
+            Cell::put(block, producer);
+            Ok(Pos::new(block))
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_full<T>(&self, port: &Pos<'n, T>) -> bool {
+        // SAFETY: we hold the port.
+        unsafe { state(port.target) == FULL }
+    }
+
+    /// The producer behind `port` and its cell, if it has arrived.
+    #[inline(always)]
+    pub(crate) fn open<T>(&self, port: Pos<'n, T>) -> Result<(T, Spare<'n, T>), Pos<'n, T>> {
+        if !self.is_full(&port) {
+            return Err(port);
+        }
+        // SAFETY: the other end has arrived, so the cell is ours.
+        unsafe { Ok((Cell::take(port.target), Cell::vacate(port.target))) }
+    }
+
+    /// The producer behind `port`, if it has arrived.
+    #[inline(always)]
+    pub(crate) fn poll<T>(&mut self, port: Pos<'n, T>) -> Result<T, Pos<'n, T>> {
+        let (producer, spare) = self.open(port)?;
+        self.recycle(spare);
+        Ok(producer)
+    }
+
+    /// Connects a producer to a negative port.
+    #[inline(always)]
+    pub(crate) fn send<T: Value<'n>>(&mut self, producer: T, port: Neg<'n, T>) {
+        let target = port.target;
+        // SAFETY: we hold the negative end, and only an empty cell has a stamp.
+        unsafe {
+            if state(target) == self.stamps.mine {
+                Cell::put(target, producer);
+                // ORDERING: as in `arrive`.
+                target.cast::<AtomicPtr<()>>().as_ref().store(FULL, Release);
+            } else {
+                self.send_far(producer, port);
+            }
+        }
+    }
+
+    /// Follows a chain of linked names to its end.
+    #[cold]
+    #[inline(never)]
+    fn send_far<T: Value<'n>>(&mut self, producer: T, port: Neg<'n, T>) {
+        let mut target = port.target;
+        // SAFETY: we hold the negative port to `target` throughout. A cell that holds a waiting
+        // port has seen its other end, so we own both the cell and that port.
+        unsafe {
+            loop {
+                let seen = state(target);
+                match seen.addr() & TAG {
+                    STORED => return self.woken.push_front(node::fill(target, producer)),
+                    WAITING => {
+                        self.recycle(Cell::<T>::vacate(target));
+                        target = NonNull::new_unchecked(seen);
+                    }
+                    _ => {
+                        Cell::put(target, producer);
+                        return self.arrive(target, seen, FULL, pass_on::<T>);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Connects two ports.
+    #[inline]
+    pub(crate) fn join<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
+        // SAFETY: we hold the positive end, so the cell is full or empty, and we give up both ports.
+        unsafe {
+            match state(from.target) {
+                FULL => pass_on::<T>(self, from.target, to.target.as_ptr(), FULL),
+                seen => self.arrive(from.target, seen, to.target.as_ptr(), pass_on::<T>),
+            }
+        }
+    }
+}
+
+/// Moves the producer from a cell to the port that waits on it.
+///
+/// # Safety
+/// Both ends of `cell`, a cell for `T` in the net of `net`, have arrived, with these two words.
+unsafe fn pass_on<'n, T: Value<'n>>(net: &mut Context<'_>, cell: NonNull<()>, a: Word, b: Word) {
+    // SAFETY: the context's brand is `'n`, the cell is ours, and the word that is not `FULL` is a
+    // negative port for `T`.
+    unsafe {
+        let net = &mut *core::ptr::from_mut(net).cast::<Context<'n>>();
+        let waiting = Neg::new(NonNull::new_unchecked(if a == FULL { b } else { a }));
+        let producer = Cell::<T>::take(cell);
+        net.recycle(Cell::<T>::vacate(cell));
+        net.send(producer, waiting);
+    }
+}

@@ -1,0 +1,107 @@
+//! A stored consumer, with room for the producer that it waits for. Once that is in, it is a task.
+
+use super::task::{Code, Head, Ready};
+use crate::heap::{Class, set_dropper};
+use crate::{Consumer, Context, Neg, Stop, Value};
+use core::mem::{MaybeUninit, needs_drop};
+use core::ptr::{self, NonNull};
+
+/// The part of a node that a sender can find without knowing the consumer's type.
+#[repr(C)]
+struct Slot<T> {
+    head: Head,
+    producer: MaybeUninit<T>,
+}
+
+#[repr(C)]
+struct Node<T, C> {
+    slot: Slot<T>,
+    consumer: C,
+}
+
+impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
+    const TRACKED: bool = needs_drop::<T>() || needs_drop::<C>();
+    const CLASS: Class = Class::of::<Self>(Self::TRACKED);
+    const CODE: &'static Code = &Code { run: Self::run };
+
+    /// # Safety
+    /// `head` is a filled node of this type, in the net of `net`, and the caller gives it up.
+    unsafe fn run(head: NonNull<Head>, net: &mut Context<'_>) -> Result<(), Stop> {
+        let node = head.cast::<Self>().as_ptr();
+        // SAFETY: the context is that of the node's net, so its brand is `'n`. Both agents are
+        // moved out and the block is freed before any rule runs.
+        unsafe {
+            let net = &mut *ptr::from_mut(net).cast::<Context<'n>>();
+            (*node).slot.head.watch.touch();
+            let producer = (*node).slot.producer.assume_init_read();
+            let consumer = (&raw const (*node).consumer).read();
+            if Self::TRACKED {
+                set_dropper(head.cast(), None);
+            }
+            net.cache.free(head.cast(), Self::CLASS);
+            net.tick();
+            consumer.interact(producer, net)
+        }
+    }
+
+    /// # Safety
+    /// `block` is a live node of this type, and is never used again.
+    unsafe fn drop_content(block: NonNull<()>) {
+        let node = block.cast::<Self>().as_ptr();
+        // SAFETY: the consumer is always there, and the producer is once the node is a task. As
+        // locals, both are dropped even if one drop panics.
+        unsafe {
+            let _consumer = (&raw const (*node).consumer).read();
+            let slot = &(*node).slot;
+            let _producer = slot.head.was_queued().then(|| slot.producer.assume_init_read());
+        }
+    }
+}
+
+/// Completes an active pair.
+///
+/// # Safety
+/// `node` is a stored consumer of `T`, and the caller gives up the port to it.
+#[inline(always)]
+pub(super) unsafe fn fill<T>(node: NonNull<()>, producer: T) -> Ready {
+    let slot = node.cast::<Slot<T>>().as_ptr();
+    // SAFETY: a node starts with its slot, and the one port to it is ours.
+    unsafe {
+        (*slot).head.watch.touch();
+        (*slot).producer.write(producer);
+        Ready::new(node.cast())
+    }
+}
+
+impl<'n> Context<'n> {
+    /// Puts `consumer` in the heap and gives its principal port.
+    #[inline]
+    pub(crate) fn store<T: Value<'n>, C: Consumer<'n, T>>(
+        &mut self,
+        consumer: C,
+    ) -> Result<Neg<'n, T>, Stop> {
+        let block = self.alloc(Node::<T, C>::CLASS)?;
+        let node = block.cast::<Node<T, C>>().as_ptr();
+        // SAFETY: the block is new, and of the node's class.
+        unsafe {
+            (&raw mut (*node).slot.head).write(Head::new(Node::<T, C>::CODE));
+            (&raw mut (*node).consumer).write(consumer);
+            if Node::<T, C>::TRACKED {
+                set_dropper(block, Some(Node::<T, C>::drop_content));
+            }
+            Ok(Neg::new(block))
+        }
+    }
+
+    /// Puts an active pair in the heap.
+    #[inline]
+    pub(crate) fn pack<T: Value<'n>>(
+        &mut self,
+        producer: T,
+        consumer: impl Consumer<'n, T>,
+    ) -> Result<Ready, Stop> {
+        let node = self.store(consumer)?;
+        // SAFETY: `store` has just made this node for a `T`.
+        Ok(unsafe { fill(node.target, producer) })
+    }
+}

@@ -1,0 +1,109 @@
+//! Arrivals at public cells, held back until the worker publishes.
+//!
+//! Holding them back keeps everything new private. A rule that streams a thousand list cells then
+//! pays for one atomic swap, on the first of them.
+
+use super::{Word, is_empty};
+use crate::Context;
+use crate::sync::AtomicPtr;
+use core::sync::atomic::Ordering::Release;
+use core::{mem::MaybeUninit, ptr::NonNull};
+
+/// Carries on at a cell whose other end turned out to be there first. It gets the cell, the word
+/// that it brought and the word that it found, and may make at most one further arrival.
+pub type Second = for<'n> unsafe fn(&mut Context<'n>, NonNull<()>, Word, Word);
+
+#[derive(Clone, Copy)]
+struct Arrival {
+    cell: NonNull<()>,
+    word: Word,
+    second: Second,
+}
+
+/// Small under loom, so that its models also cover a full outbox.
+const CAPACITY: usize = if cfg!(any(target_os = "none", loom)) { 2 } else { 32 };
+
+pub(crate) struct Outbox {
+    len: usize,
+    arrivals: [MaybeUninit<Arrival>; CAPACITY],
+}
+
+impl Outbox {
+    pub(crate) fn new() -> Self {
+        Self { len: 0, arrivals: [MaybeUninit::uninit(); CAPACITY] }
+    }
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+}
+
+impl Context<'_> {
+    /// Leaves `word` in a cell that was seen to be empty, in the state `seen`.
+    ///
+    /// # Safety
+    /// The caller holds one end of `cell` and gives it up. `second` suits the cell and `word`.
+    #[inline]
+    pub(crate) unsafe fn arrive(
+        &mut self,
+        cell: NonNull<()>,
+        seen: Word,
+        word: Word,
+        second: Second,
+    ) {
+        if seen == self.stamps.mine || !self.parallel {
+            // SAFETY: a cell starts with its state, and lives until both ends have arrived.
+            // ORDERING: no other worker should know this cell. Release keeps it sound even if a
+            // rule has passed the other end to one through shared memory.
+            unsafe { cell.cast::<AtomicPtr<()>>().as_ref() }.store(word, Release);
+        } else {
+            self.hold(Arrival { cell, word, second });
+        }
+    }
+
+    #[inline(never)]
+    fn hold(&mut self, arrival: Arrival) {
+        if self.outbox.len == CAPACITY {
+            self.flush();
+        }
+        self.outbox.arrivals[self.outbox.len].write(arrival);
+        self.outbox.len += 1;
+    }
+
+    /// Makes all that this worker has built public, and carries out the arrivals it held back.
+    #[inline]
+    pub(crate) fn flush(&mut self) {
+        if !self.parallel {
+            return;
+        }
+        self.stamps.renew(self.arena);
+        while let Some(last) = self.outbox.len.checked_sub(1) {
+            self.outbox.len = last;
+            // SAFETY: `hold` wrote every entry below the length.
+            let Arrival { cell, word, second } =
+                unsafe { self.outbox.arrivals[last].assume_init() };
+            // SAFETY: our end has not arrived yet, so the cell is alive.
+            let found = exchange(unsafe { cell.cast::<AtomicPtr<()>>().as_ref() }, word);
+            if !is_empty(found) {
+                // SAFETY: both ends have arrived, and `arrive`'s caller vouched for `second`.
+                unsafe { second(self, cell, word, found) };
+                self.stamps.renew(self.arena);
+            }
+        }
+    }
+}
+
+/// The only read-modify-write on a cell.
+#[cfg(target_has_atomic = "ptr")]
+#[inline(always)]
+fn exchange(state: &AtomicPtr<()>, word: Word) -> Word {
+    // ORDERING: Release hands over our producer or consumer if we are first. Acquire receives the
+    // other's if we are second, and orders its last touch of the cell before we free it.
+    state.swap(word, core::sync::atomic::Ordering::AcqRel)
+}
+
+#[cfg(not(target_has_atomic = "ptr"))]
+fn exchange(_: &AtomicPtr<()>, _: Word) -> Word {
+    unreachable!("no run is parallel on a target without compare-and-swap")
+}

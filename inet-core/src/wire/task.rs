@@ -1,0 +1,138 @@
+//! Stored agents without their types, and lists of those that are ready to run.
+
+use super::{STORED, TAG};
+use crate::sync::{AtomicPtr, Watch};
+use crate::{Context, Stop};
+use core::sync::atomic::Ordering::Relaxed;
+use core::{fmt, ptr, ptr::NonNull};
+
+/// What a task does.
+#[derive(Debug)]
+#[repr(align(4))]
+pub struct Code {
+    /// Takes over the block and reduces it. The context has fuel for at least one interaction.
+    pub run: for<'n> unsafe fn(NonNull<Head>, &mut Context<'n>) -> Result<(), Stop>,
+}
+
+/// The start of every block that can be a task.
+#[repr(C)]
+pub struct Head {
+    state: AtomicPtr<()>,
+    /// The next task in a list, or `UNQUEUED` until the block first joins one.
+    link: *mut Head,
+    pub(super) watch: Watch,
+}
+
+const UNQUEUED: *mut Head = ptr::dangling_mut();
+
+impl Head {
+    /// The head of a block that `code` can run.
+    #[inline(always)]
+    pub fn new(code: &'static Code) -> Self {
+        let state = ptr::from_ref(code).cast_mut().cast::<()>().map_addr(|code| code | STORED);
+        Self { state: AtomicPtr::new(state), link: UNQUEUED, watch: Watch::default() }
+    }
+
+    pub(super) fn was_queued(&self) -> bool {
+        self.link != UNQUEUED
+    }
+}
+
+impl fmt::Debug for Head {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Head").finish_non_exhaustive()
+    }
+}
+
+/// Sole ownership of a block that is ready to run.
+#[derive(Debug)]
+pub(crate) struct Ready(NonNull<Head>);
+
+// SAFETY: the block holds only `Send` agents, and nothing else points to it.
+unsafe impl Send for Ready {}
+
+impl Ready {
+    /// # Safety
+    /// `head` starts a block that holds all that its code expects, and the caller gives it up.
+    #[inline(always)]
+    pub(crate) unsafe fn new(head: NonNull<Head>) -> Self {
+        // SAFETY: the block is ours.
+        unsafe { (*head.as_ptr()).link = ptr::null_mut() };
+        Self(head)
+    }
+
+    /// # Safety
+    /// The task belongs to the net of `net`.
+    #[inline]
+    pub(crate) unsafe fn run(self, net: &mut Context<'_>) -> Result<(), Stop> {
+        // SAFETY: the state is the code that `Head::new` tagged, and it suits the block.
+        unsafe {
+            // ORDERING: we own the block, and its state never changes.
+            let code = self.0.as_ref().state.load(Relaxed).map_addr(|state| state & !TAG);
+            ((*code.cast::<Code>()).run)(self.0, net)
+        }
+    }
+}
+
+/// A list threaded through the tasks themselves, so that joining it cannot fail.
+pub(crate) struct TaskList {
+    first: *mut Head,
+    /// Meaningful unless the list is empty.
+    last: *mut Head,
+    len: usize,
+}
+
+impl TaskList {
+    pub(crate) const fn new() -> Self {
+        Self { first: ptr::null_mut(), last: ptr::null_mut(), len: 0 }
+    }
+
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    #[inline]
+    pub(crate) fn push_front(&mut self, Ready(task): Ready) {
+        // SAFETY: we own the task.
+        unsafe { (*task.as_ptr()).link = self.first };
+        if self.is_empty() {
+            self.last = task.as_ptr();
+        }
+        self.first = task.as_ptr();
+        self.len += 1;
+    }
+
+    #[inline]
+    pub(crate) fn push_back(&mut self, task: Ready) {
+        let mut one = Self::new();
+        one.push_front(task);
+        self.append(one);
+    }
+
+    #[inline]
+    pub(crate) fn pop_front(&mut self) -> Option<Ready> {
+        let task = NonNull::new(self.first)?;
+        // SAFETY: the list owns its tasks.
+        self.first = unsafe { (*task.as_ptr()).link };
+        self.len -= 1;
+        Some(Ready(task))
+    }
+
+    #[inline]
+    pub(crate) fn append(&mut self, other: Self) {
+        if self.is_empty() {
+            *self = other;
+        } else if !other.is_empty() {
+            // SAFETY: the list is not empty, so it owns `last`.
+            unsafe { (*self.last).link = other.first };
+            self.last = other.last;
+            self.len += other.len;
+        }
+    }
+}

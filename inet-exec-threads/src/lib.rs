@@ -1,0 +1,93 @@
+//! An executor for [`inets`](https://docs.rs/inets) with its own pool of std threads.
+
+mod board;
+mod sync;
+
+use board::Board;
+use inet_core::executor::{Atomic, Crew, Executor, Run};
+use inet_core::{Error, Failure};
+use std::{fmt, num::NonZeroUsize};
+use sync::{Arc, thread};
+
+/// More threads than any machine has cores, and few enough to refuse a typing slip at once.
+const MAX_THREADS: usize = 4096;
+
+/// Reduces on a pool of threads that share work. The calling thread counts as one of them.
+///
+/// Idle threads sleep. Keep the pool for many runs: they may overlap, and a rule may start one.
+///
+/// ```
+/// use inets::Threads;
+///
+/// let pool = Threads::with_threads(2)?;
+/// for length in [10, 10_000] {
+///     let stats = inets::with_net(|net| {
+///         let list = net.list(1..length)?;
+///         net.erase(list)?;
+///         net.reduce(&pool)
+///     })?;
+///     assert_eq!(stats.interactions, length);
+/// }
+/// assert_eq!(pool.threads(), 2);
+/// # Ok::<(), inets::Error>(())
+/// ```
+pub struct Threads {
+    board: Arc<Board>,
+    handles: Vec<thread::JoinHandle<()>>,
+}
+
+impl Threads {
+    /// A pool with a thread for each core. It is an error if one cannot start.
+    pub fn new() -> Result<Self, Error> {
+        Self::with_threads(std::thread::available_parallelism().map_or(1, NonZeroUsize::get))
+    }
+
+    /// A pool of `threads` threads. It is an error if that is not from 1 to 4,096, or if one of
+    /// them cannot start.
+    pub fn with_threads(threads: usize) -> Result<Self, Error> {
+        let refuse = |message: String| Error::Executor(Failure::new(message));
+        if !(1..=MAX_THREADS).contains(&threads) {
+            return Err(refuse(format!("it needs from 1 to {MAX_THREADS} threads, not {threads}")));
+        }
+        let mut pool = Self { board: Arc::new(Board::default()), handles: Vec::new() };
+        for index in 1..threads {
+            let board = Arc::clone(&pool.board);
+            let builder = thread::Builder::new().name(format!("inets-{index}"));
+            pool.handles.push(builder.spawn(move || board.serve()).map_err(|error| {
+                refuse(format!("cannot start {threads} threads ({error}): ask for fewer"))
+            })?);
+        }
+        Ok(pool)
+    }
+
+    /// How many threads work on a run, the caller included.
+    pub fn threads(&self) -> usize {
+        self.handles.len() + 1
+    }
+}
+
+impl Executor for Threads {
+    type Cells = Atomic;
+
+    fn execute(&self, run: &Run<'_, Atomic>) -> Result<(), Error> {
+        let crew = Crew::new(run, NonZeroUsize::MIN.saturating_add(self.handles.len()));
+        self.board.run(&|recruit| crew.work(recruit));
+        Ok(())
+    }
+}
+
+impl Drop for Threads {
+    fn drop(&mut self) {
+        self.board.close();
+        for handle in self.handles.drain(..) {
+            // The board catches every rule's panic, so there is none to report.
+            let _ = handle.join();
+        }
+    }
+}
+
+impl fmt::Debug for Threads {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Threads").field("threads", &self.threads()).finish()
+    }
+}
