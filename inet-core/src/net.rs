@@ -72,9 +72,7 @@ fn scope<'env, R>(
     body: impl for<'n> FnOnce(&mut Net<'n, 'env>) -> Result<R, Error>,
 ) -> Result<R, Error> {
     let mut arena = Arena::new(source);
-    let context = Context::new(&arena, Slice::new(&arena, false, None));
-    let outcome =
-        body(&mut Net { context, memory_limit: Limits::DEFAULT_MEMORY, env: PhantomData });
+    let outcome = body(&mut Net::new(&arena));
     // An error that is still recorded came from building, and has been seen only as a `Stop`.
     match (outcome, arena.take_error()) {
         (Err(Error::Broken | Error::Unresolved), Some(cause)) => Err(cause),
@@ -83,6 +81,11 @@ fn scope<'env, R>(
 }
 
 impl<'n> Net<'n, '_> {
+    pub(crate) fn new(arena: &'n Arena) -> Self {
+        let context = Context::new(arena, Slice::new(arena, false, None));
+        Self { context, memory_limit: Limits::DEFAULT_MEMORY, env: PhantomData }
+    }
+
     /// Applies rules until no active pair is left. The net can be extended and reduced again.
     ///
     /// # Panics

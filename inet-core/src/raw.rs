@@ -12,7 +12,7 @@ use crate::wire::task::Ready;
 pub use crate::wire::task::{Code, Head};
 use crate::{Context, Stop};
 use core::sync::atomic::Ordering::Acquire;
-use core::{alloc::Layout, ptr::NonNull};
+use core::{alloc::Layout, mem::offset_of, ptr::NonNull};
 
 /// The class of a block of `bytes`, aligned to 8, if that is at most 256 MiB.
 #[inline]
@@ -146,4 +146,79 @@ pub unsafe fn wake(net: &mut Context<'_>, task: NonNull<Head>) {
 pub unsafe fn offer(net: &mut Context<'_>, task: NonNull<Head>) {
     // SAFETY: passed on to the caller.
     net.offer(unsafe { Ready::new(task) });
+}
+
+/// The interactions left before the next poll.
+#[inline(always)]
+pub fn fuel(net: &Context<'_>) -> usize {
+    net.slice.fuel
+}
+
+/// Where generated code finds, in a [`Context`], the words that the fast paths above use.
+pub mod offset {
+    use super::{Class, Context, offset_of};
+
+    /// See [`fuel`](super::fuel). Subtract from it to take fuel.
+    pub const FUEL: usize = offset_of!(Context<'_>, slice.fuel);
+    /// The stack has room while the stack pointer is above this word.
+    pub const STACK_FLOOR: usize = offset_of!(Context<'_>, slice.floor);
+    /// The state of a new cell.
+    pub const FRESH_STAMP: usize = offset_of!(Context<'_>, stamps.fresh);
+    /// A cell in this state is private and empty, so a plain store arrives at it.
+    pub const MY_STAMP: usize = offset_of!(Context<'_>, stamps.mine);
+
+    /// The head of a class's free list, which is linked through the first word of each block, and
+    /// its room. Taking a block adds one to the room. Giving one subtracts one, and must call
+    /// [`set_aside`](super::set_aside) if that leaves none.
+    pub const fn free_list(class: Class) -> [usize; 2] {
+        let [head, room] = crate::heap::Cache::offsets(class);
+        let cache = offset_of!(Context<'_>, cache);
+        [cache + head, cache + room]
+    }
+}
+
+/// Deals with a free list that has no room left: see [`offset::free_list`].
+pub fn set_aside(net: &mut Context<'_>, class: Class) {
+    net.cache.set_aside(class);
+}
+
+/// A net that is a value, not the argument of a closure, so that its owner can replace it.
+#[cfg(feature = "alloc")]
+#[derive(Debug)]
+pub struct OwnedNet {
+    net: core::mem::ManuallyDrop<crate::Net<'static, 'static>>,
+    arena: NonNull<crate::arena::Arena>,
+}
+
+#[cfg(feature = "alloc")]
+impl OwnedNet {
+    /// An empty net on the global allocator.
+    pub fn empty() -> Self {
+        let arena = crate::arena::Arena::new(crate::heap::Source::Allocator);
+        let arena = NonNull::from(alloc::boxed::Box::leak(alloc::boxed::Box::new(arena)));
+        // SAFETY: the arena lives until `drop`, and `with` lets no borrow of it escape.
+        let net = crate::Net::new(unsafe { arena.as_ref() });
+        Self { net: core::mem::ManuallyDrop::new(net), arena }
+    }
+
+    /// Lends the net under a brand that no port can outlive.
+    pub fn with<R>(&mut self, body: impl for<'n> FnOnce(&mut crate::Net<'n, 'static>) -> R) -> R {
+        body(&mut self.net)
+    }
+
+    /// What the net has used so far.
+    pub fn stats(&self) -> crate::Stats {
+        self.net.stats()
+    }
+}
+
+#[cfg(feature = "alloc")]
+impl Drop for OwnedNet {
+    fn drop(&mut self) {
+        // SAFETY: the net goes first and is not used again, and `empty` leaked this box.
+        unsafe {
+            core::mem::ManuallyDrop::drop(&mut self.net);
+            drop(alloc::boxed::Box::from_raw(self.arena.as_ptr()));
+        }
+    }
 }

@@ -38,6 +38,12 @@ impl<'n> Cache<'n> {
         Self { lists: [FreeList::EMPTY; Class::COUNT], arena, growth: 0, heap_size: 0 }
     }
 
+    /// Where the `head` and the `room` of a class's list lie in the cache.
+    pub(crate) const fn offsets(class: Class) -> [usize; 2] {
+        let list = mem::offset_of!(Self, lists) + class.index() * size_of::<FreeList>();
+        [list + mem::offset_of!(FreeList, head), list + mem::offset_of!(FreeList, room)]
+    }
+
     /// An uninitialised block, or none if memory has run out.
     #[inline(always)]
     pub(crate) fn alloc(&mut self, class: Class) -> Option<NonNull<()>> {
@@ -71,7 +77,7 @@ impl<'n> Cache<'n> {
 
     #[cold]
     #[inline(never)]
-    fn set_aside(&mut self, class: Class) {
+    pub(crate) fn set_aside(&mut self, class: Class) {
         let list = &mut self.lists[class.index()];
         let full = FreeList { head: ptr::null_mut(), aside: list.head, room: class.batch() + 1 };
         let surplus = mem::replace(list, full).aside;
