@@ -30,6 +30,8 @@ pub(crate) struct State {
     pub(crate) budget: u64,
     /// Tasks handed to the executor, less those that came back, modulo 2^64.
     pub(crate) lent: u64,
+    /// Workers that have not been dropped, and so have not settled `lent` or `stats`.
+    pub(crate) workers: usize,
     /// The first stamp that no worker has drawn.
     pub(crate) stamps: usize,
     pub(crate) stats: Stats,
@@ -44,6 +46,7 @@ impl Arena {
             broken: false,
             budget: 0,
             lent: 0,
+            workers: 0,
             stamps: crate::wire::stamp::FIRST,
             stats: Stats::default(),
         };

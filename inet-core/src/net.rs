@@ -74,7 +74,10 @@ fn scope<'env, R>(
     let mut arena = Arena::new(source);
     let outcome = body(&mut Net::new(&arena));
     // An error that is still recorded came from building, and has been seen only as a `Stop`.
-    match (outcome, arena.take_error()) {
+    let cause = arena.take_error();
+    // A value that is being returned leaks if a local's drop panics, so tear down before that.
+    drop(arena);
+    match (outcome, cause) {
         (Err(Error::Broken | Error::Unresolved), Some(cause)) => Err(cause),
         (outcome, _) => outcome,
     }
@@ -110,13 +113,15 @@ impl<'n> Net<'n, '_> {
         });
         self.context.shelve();
         let outcome = loop {
+            let mut refused = false;
             if !arena.with(|state| state.broken || state.ready.is_empty()) {
                 arena.stopped.set(0);
-                Run::conduct(executor, arena, limits.interactions.is_some(), limits.cancel);
+                let budgeted = limits.interactions.is_some();
+                refused = !Run::conduct(executor, arena, budgeted, limits.cancel);
             }
             match verdict(arena) {
                 // One worker found the budget empty while another still held some of it.
-                Err(Error::BudgetSpent) if arena.with(|state| state.budget != 0) => {}
+                Err(Error::BudgetSpent) if !refused && arena.with(|state| state.budget != 0) => {}
                 outcome => break outcome,
             }
         };
@@ -150,7 +155,7 @@ impl<'n> Net<'n, '_> {
 /// How the last run ended.
 fn verdict(arena: &Arena) -> Result<(), Error> {
     let (error, broken, lost, finished) = arena.with(|state| {
-        let (broken, lost) = (state.broken, state.lent != 0);
+        let (broken, lost) = (state.broken, state.lent != 0 || state.workers != 0);
         state.broken |= lost;
         (state.error.take(), broken, lost, state.ready.is_empty())
     });

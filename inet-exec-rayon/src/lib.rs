@@ -60,7 +60,7 @@ impl Executor for Rayon {
 
     fn execute(&self, run: &Run<'_, Atomic>) -> Result<(), Error> {
         let pool = self.pool.as_deref();
-        let threads = pool.map_or_else(rayon::current_num_threads, ThreadPool::current_num_threads);
+        let threads = pool.map_or_else(current_threads, |pool| Ok(pool.current_num_threads()))?;
         let crew = Crew::new(run, NonZeroUsize::new(threads).unwrap_or(NonZeroUsize::MIN));
         // A scope waits for its jobs and then rethrows their panic; a detached job's would abort.
         match pool {
@@ -69,6 +69,13 @@ impl Executor for Rayon {
         }
         Ok(())
     }
+}
+
+/// Starts the global pool if need be. Rayon reports a failure to do that only by a panic.
+fn current_threads() -> Result<usize, Error> {
+    std::panic::catch_unwind(rayon::current_num_threads).map_err(|_| {
+        Error::Executor("cannot start rayon's global pool: lower RAYON_NUM_THREADS".into())
+    })
 }
 
 fn work<'s>(crew: &'s Crew<'_, '_>, scope: &Scope<'s>) {

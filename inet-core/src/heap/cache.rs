@@ -5,7 +5,8 @@
 //! the boundary does not take the lock at each step.
 
 use super::pool::Blocks;
-use super::{Class, Free, Pool, chunk::Chunk, sanitizer};
+use super::sanitizer::{self, Quarantine};
+use super::{Class, Free, Pool, chunk::Chunk};
 use crate::arena::Arena;
 use core::{mem, ptr, ptr::NonNull};
 
@@ -30,12 +31,14 @@ pub(crate) struct Cache<'n> {
     pub(crate) growth: usize,
     /// The size of the heap when this worker last added to it.
     pub(crate) heap_size: usize,
+    quarantine: Quarantine,
 }
 
 impl<'n> Cache<'n> {
     #[inline]
     pub(crate) fn new(arena: &'n Arena) -> Self {
-        Self { lists: [FreeList::EMPTY; Class::COUNT], arena, growth: 0, heap_size: 0 }
+        let (lists, quarantine) = ([FreeList::EMPTY; Class::COUNT], Quarantine::default());
+        Self { lists, arena, growth: 0, heap_size: 0, quarantine }
     }
 
     /// Where the `head` and the `room` of a class's list lie in the cache.
@@ -63,6 +66,7 @@ impl<'n> Cache<'n> {
     /// `block` is of `class` and from this net, holds nothing to drop, and is never used again.
     #[inline(always)]
     pub(crate) unsafe fn free(&mut self, block: NonNull<()>, class: Class) {
+        let Some((block, class)) = self.quarantine.admit(block, class) else { return };
         let list = &mut self.lists[class.index()];
         let block = block.cast::<Free>().as_ptr();
         // SAFETY: the block is ours and has room for a `Free`.
@@ -113,6 +117,15 @@ impl<'n> Cache<'n> {
 
     /// Gives every free block to `pool`, which is this net's.
     pub(crate) fn release(&mut self, pool: &mut Pool) {
+        while let Some((block, class)) = self.quarantine.discharge() {
+            let block = block.cast::<Free>().as_ptr();
+            // SAFETY: the block is free and of this class, so it makes a list of one.
+            unsafe {
+                (*block).next = ptr::null_mut();
+                sanitizer::hide(block, class.size());
+                pool.give(class, block);
+            }
+        }
         for (index, list) in self.lists.iter_mut().enumerate() {
             let FreeList { head, aside, .. } = mem::replace(list, FreeList::EMPTY);
             for batch in [aside, head] {

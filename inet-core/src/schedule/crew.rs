@@ -91,10 +91,11 @@ impl<'a, 'r> Crew<'a, 'r> {
         while let Some(first) = self.run.take().or_else(|| self.await_task()) {
             let worker = worker.get_or_insert_with(|| self.run.worker());
             self.busy.fetch_add(1, SeqCst);
-            member.tasks.push_back(first);
-            while let Some(task) = member.tasks.pop_back().or_else(|| self.run.take()) {
+            let mut next = Some(first);
+            while let Some(task) = next {
                 member.share_surplus();
                 worker.step(task, &mut member);
+                next = member.tasks.pop_back().or_else(|| self.run.take());
             }
             self.busy.fetch_sub(1, SeqCst);
         }
@@ -161,6 +162,9 @@ impl Member<'_, '_, '_> {
 impl<'r> Spawn<'r> for Member<'_, '_, 'r> {
     #[inline]
     fn spawn(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
+        if self.tasks.try_reserve(1).is_err() {
+            return Err(task);
+        }
         self.tasks.push_back(task);
         Ok(())
     }

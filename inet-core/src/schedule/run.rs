@@ -152,14 +152,14 @@ unsafe impl Sync for Run<'_, Atomic> {}
 const FORKS_PER_REQUEST: usize = 16;
 
 impl<'r, C: Cells> Run<'r, C> {
-    /// Has `executor` reduce the net, and reports its own faults.
+    /// Has `executor` reduce the net, and records its own fault. False if it had one.
     #[allow(unsafe_code)]
     pub(crate) fn conduct(
         executor: &impl Executor<Cells = C>,
         arena: &'r Arena,
         budgeted: bool,
         cancel: Option<&'r AtomicBool>,
-    ) {
+    ) -> bool {
         struct End<'a>(&'a Arena, Option<Error>);
         impl Drop for End<'_> {
             fn drop(&mut self) {
@@ -176,6 +176,7 @@ impl<'r, C: Cells> Run<'r, C> {
         unsafe { arena.set_parallel(C::PARALLEL) };
         let mut end = End(arena, Some(Error::Broken));
         end.1 = executor.execute(&Run { arena, budgeted, cancel, marker: PhantomData }).err();
+        end.1.is_none()
     }
 
     /// A new worker, for the calling thread.

@@ -198,10 +198,12 @@ impl<'n> Context<'n> {
 
     /// Hands over a task in mid-slice. The caller has flushed.
     pub(crate) fn share(&mut self, task: Ready) {
+        // Counted first, so that a task lost to a panic in the executor is missed.
+        self.slice.spawned += u64::from(self.slice.spawner.is_some());
         let Some(spawner) = self.spawner() else { return self.preempted.push_front(task) };
-        match spawner.share(Task::new(task)) {
-            Ok(()) => self.slice.spawned += 1,
-            Err(task) => self.preempted.push_front(task.into_ready()),
+        if let Err(task) = spawner.share(Task::new(task)) {
+            self.slice.spawned -= 1;
+            self.preempted.push_front(task.into_ready());
         }
     }
 

@@ -40,6 +40,7 @@ impl Drop for Step<'_, '_> {
 impl<'r> Worker<'r> {
     #[inline]
     pub(super) fn new<C: Cells>(run: &Run<'r, C>) -> Self {
+        run.arena.with(|state| state.workers += 1);
         let slice = Slice::new(run.arena, run.budgeted, run.cancel);
         Self { net: Context::new(run.arena, slice), received: 0, was_preempted: false }
     }
@@ -71,12 +72,14 @@ impl<'r> Worker<'r> {
         }
         // The deepest preempted pair ends up above the outer ones, and consumers above them all.
         while let Some(task) = net.preempted.pop_front().or_else(|| net.woken.pop_front()) {
+            // Counted first, so that a task lost to a panic in `spawn` is missed.
+            net.slice.spawned += 1;
             if let Err(task) = queue.spawn(Task::new(task)) {
+                net.slice.spawned -= 1;
                 net.preempted.push_front(task.into_ready());
                 net.arena.stop(Error::QueueFull);
                 return net.shelve();
             }
-            net.slice.spawned += 1;
         }
     }
 
@@ -137,6 +140,7 @@ impl Drop for Worker<'_> {
         let Context { arena, cache, slice, .. } = &mut self.net;
         arena.with(|state| {
             cache.release(&mut state.pool);
+            state.workers -= 1;
             state.stats.interactions += slice.interactions();
             state.stats.tasks_spawned += slice.spawned;
             state.lent = state.lent.wrapping_add(slice.spawned).wrapping_sub(self.received);
