@@ -1,0 +1,11 @@
+//! Model checks of the shipped core and thread pool, through their public API. Run `cargo loom`.
+//!
+//! Loom tries the interleavings of each model and the stale values that its orderings allow. It
+//! fails a model on a data race, a deadlock, a leaked `Arc` or a failed assertion.
+
+#[cfg(not(loom))]
+compile_error!("run these models with `cargo loom`, and with RUSTFLAGS unset");
+
+mod cells;
+mod pool;
+mod rig;

@@ -1,0 +1,110 @@
+//! The thread pool's sleep, wake and termination protocol.
+
+use crate::rig::{Parcel, check, parcel, rule, spawn, start};
+use inet_core::{Error, Host, Limits, Net, Pos, Stop, with_net};
+use inet_exec_threads::Threads;
+use loom::sync::{Condvar, Mutex};
+use std::sync::Arc;
+
+/// Two active pairs, which make a third.
+fn relay<'n>(net: &mut Net<'n, '_>) -> Result<Pos<'n, u32>, Stop> {
+    let ((from, to), (out, ret)) = (net.name()?, net.name()?);
+    let open = rule(move |Host(parcel): Host<Parcel>, net| net.link(parcel.open(), ret));
+    start(net, move |net| net.link(parcel(42), to))?;
+    start(net, move |net| net.link(from, open))?;
+    Ok(out)
+}
+
+fn reduce_relay(pool: &Threads) -> Result<(), Error> {
+    with_net(|net| {
+        let out = relay(net)?;
+        assert_eq!(net.reduce(pool)?.interactions, 3);
+        assert_eq!(net.read(out)?, 42);
+        Ok(())
+    })
+}
+
+#[test]
+fn an_unused_pool_shuts_down() {
+    check(None, || Threads::with_threads(3).map(drop));
+}
+
+#[test]
+fn a_run_ends_exactly_when_its_work_does() {
+    check(Some(4), || reduce_relay(&Threads::with_threads(2)?));
+    check(Some(2), || reduce_relay(&Threads::with_threads(3)?));
+}
+
+#[test]
+fn a_pool_sleeps_between_runs() {
+    check(Some(3), || {
+        let pool = Threads::with_threads(2)?;
+        reduce_relay(&pool).and_then(|()| reduce_relay(&pool))
+    });
+}
+
+#[test]
+fn runs_overlap_in_one_pool() {
+    check(Some(2), || {
+        let pool = Arc::new(Threads::with_threads(2)?);
+        let shared = pool.clone();
+        let other = spawn(move || reduce_relay(&shared).unwrap());
+        reduce_relay(&pool)?;
+        other.join().unwrap();
+        Ok(())
+    });
+}
+
+/// The caller could do all the work of the other models, which would hide a lost wake-up. Here
+/// each rule blocks until the other has started, so a thread that sleeps on is a deadlock.
+#[test]
+fn a_sleeping_thread_wakes_for_a_task() {
+    check(Some(4), || {
+        let (arrived, changed) = (Mutex::new(0), Condvar::new());
+        let meet = || {
+            let mut arrived = arrived.lock().unwrap();
+            *arrived += 1;
+            changed.notify_all();
+            while *arrived < 2 {
+                arrived = changed.wait(arrived).unwrap();
+            }
+            Ok(())
+        };
+        let pool = Threads::with_threads(2)?;
+        with_net(|net| {
+            start(net, move |_| meet())?;
+            start(net, move |_| meet())?;
+            net.reduce(&pool).map(drop)
+        })
+    });
+}
+
+#[test]
+fn a_budget_is_exact_and_the_run_resumes() {
+    check(Some(3), || {
+        let pool = Threads::with_threads(2)?;
+        with_net(|net| {
+            let out = relay(net)?;
+            let stopped = net.reduce_with(&pool, Limits::new().interactions(2));
+            assert!(matches!(stopped, Err(Error::BudgetSpent)));
+            assert_eq!(net.stats().interactions, 2);
+            assert_eq!(net.reduce(&pool)?.interactions, 3);
+            assert_eq!(net.read(out)?, 42);
+            Ok(())
+        })
+    });
+}
+
+#[test]
+fn a_failure_on_either_thread_ends_the_run() {
+    check(Some(3), || {
+        let pool = Threads::with_threads(2)?;
+        let outcome = with_net(|net| {
+            let _out = relay(net)?;
+            start(net, |net| Err(net.fail("planted")))?;
+            net.reduce(&pool)
+        });
+        assert!(matches!(outcome, Err(Error::Rule(_))));
+        Ok(())
+    });
+}
