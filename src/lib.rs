@@ -1,7 +1,19 @@
-//! Typed interaction nets.
+//! Typed interaction nets that reduce in parallel to one deterministic result.
 #![no_std]
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
+#[cfg(feature = "macros")]
+mod agents;
+#[cfg(feature = "macros")]
+mod notation;
+
+#[cfg(all(feature = "macros", feature = "alloc"))]
+pub use agents::convert::Convert;
+#[cfg(feature = "macros")]
+pub use agents::{arith, chain, list, logic, pair};
 #[cfg(feature = "alloc")]
 pub use inet_core::with_net;
 pub use inet_core::{
@@ -17,3 +29,11 @@ pub use inet_exec_seq::FixedSeq;
 pub use inet_exec_seq::Seq;
 #[cfg(feature = "threads")]
 pub use inet_exec_threads::Threads;
+
+/// What the expansion of `inet!` refers to. Not a promise.
+#[cfg(feature = "macros")]
+#[doc(hidden)]
+pub mod __private {
+    pub use inet_core::codegen::*;
+    pub use inet_macros::compile;
+}

@@ -3,7 +3,7 @@
 
 use crate::sealed::Private;
 pub use crate::wire::cell::Spare;
-use crate::{Context, Neg, Pos, Producer, Stop, Value};
+use crate::{Consumer, Context, Neg, Pos, Producer, Stop, Value};
 
 /// A producer in hand, or the port that will supply it.
 #[derive(Debug)]
@@ -66,6 +66,28 @@ pub fn begin<'n, P: Producer<'n>>(
         }
         supply => Err(supply),
     }
+}
+
+/// Connects a pair that [`begin`] handed back.
+#[cold]
+#[inline(never)]
+pub fn defer<'n, T: Value<'n>>(
+    net: &mut Context<'n>,
+    supply: Supply<'n, T>,
+    consumer: impl Consumer<'n, T>,
+    place: Place,
+) -> Result<(), Stop> {
+    if place == Place::Fork { net.fork(supply, consumer) } else { net.link(supply, consumer) }
+}
+
+/// [`Context::link`] to a port. The port comes first so that a type error blames the producer.
+#[inline(always)]
+pub fn send<'n, T: Value<'n>>(
+    net: &mut Context<'n>,
+    port: Neg<'n, T>,
+    producer: impl Producer<'n, Value = T>,
+) -> Result<(), Stop> {
+    net.link(producer, port)
 }
 
 /// [`Context::name`], in the spare if it fits.

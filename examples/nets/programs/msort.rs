@@ -1,0 +1,28 @@
+//! Mergesort: deal the list into two, sort each, and merge.
+
+inets::inet! {
+    agent MSort(out List<i64>) >< List<i64>;
+    MSort(ret) >< Nil         => ret ~ Nil;
+    MSort(ret) >< Cons(x, xs) => AtLeastOne(ret, x) ~ xs;
+
+    agent AtLeastOne(out List<i64>, i64) >< List<i64>;
+    AtLeastOne(ret, x) >< Nil         => ret ~ Cons(x, Nil);
+    AtLeastOne(ret, x) >< Cons(y, ys) =>
+        Deal(odd, even) ~ Cons(x, Cons(y, ys)), MSort(a) ~ odd, MSort(b) ~ even, Merge(ret, b) ~ a;
+
+    agent Deal(next: out List<i64>, other: out List<i64>) >< List<i64>;
+    Deal(next, other) >< Nil         => next ~ Nil, other ~ Nil;
+    Deal(next, other) >< Cons(x, xs) => next ~ Cons(x, rest), Deal(other, rest) ~ xs;
+
+    agent Merge(out List<i64>, in List<i64>) >< List<i64>;
+    Merge(ret, ys) >< Nil         => ret ~ ys;
+    Merge(ret, ys) >< Cons(x, xs) => Race(ret, x, xs) ~ ys;
+
+    /// Holds the head and tail of one list, and takes the other.
+    agent Race(out List<i64>, i64, in List<i64>) >< List<i64>;
+    Race(ret, x, xs) >< Nil                   => ret ~ Cons(x, xs);
+    Race(ret, x, xs) >< Cons(y, ys) if y <= x => ret ~ Cons(y, rest), Race(rest, x, xs) ~ ys;
+    Race(ret, x, xs) >< Cons(y, ys)           => ret ~ Cons(x, rest), Race(rest, y, ys) ~ xs;
+
+    pub net msort(sorted: out List<i64>, list: in List<i64>) { MSort(sorted) ~ list }
+}

@@ -1,0 +1,140 @@
+//! Left-hand sides: which two agents a rule is for, and what it binds.
+
+use super::{Binding, Body, Matched, Origin, Rule, body::Checker, host, report};
+use crate::scope::{Scope, Shape, Slot, Symbol};
+use crate::syntax::{self, Field, Role};
+use crate::ty::Ty;
+use quote::quote;
+use syn::{Error, Pat, Path, Result};
+
+/// The name and arguments of a pattern that has the form of an agent.
+fn parts(pat: &Pat) -> Option<(Path, Vec<&Pat>)> {
+    match pat {
+        Pat::TupleStruct(pat) => Some((pat.path.clone(), pat.elems.iter().collect())),
+        Pat::Path(pat) => Some((pat.path.clone(), Vec::new())),
+        Pat::Ident(pat) if !host::is_variable(&pat.ident) => {
+            Some((pat.ident.clone().into(), Vec::new()))
+        }
+        _ => None,
+    }
+}
+
+fn consumer<'p>(scope: &Scope, pat: &'p Pat) -> Option<(Symbol, Vec<&'p Pat>)> {
+    let (path, args) = parts(pat)?;
+    Some((scope.lookup(&path).into_iter().find(|symbol| symbol.variant.is_none())?, args))
+}
+
+/// Checks a rule. Gives its consumer, and a rule for each alternative of its producer.
+pub fn rule(scope: &Scope, rule: &syntax::Rule) -> Result<(usize, Vec<Rule>)> {
+    let syntax::Rule { left, right, .. } = rule;
+    let source = quote!(#left #right);
+    let ((symbol, args), written, producer) = match (consumer(scope, left), consumer(scope, right))
+    {
+        (Some(found), None) => (found, left, right),
+        (None, Some(found)) => (found, right, left),
+        (Some(_), Some(_)) => {
+            let message = "two inputs are joined: both agents are consumers, and an active pair \
+                           needs one producer";
+            return Err(Error::new_spanned(source, message));
+        }
+        (None, None) => {
+            for (path, _) in [left, right].into_iter().filter_map(parts) {
+                if scope.lookup(&path).is_empty() {
+                    report::resolve(scope, &path)?;
+                }
+            }
+            let message = "two outputs are joined: both sides are producers, and an active pair \
+                           needs one consumer";
+            return Err(Error::new_spanned(source, message));
+        }
+    };
+    if !scope.items[symbol.item].own {
+        let name = scope.name(symbol);
+        let message =
+            format!("the rules of `{name}` belong where it is defined; declare a new agent here");
+        return Err(Error::new_spanned(written, message));
+    }
+    report::arity(scope, symbol, args.len(), written)?;
+    let principal = scope.principal(symbol);
+    let alternatives = match producer {
+        Pat::Or(or) if scope.type_of(&principal).is_some() || principal == Ty::bool() => {
+            or.cases.iter().collect()
+        }
+        _ => vec![producer],
+    };
+    let one = |producer| {
+        let mut checker = Checker::new(scope);
+        let slots = scope.slots(symbol).iter().zip(&args);
+        let consumer =
+            slots.map(|(slot, pat)| bind(&mut checker, slot, pat, false)).collect::<Result<_>>()?;
+        let producer = matched(&mut checker, &principal, producer)?;
+        let body = checker.finish(rule.guard.as_ref(), &rule.body)?;
+        Ok(Rule { consumer, producer, guard: rule.guard.clone(), body, source: source.clone() })
+    };
+    Ok((symbol.item, alternatives.into_iter().map(one).collect::<Result<_>>()?))
+}
+
+fn matched(checker: &mut Checker<'_>, principal: &Ty, pat: &Pat) -> Result<Matched> {
+    let scope = checker.scope;
+    let declared = scope.type_of(principal);
+    let agent = parts(pat).filter(|(path, _)| {
+        !scope.lookup(path).is_empty()
+            || (*principal != Ty::Unknown && report::names_an_agent(scope, path))
+    });
+    if let Some((path, args)) = agent {
+        // The principal port's type settles a name that several types use.
+        let of_that_type = scope
+            .symbols()
+            .find(|symbol| Some(symbol.item) == declared && path.is_ident(scope.name(*symbol)));
+        let symbol = of_that_type.map_or_else(|| report::resolve(scope, &path), Ok)?;
+        report::arity(scope, symbol, args.len(), pat)?;
+        let (params, type_args) = (&scope.items[symbol.item].params, checker.instantiate(symbol));
+        checker.expect(principal, &scope.principal(symbol).substitute(params, &type_args), pat)?;
+        let bindings = scope.slots(symbol).iter().zip(args).map(|(slot, pat)| {
+            let slot = Slot { role: slot.role, ty: slot.ty.substitute(params, &type_args) };
+            bind(checker, &slot, pat, true)
+        });
+        return Ok(Matched::Agent(symbol, bindings.collect::<Result<_>>()?));
+    }
+    if let Pat::Lit(literal) = pat {
+        checker.expect(principal, &host::literal_type(&literal.lit), pat)?;
+    }
+    let has_ports = declared.is_some_and(|item| scope.items[item].branded);
+    if matches!(pat, Pat::Wild(_)) && (has_ports || !matches!(principal, Ty::Known(..))) {
+        return Ok(Matched::Erased);
+    }
+    let role = if has_ports { Role::In } else { Role::Attribute };
+    bind(checker, &Slot { role, ty: principal.clone() }, pat, false).map(Matched::Whole)
+}
+
+fn bind(checker: &mut Checker<'_>, slot: &Slot, pat: &Pat, structural: bool) -> Result<Binding> {
+    let origin = match slot.role {
+        Role::Attribute => {
+            checker.bind_attributes(pat, &slot.ty, true)?;
+            return Ok(Binding::Attribute(Box::new(pat.clone())));
+        }
+        Role::In => Origin::Input { structural },
+        Role::Out => Origin::Output,
+    };
+    match (host::variable(pat), pat) {
+        (Some(ident), _) => checker.bind_port(ident, origin, &slot.ty),
+        (_, Pat::Wild(wild)) => Ok(checker.bind_unused(wild.underscore_token.span, origin)),
+        _ => Err(Error::new_spanned(
+            pat,
+            "expected a name or `_` for this port: a rule sees only the two agents of its pair, so \
+             match what lies behind the port in another agent's rule",
+        )),
+    }
+    .map(Binding::Port)
+}
+
+/// Checks the body of a `net` against its ports.
+pub fn net(scope: &Scope, item: usize, fields: &[Field], body: &syntax::Body) -> Result<Body> {
+    let mut checker = Checker::new(scope);
+    if let Shape::Net(slots) = &scope.items[item].shape {
+        for (slot, Field { name, .. }) in slots.iter().zip(fields) {
+            bind(&mut checker, slot, &syn::parse_quote!(#name), false)?;
+        }
+    }
+    checker.finish(None, body)
+}

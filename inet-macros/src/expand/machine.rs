@@ -1,0 +1,204 @@
+//! An agent's rules as one loop.
+//!
+//! When rules end by calling each other in a cycle, the agents of that cycle are written into one
+//! function, each as a labelled block and loop, and those last calls become jumps. Their ports and
+//! attributes then stay in registers.
+
+use super::body::{Form, Jump, Writer, input_name, last_call};
+use super::items::parenthesised;
+use super::{Unit, hidden, hidden_at};
+use crate::check::{Agent, Binding, Matched, Rule};
+use crate::plan::{Plan, Reach};
+use crate::syntax::{Field, Kind, Role};
+use crate::ty::Ty;
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::Lifetime;
+
+/// Each agent of a cycle gets its own copy of the others, so this bounds the code's growth.
+const MAX_MEMBERS: usize = 8;
+
+pub struct Machine<'a> {
+    unit: &'a Unit<'a>,
+    form: Form,
+    /// The agent itself, then those it jumps to. Only a jump to the first or to itself goes back.
+    members: Vec<usize>,
+}
+
+impl Unit<'_> {
+    /// The type in which a loop or function holds `field`. An input may be held by value.
+    pub fn state_type(&self, item: usize, field: &Field) -> TokenStream {
+        let (root, ty) = (&self.scope.root, self.rust_type(item, &field.ty));
+        match field.role {
+            Role::In => quote!(#root::__private::Supply<'n, #ty>),
+            _ => self.field_type(item, field),
+        }
+    }
+
+    /// Whether `callee`'s rules can be written inside `caller`'s: it is defined here, and has no
+    /// generics or the very same ones.
+    fn can_inline(&self, caller: usize, callee: &Agent) -> bool {
+        let Some(declaration) = self.declarations.get(callee.symbol.item).filter(|d| !d.external)
+        else {
+            return false;
+        };
+        let generics = |item: usize| {
+            self.header(item).all().to_string() + &self.header(item).bounds().to_string()
+        };
+        let params = self.scope.items[callee.symbol.item].params.iter().cloned().map(Ty::Param);
+        declaration.generics.params.is_empty()
+            || (declaration.generics.const_params().next().is_none()
+                && generics(caller) == generics(callee.symbol.item)
+                && callee.type_args.iter().cloned().eq(params))
+    }
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(unit: &'a Unit<'a>, head: usize, form: Form) -> Self {
+        let mut machine = Self { unit, form, members: vec![head] };
+        let Some(program) = unit.program else { return machine };
+        let mut edges = vec![vec![false; unit.plans.len()]; unit.plans.len()];
+        for (item, row) in edges.iter_mut().enumerate() {
+            for (rule, plan) in program.rules[item].iter().zip(&unit.plans[item]) {
+                machine.callee(item, rule, plan).into_iter().for_each(|callee| row[callee] = true);
+            }
+        }
+        let reach = Reach::closure(edges.clone());
+        let mut order = Vec::new();
+        post_order(
+            head,
+            &|from, to| edges[from][to] && reach.leads(to, head),
+            &mut vec![false; edges.len()],
+            &mut order,
+        );
+        if order.len() <= MAX_MEMBERS {
+            machine.members = order.into_iter().rev().collect();
+        }
+        machine
+    }
+
+    /// The agent that the rule could end by jumping to.
+    fn callee(&self, item: usize, rule: &Rule, plan: &Plan) -> Option<usize> {
+        let call = last_call(self.unit.scope, plan, self.result(item, rule))?;
+        self.unit.can_inline(item, &call.consumer).then_some(call.consumer.symbol.item)
+    }
+
+    /// In a function, the name whose value is returned.
+    fn result(&self, item: usize, rule: &Rule) -> Option<usize> {
+        let ports = self.unit.declarations[item].fields().into_iter().zip(&rule.consumer);
+        ports.filter(|_| self.form == Form::Function).find_map(|(field, binding)| match binding {
+            Binding::Port(name) if field.role == Role::Out => Some(*name),
+            _ => None,
+        })
+    }
+
+    /// The body of a function that starts with the head's fields and producer in `arguments`.
+    pub fn write(&self, arguments: &TokenStream) -> TokenStream {
+        if self.unit.program.is_none() {
+            let net = hidden("net");
+            return quote!(let _ = (#arguments, #net); ::core::unreachable!());
+        }
+        let mut code = self.member(0);
+        for (at, &item) in self.members.iter().enumerate().skip(1) {
+            let (state, ty, member) = (state(at), self.state_type(item), self.member(at));
+            let (entry, again) = (label("enter", at), label("again", at));
+            code = quote! {
+                let mut #state: #ty = #entry: { #code };
+                #again: loop { #member }
+            };
+        }
+        let (state, ty, again) = (state(0), self.state_type(self.members[0]), label("again", 0));
+        quote! {
+            let mut #state: #ty = ((#arguments,), ::core::option::Option::None);
+            #again: loop { #code }
+        }
+    }
+
+    /// The fields and the producer, and the cell that the producer came in.
+    fn state_type(&self, item: usize) -> TokenStream {
+        let Kind::Agent { fields, principal } = &self.unit.declarations[item].kind else {
+            unreachable!("only agents have rules")
+        };
+        let held = fields.iter().filter(|field| self.form.holds(field.role));
+        let held = held.map(|field| self.unit.state_type(item, field));
+        let (root, input) = (&self.unit.scope.root, self.unit.rust_type(item, principal));
+        quote!(((#(#held,)* #input,), ::core::option::Option<#root::__private::Spare<'n, #input>>))
+    }
+
+    fn member(&self, at: usize) -> TokenStream {
+        let item = self.members[at];
+        let rules = self.unit.program.into_iter().flat_map(|program| &program.rules[item]);
+        let arms = rules.zip(&self.unit.plans[item]).map(|(rule, plan)| self.arm(at, rule, plan));
+        let (state, spare) = (state(at), hidden("spare"));
+        let pair = hidden_at("pair", self.unit.declarations[item].name.span());
+        quote! {
+            let (#pair, mut #spare) = #state;
+            match #pair { #(#arms)* }
+        }
+    }
+
+    fn arm(&self, at: usize, rule: &Rule, plan: &Plan) -> TokenStream {
+        let (unit, item) = (self.unit, self.members[at]);
+        let (root, net, erased) = (&unit.scope.root, hidden("net"), hidden("erased"));
+        let pattern = |binding: &Binding| match binding {
+            Binding::Attribute(pat) => pat.to_token_stream(),
+            Binding::Port(name) => input_name(*name).into_token_stream(),
+        };
+        let fields = unit.declarations[item].fields().into_iter().zip(&rule.consumer);
+        let fields = fields
+            .filter(|(field, _)| self.form.holds(field.role))
+            .map(|(_, binding)| pattern(binding));
+        let (producer, erasure) = match &rule.producer {
+            Matched::Agent(symbol, bindings) => {
+                let (path, args) = (
+                    unit.path(*symbol, Span::call_site()),
+                    parenthesised(bindings.iter().map(pattern)),
+                );
+                (quote!(#path #args), None)
+            }
+            Matched::Whole(binding) => (pattern(binding), None),
+            Matched::Erased => {
+                (quote!(#erased), Some(quote!(#root::Value::erase(#erased, #net)?;)))
+            }
+        };
+        let target = self
+            .callee(item, rule, plan)
+            .and_then(|callee| self.members.iter().position(|&m| m == callee));
+        let jump = target.and_then(|to| match to {
+            _ if to == 0 || to == at => Some(Jump::Back(state(to), label("again", to))),
+            _ if to > at => Some(Jump::Forward(label("enter", to))),
+            _ => None,
+        });
+        let steps = Writer::rule(unit, item, &rule.body, plan, self.result(item, rule), jump);
+        let guard = rule.guard.as_ref().map(|guard| {
+            let guard = unit.host(guard);
+            quote!(if #guard)
+        });
+        let span = syn::spanned::Spanned::span(&rule.source);
+        let pattern = quote_spanned!(span=> (#(#fields,)* #producer,));
+        quote!(#pattern #guard => { #erasure #steps })
+    }
+}
+
+fn state(at: usize) -> syn::Ident {
+    hidden(&format!("state{at}"))
+}
+
+fn label(kind: &str, at: usize) -> Lifetime {
+    Lifetime::new(&format!("'{kind}{at}"), Span::mixed_site())
+}
+
+fn post_order(
+    from: usize,
+    edge: &impl Fn(usize, usize) -> bool,
+    seen: &mut [bool],
+    order: &mut Vec<usize>,
+) {
+    seen[from] = true;
+    for to in 0..seen.len() {
+        if !seen[to] && edge(from, to) {
+            post_order(to, edge, seen, order);
+        }
+    }
+    order.push(from);
+}

@@ -1,0 +1,75 @@
+//! Writes the Rust for a block.
+
+mod body;
+mod generics;
+mod items;
+mod machine;
+mod rules;
+
+use crate::check::Program;
+use crate::plan::{Plan, Reach};
+use crate::scope::Scope;
+use crate::syntax::{Block, Declaration, Kind};
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+use syn::Ident;
+
+/// All that is known about a block.
+struct Unit<'a> {
+    scope: &'a Scope,
+    declarations: &'a [Declaration],
+    /// Absent if the block has errors. Its items are then written with empty bodies, so that the
+    /// code around it raises no further errors.
+    program: Option<&'a Program>,
+    /// For each agent, the plan of each rule.
+    plans: Vec<Vec<Plan>>,
+}
+
+pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenStream {
+    let plans = program.map_or_else(Vec::new, |program| {
+        let reach = Reach::new(program);
+        let plans = program.rules.iter().enumerate().map(|(item, rules)| {
+            let recurs = |callee| reach.leads(callee, item);
+            rules.iter().map(|rule| Plan::new(scope, &rule.body, recurs)).collect()
+        });
+        plans.collect()
+    });
+    let unit = Unit { scope, declarations: &block.declarations, program, plans };
+    let mut tokens = TokenStream::new();
+    for (item, declaration) in block.declarations.iter().enumerate() {
+        if !matches!(declaration.kind, Kind::Net { .. }) {
+            tokens.extend(crate::import::export(declaration, &scope.items[item]));
+        }
+        tokens.extend(match &declaration.kind {
+            _ if declaration.external => continue,
+            Kind::Type(variants) => items::value_type(&unit, item, variants),
+            Kind::Agent { fields, principal } => {
+                let (definition, rules) = (
+                    items::agent(&unit, item, fields),
+                    rules::agent(&unit, item, fields, principal),
+                );
+                quote!(#definition #rules)
+            }
+            Kind::Net { fields, .. } => rules::net(&unit, item, fields),
+        });
+    }
+    tokens
+}
+
+/// A variable that the user's code can neither see nor shadow.
+fn hidden(name: &str) -> Ident {
+    Ident::new(name, Span::mixed_site())
+}
+
+/// The same, for which rustc points at `place`.
+fn hidden_at(name: &str, place: Span) -> Ident {
+    Ident::new(name, Span::mixed_site().located_at(place))
+}
+
+/// Lints that generated code may trip without the user being able to help it.
+fn lenient() -> TokenStream {
+    quote! {
+        #[allow(unused_mut, unused_labels, unused_braces, unused_parens, unreachable_code, private_bounds, private_interfaces)]
+        #[allow(clippy::complexity, clippy::style, clippy::pedantic, clippy::never_loop)]
+    }
+}

@@ -1,0 +1,158 @@
+//! The functions of an agent, and that of a net.
+
+use super::body::{Form, Writer, input_name};
+use super::generics::Header;
+use super::items::parenthesised;
+use super::machine::Machine;
+use super::{Unit, hidden, lenient};
+use crate::plan::Plan;
+use crate::syntax::{Declaration, Field, Role};
+use proc_macro2::TokenStream;
+use quote::quote;
+use syn::Type;
+
+pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -> TokenStream {
+    let (root, name, header) = (&unit.scope.root, &unit.declarations[item].name, unit.header(item));
+    let (net, producer, lenient) = (hidden("net"), hidden("producer"), lenient());
+    let (all, actuals, bounds) = (header.all(), header.actuals(), header.bounds());
+    let input = unit.rust_type(item, principal);
+    let variables: Vec<_> = (0..fields.len()).map(|at| hidden(&format!("field{at}"))).collect();
+    let pattern = parenthesised(&variables);
+    let state = fields.iter().zip(&variables).map(|(field, variable)| match field.role {
+        Role::In => quote!(#root::__private::supply(#variable)),
+        _ => quote!(#variable),
+    });
+    let body = Machine::new(unit, item, Form::Consumer).write(&quote!(#(#state,)* #producer));
+    let function = unit.scope.items[item].returns().then(|| function(unit, item, fields, &input));
+    quote! {
+        #[automatically_derived]
+        #lenient
+        impl #all #root::Consumer<'n, #input> for #name #actuals where #bounds {
+            #[inline]
+            fn interact(self, #producer: #input, #net: &mut #root::Context<'n>) -> ::core::result::Result<(), #root::Stop> {
+                let Self #pattern = self;
+                #body
+            }
+        }
+
+        #function
+    }
+}
+
+/// The rules again, as a function that returns the agent's one output instead of sending it.
+///
+/// `__call` connects a producer to the agent. It runs `__apply` in place if it may, and otherwise
+/// `__defer` makes a name for the output and links the agent in the usual way.
+fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) -> TokenStream {
+    let Declaration { vis, name, .. } = &unit.declarations[item];
+    let (root, header, lenient) = (&unit.scope.root, unit.header(item), lenient());
+    let [net, producer, place, spare, pos, neg] =
+        ["net", "producer", "place", "spare", "pos", "neg"].map(hidden);
+    let (own, rest) = (Header::formals(&header.own), Header::formals(&header.rest));
+    let (actuals, bounds) = (header.actuals(), header.bounds());
+    let (mut params, mut args, mut stored, mut output) = (Vec::new(), Vec::new(), Vec::new(), None);
+    for (at, field) in fields.iter().enumerate() {
+        let (variable, ty) = (hidden(&format!("field{at}")), unit.state_type(item, field));
+        stored.push(match field.role {
+            Role::Attribute => quote!(#variable),
+            Role::In => quote!(#net.pos(#variable)?),
+            Role::Out => quote!(#neg),
+        });
+        if field.role == Role::Out {
+            output = Some(unit.rust_type(item, &field.ty));
+        } else {
+            params.push(quote!(#variable: #ty));
+            args.push(variable);
+        }
+    }
+    let body = Machine::new(unit, item, Form::Function).write(&quote!(#(#args,)* #producer));
+    let private = quote!(#root::__private);
+    let types = fields.iter().map(|field| unit.field_type(item, field));
+    let field_bounds = header.field_bounds(&quote!(#(#types,)*));
+    let context = quote!(#net: &mut #root::Context<'n>);
+    let result =
+        quote!(::core::result::Result<#private::Supply<'n, #output>, #root::Stop> where #bounds);
+    let connection = quote!(#(#params,)* #producer: #private::Supply<'n, #input>, #place: #private::Place, #context);
+    quote! {
+        #[doc(hidden)]
+        #[allow(dead_code)]
+        #lenient
+        impl #own #name #actuals where #field_bounds {
+            #[inline(always)]
+            #vis fn __call #rest(#connection) -> #result {
+                match #private::begin(#net, #producer, #place) {
+                    ::core::result::Result::Ok((#producer, #spare)) => {
+                        #private::recycle(#net, #spare);
+                        Self::__apply(#(#args,)* #producer, #net)
+                    }
+                    ::core::result::Result::Err(#producer) => Self::__defer(#(#args,)* #producer, #place, #net),
+                }
+            }
+
+            #[inline]
+            fn __apply #rest(#(#params,)* #producer: #input, #context) -> #result {
+                #body
+            }
+
+            #[cold]
+            #[inline(never)]
+            fn __defer #rest(#connection) -> #result {
+                let (#pos, #neg) = #net.name()?;
+                let #spare = Self(#(#stored),*);
+                #private::defer(#net, #producer, #spare, #place)?;
+                ::core::result::Result::Ok(#private::Supply::Later(#pos))
+            }
+        }
+    }
+}
+
+pub fn net(unit: &Unit<'_>, item: usize, fields: &[Field]) -> TokenStream {
+    let Declaration { attrs, vis, name, .. } = &unit.declarations[item];
+    let (root, header, net, lenient) =
+        (&unit.scope.root, unit.header(item), hidden("net"), lenient());
+    let (mut params, mut names, mut results, mut types) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut ports = 0..;
+    for field in fields {
+        let (written, ty) = (&field.name, unit.rust_type(item, &field.ty));
+        let port = (field.role != Role::Attribute).then(|| ports.next()).flatten().map(input_name);
+        match field.role {
+            Role::Attribute => params.push(quote!(#written: #ty)),
+            Role::In => {
+                params.push(quote!(#written: impl #root::Producer<'n, Value = #ty>));
+                names.push(quote!(let #port = #written;));
+            }
+            Role::Out => {
+                let result = hidden(&format!("result{}", results.len()));
+                names.push(quote!(let (#result, #port) = #net.name::<#ty>()?;));
+                types.push(quote!(#root::Pos<'n, #ty>));
+                results.push(result);
+            }
+        }
+    }
+    let body = match unit.program.and_then(|program| program.nets[item].as_ref()) {
+        Some(body) => {
+            let plan = Plan::new(unit.scope, body, |_| false);
+            let (spare, steps) = (hidden("spare"), Writer::net(unit, item, body, &plan));
+            quote! {
+                let mut #spare = ::core::option::Option::None::<#root::__private::Spare<'n, ()>>;
+                #(#names)*
+                #steps
+                ::core::result::Result::Ok((#(#results),*))
+            }
+        }
+        None => quote!(::core::unreachable!()),
+    };
+    let (all, bounds) = (header.all(), header.bounds());
+    let unfinished = unit.program.is_none().then(|| quote!(#[allow(unused_variables)]));
+    quote! {
+        #(#attrs)*
+        #lenient
+        #unfinished
+        #vis fn #name #all(#net: &mut #root::Context<'n>, #(#params),*)
+            -> ::core::result::Result<(#(#types),*), #root::Stop> where #bounds
+        {
+            #body
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! The compiler behind `inets::inet!`. Use it through that crate.
+//!
+//! A block is parsed (`parse`), its imports are fetched (`import`), its rules are checked against
+//! the signatures in `scope` (`check`), each right-hand side is simplified and ordered (`plan`), and
+//! Rust is written out (`expand`).
+#![forbid(unsafe_code)]
+
+mod check;
+mod expand;
+mod import;
+mod parse;
+mod plan;
+mod scope;
+mod syntax;
+mod ty;
+
+/// Compiles one block. Its input is the private protocol of `inets::inet!`.
+#[doc(hidden)]
+#[proc_macro]
+pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let request = syn::parse_macro_input!(input as import::Request);
+    let mut block = parse::block(request.body.clone());
+    if let Some(fetch) = request.fetch_next(&block.imports) {
+        return fetch.into();
+    }
+    let mut errors = std::mem::take(&mut block.errors);
+    let scope = scope::Scope::new(&request, &block, &mut errors);
+    // Rules are checked only against sound declarations, so that one mistake gives one error.
+    let program = if errors.is_empty() { check::block(&scope, &block, &mut errors) } else { None };
+    let items = expand::block(&scope, &block, program.as_ref());
+    let errors = errors.iter().map(syn::Error::to_compile_error);
+    quote::quote!(#(#errors)* #items).into()
+}

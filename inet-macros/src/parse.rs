@@ -1,0 +1,243 @@
+//! From tokens to [`Block`].
+
+use crate::syntax::{
+    Block, Body, Declaration, Field, Import, Kind, Let, Outcome, Role, Rule, Variant,
+};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use syn::parse::{Parse, ParseStream, Parser, discouraged::Speculative};
+use syn::{Attribute, Error, Expr, Generics, Ident, Pat, Path, Result, Token, UseTree, Visibility};
+
+mod keyword {
+    syn::custom_keyword!(agent);
+    syn::custom_keyword!(net);
+    syn::custom_keyword!(out);
+    syn::custom_keyword!(fail);
+}
+
+/// Parses as much as it can, so that the declarations outlive a slip in a rule. Only the first
+/// error is kept, since later ones may follow from it.
+pub fn block(tokens: TokenStream) -> Block {
+    let mut block = Block::default();
+    let parser = |input: ParseStream<'_>| {
+        while !input.is_empty() {
+            let attempt = input.fork();
+            match item(&attempt, &mut block) {
+                Ok(()) => input.advance_to(&attempt),
+                Err(error) => {
+                    block.errors.push(error);
+                    skip_item(input)?;
+                }
+            }
+        }
+        Ok(())
+    };
+    let outcome = parser.parse2(tokens);
+    block.errors.extend(outcome.err());
+    block.errors.truncate(1);
+    block
+}
+
+fn skip_item(input: ParseStream<'_>) -> Result<()> {
+    while !input.is_empty() {
+        match input.parse()? {
+            TokenTree::Punct(punct) if punct.as_char() == ';' => break,
+            TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => break,
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+fn item(input: ParseStream<'_>, block: &mut Block) -> Result<()> {
+    let attrs = attributes(input)?;
+    let vis: Visibility = input.parse()?;
+    let declares = input.peek(Token![type])
+        || input.peek(Token![extern])
+        || ((input.peek(keyword::agent) || input.peek(keyword::net)) && input.peek2(Ident));
+    if declares {
+        block.declarations.push(declaration(input, attrs, vis)?);
+    } else if !matches!(vis, Visibility::Inherited) {
+        return Err(input.error("expected `type`, `agent` or `net`"));
+    } else if let Some(attr) = attrs.iter().find(|attr| !attr.path().is_ident("doc")) {
+        return Err(Error::new_spanned(attr, "only a declaration can have this attribute"));
+    } else if input.parse::<Option<Token![use]>>()?.is_some() {
+        let root = Path { leading_colon: input.parse()?, segments: Default::default() };
+        imports(root, &input.parse()?, &mut block.imports)?;
+        input.parse::<Token![;]>()?;
+    } else if input.peek(Token![enum]) || input.peek(Token![struct]) || input.peek(Token![fn]) {
+        return Err(input.error(
+            "Rust items go outside `inet!`; declare a value type with `type` and a consumer with `agent`",
+        ));
+    } else {
+        block.rules.push(rule(input)?);
+    }
+    Ok(())
+}
+
+fn attributes(input: ParseStream<'_>) -> Result<Vec<Attribute>> {
+    let attrs = input.call(Attribute::parse_outer)?;
+    match attrs.iter().find(|attr| attr.path().is_ident("cfg")) {
+        Some(cfg) => Err(Error::new_spanned(cfg, "put `cfg` on a whole `inet!` block")),
+        None => Ok(attrs),
+    }
+}
+
+fn imports(mut path: Path, tree: &UseTree, found: &mut Vec<Import>) -> Result<()> {
+    let (item, name) = match tree {
+        UseTree::Path(step) => {
+            if path.segments.is_empty() && ["std", "core", "alloc"].iter().any(|s| step.ident == s)
+            {
+                let message = "`use` here imports agents and value types; put this outside `inet!`";
+                return Err(Error::new_spanned(&step.ident, message));
+            }
+            path.segments.push(step.ident.clone().into());
+            return imports(path, &step.tree, found);
+        }
+        UseTree::Group(group) => {
+            return group.items.iter().try_for_each(|tree| imports(path.clone(), tree, found));
+        }
+        UseTree::Glob(star) => {
+            return Err(Error::new_spanned(star, "name each agent and value type to import"));
+        }
+        UseTree::Name(leaf) => (&leaf.ident, &leaf.ident),
+        UseTree::Rename(leaf) => (&leaf.ident, &leaf.rename),
+    };
+    path.segments.push(item.clone().into());
+    found.push(Import { path, name: name.clone() });
+    Ok(())
+}
+
+impl Parse for Declaration {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        declaration(input, attributes(input)?, input.parse()?)
+    }
+}
+
+fn declaration(
+    input: ParseStream<'_>,
+    attrs: Vec<Attribute>,
+    vis: Visibility,
+) -> Result<Declaration> {
+    let external = input.parse::<Option<Token![extern]>>()?.is_some();
+    let (is_type, is_agent) = (input.peek(Token![type]), input.peek(keyword::agent));
+    if external && !is_type && !is_agent {
+        return Err(input.error("expected `type` or `agent` after `extern`"));
+    }
+    input.parse::<TokenTree>()?;
+    let name: Ident = input.parse()?;
+    let mut generics: Generics = input.parse()?;
+    let inner;
+    let kind = if is_type {
+        generics.where_clause = input.parse()?;
+        syn::braced!(inner in input);
+        Kind::Type(inner.parse_terminated(variant, Token![,])?.into_iter().collect())
+    } else if is_agent {
+        let fields = fields(input)?;
+        cross(input, "expected `><` and the value type of the agent's principal port")?;
+        let principal = input.parse()?;
+        generics.where_clause = input.parse()?;
+        input.parse::<Token![;]>()?;
+        Kind::Agent { fields, principal }
+    } else {
+        let fields = fields(input)?;
+        if let Some(field) = fields.iter().find(|field| field.name.is_none()) {
+            return Err(Error::new_spanned(&field.ty, "a net's ports need names: `name: in Type`"));
+        }
+        generics.where_clause = input.parse()?;
+        syn::braced!(inner in input);
+        let body = body(&inner)?;
+        if !inner.is_empty() {
+            end_of_body(&inner)?;
+        }
+        Kind::Net { fields, body }
+    };
+    Ok(Declaration { attrs, vis, external, name, generics, kind })
+}
+
+fn variant(input: ParseStream<'_>) -> Result<Variant> {
+    Ok(Variant { attrs: attributes(input)?, name: input.parse()?, fields: fields(input)? })
+}
+
+fn fields(input: ParseStream<'_>) -> Result<Vec<Field>> {
+    if !input.peek(syn::token::Paren) {
+        return Ok(Vec::new());
+    }
+    let inner;
+    syn::parenthesized!(inner in input);
+    Ok(inner.parse_terminated(field, Token![,])?.into_iter().collect())
+}
+
+fn field(input: ParseStream<'_>) -> Result<Field> {
+    let attrs = attributes(input)?;
+    let mut name = None;
+    if input.peek(Ident) && input.peek2(Token![:]) && !input.peek2(Token![::]) {
+        name = Some(input.parse()?);
+        input.parse::<Token![:]>()?;
+    }
+    let role = if input.parse::<Option<Token![in]>>()?.is_some() {
+        Role::In
+    } else if input.parse::<Option<keyword::out>>()?.is_some() {
+        Role::Out
+    } else {
+        Role::Attribute
+    };
+    Ok(Field { attrs, name, role, ty: input.parse()? })
+}
+
+fn cross(input: ParseStream<'_>, otherwise: &str) -> Result<()> {
+    if !(input.peek(Token![>]) && input.peek2(Token![<])) {
+        return Err(input.error(otherwise));
+    }
+    input.parse::<Token![>]>()?;
+    input.parse::<Token![<]>().map(drop)
+}
+
+fn rule(input: ParseStream<'_>) -> Result<Rule> {
+    let left = Pat::parse_multi(input)?;
+    cross(input, "expected `><` between the two agents of a rule")?;
+    let right = Pat::parse_multi(input)?;
+    let guard = input.parse::<Option<Token![if]>>()?.map(|_| input.parse()).transpose()?;
+    input.parse::<Token![=>]>()?;
+    let body = body(input)?;
+    end_of_body(input)?;
+    Ok(Rule { left, right, guard, body })
+}
+
+fn end_of_body(input: ParseStream<'_>) -> Result<()> {
+    if !input.peek(Token![;]) {
+        return Err(input.error("expected `,` before another connection, or `;` after the last"));
+    }
+    input.parse::<Token![;]>().map(drop)
+}
+
+fn body(input: ParseStream<'_>) -> Result<Body> {
+    let mut lets = Vec::new();
+    while input.parse::<Option<Token![let]>>()?.is_some() {
+        let pat = Pat::parse_single(input)?;
+        let ty = input.parse::<Option<Token![:]>>()?.map(|_| input.parse()).transpose()?;
+        input.parse::<Token![=]>()?;
+        lets.push(Let { pat, ty, value: input.parse()? });
+        input.parse::<Token![;]>()?;
+    }
+    if input.peek(keyword::fail) && input.peek2(syn::token::Paren) {
+        let (span, inner);
+        span = input.parse::<keyword::fail>()?.span;
+        syn::parenthesized!(inner in input);
+        return Ok(Body { lets, outcome: Outcome::Fail(span, inner.parse()?) });
+    }
+    let mut connections = Vec::new();
+    while !input.is_empty() && !input.peek(Token![;]) {
+        if input.peek(Token![let]) {
+            return Err(input.error("`let` goes before the connections"));
+        }
+        let left: Expr = input.parse()?;
+        if input.parse::<Option<Token![~]>>()?.is_none() {
+            return Err(input.error("expected `~` and the other side of the connection"));
+        }
+        connections.push((left, input.parse()?));
+        if input.parse::<Option<Token![,]>>()?.is_none() {
+            break;
+        }
+    }
+    Ok(Body { lets, outcome: Outcome::Connections(connections) })
+}

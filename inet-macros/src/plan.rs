@@ -1,0 +1,204 @@
+//! Turns a set of connections into a sequence of steps.
+//!
+//! Any order gives the same result. This one lets the most run in place: values go out first, then
+//! each consumer runs after those that feed it, and a recursion comes last, where it can be a loop.
+
+use crate::check::{Agent, Body, Name, Origin, Program, Term};
+use crate::scope::Scope;
+use crate::syntax::Role;
+
+pub struct Plan {
+    /// The body's names, then those that flattening added.
+    pub names: Vec<Name>,
+    /// A producer, and the name that takes it.
+    pub sends: Vec<(Term, usize)>,
+    pub calls: Vec<Call>,
+}
+
+/// A consumer and what its principal port is connected to. Its outputs are all names.
+pub struct Call {
+    pub producer: Term,
+    pub consumer: Agent,
+    /// Whether a later call is independent of this one.
+    pub forks: bool,
+}
+
+/// Calls `visit` on each name in `term`, with whether that end of it supplies a value.
+fn walk(scope: &Scope, term: &mut Term, positive: bool, visit: &mut impl FnMut(&mut Term, bool)) {
+    match term {
+        Term::Name(_) => visit(term, positive),
+        Term::Value(_) => {}
+        Term::Agent(Agent { symbol, args, .. }) => {
+            for (slot, arg) in scope.slots(*symbol).iter().zip(args) {
+                walk(scope, arg, slot.role != Role::Out, visit);
+            }
+        }
+    }
+}
+
+impl Term {
+    pub fn is_name(&self, name: usize) -> bool {
+        matches!(self, Self::Name(own) if *own == name)
+    }
+
+    pub fn mentions(&self, name: usize) -> bool {
+        match self {
+            Self::Agent(agent) => agent.args.iter().any(|arg| arg.mentions(name)),
+            _ => self.is_name(name),
+        }
+    }
+}
+
+impl Call {
+    /// The names that the consumer sends to.
+    pub fn outputs(&self, scope: &Scope) -> Vec<usize> {
+        let ports = scope.slots(self.consumer.symbol).iter().zip(&self.consumer.args);
+        let outputs = ports.filter_map(|(slot, arg)| match arg {
+            Term::Name(name) if slot.role == Role::Out => Some(*name),
+            _ => None,
+        });
+        outputs.collect()
+    }
+
+    /// How many of its ports, the principal included, lead to `name`.
+    pub fn uses(&self, name: usize) -> usize {
+        self.consumer.args.iter().chain([&self.producer]).filter(|term| term.mentions(name)).count()
+    }
+}
+
+/// Which of the block's agents can lead to which, through any number of rules.
+pub struct Reach(Vec<Vec<bool>>);
+
+impl Reach {
+    pub fn new(program: &Program) -> Self {
+        fn mark(term: &Term, row: &mut [bool]) {
+            if let Term::Agent(agent) = term {
+                row.get_mut(agent.symbol.item).into_iter().for_each(|reached| *reached = true);
+                agent.args.iter().for_each(|arg| mark(arg, row));
+            }
+        }
+        let mut edges = vec![vec![false; program.rules.len()]; program.rules.len()];
+        for (rules, row) in program.rules.iter().zip(&mut edges) {
+            for (positive, negative) in rules.iter().flat_map(|rule| &rule.body.connections) {
+                mark(positive, row);
+                mark(negative, row);
+            }
+        }
+        Self::closure(edges)
+    }
+
+    /// The transitive closure of a square adjacency matrix.
+    pub fn closure(mut edges: Vec<Vec<bool>>) -> Self {
+        for via in 0..edges.len() {
+            let onward = edges[via].clone();
+            for row in edges.iter_mut().filter(|row| row[via]) {
+                row.iter_mut().zip(&onward).for_each(|(reached, onward)| *reached |= onward);
+            }
+        }
+        Self(edges)
+    }
+
+    pub fn leads(&self, from: usize, to: usize) -> bool {
+        self.0.get(from).is_some_and(|row| row[to])
+    }
+}
+
+impl Plan {
+    /// `recurs` says whether an agent leads back to the one whose rule this is.
+    pub fn new(scope: &Scope, body: &Body, recurs: impl Fn(usize) -> bool) -> Self {
+        let mut plan = Self { names: body.names.clone(), sends: Vec::new(), calls: Vec::new() };
+        let mut connections = body.connections.clone();
+        while plan.eliminate_one(scope, &mut connections) {}
+        for (producer, negative) in connections {
+            plan.add(scope, producer, negative);
+        }
+        plan.order(scope, |call| recurs(call.consumer.symbol.item));
+        plan
+    }
+
+    /// Removes a local name that is given a term directly, by putting the term at its other end.
+    fn eliminate_one(&self, scope: &Scope, connections: &mut Vec<(Term, Term)>) -> bool {
+        let local = |term: &Term| match term {
+            Term::Name(name) if self.names[*name].origin == Origin::Local => Some(*name),
+            _ => None,
+        };
+        let found = connections.iter().enumerate().find_map(|(index, (positive, negative))| {
+            let (name, term, end) = match (local(positive), local(negative)) {
+                (_, Some(name)) => (name, positive, true),
+                (Some(name), _) if matches!(negative, Term::Name(_)) => (name, negative, false),
+                _ => return None,
+            };
+            (!term.mentions(name)).then(|| (index, name, term.clone(), end))
+        });
+        let Some((index, name, term, end)) = found else { return false };
+        connections.remove(index);
+        let mut replace = |at: &mut Term, positive| {
+            if at.is_name(name) && positive == end {
+                *at = term.clone();
+            }
+        };
+        for (positive, negative) in connections {
+            walk(scope, positive, true, &mut replace);
+            walk(scope, negative, false, &mut replace);
+        }
+        true
+    }
+
+    fn add(&mut self, scope: &Scope, mut producer: Term, mut negative: Term) {
+        self.flatten(scope, &mut producer);
+        self.flatten(scope, &mut negative);
+        match negative {
+            Term::Agent(consumer) => self.calls.push(Call { producer, consumer, forks: false }),
+            Term::Name(name) => self.sends.push((producer, name)),
+            Term::Value(_) => unreachable!("a value is never on the negative side"),
+        }
+    }
+
+    /// Gives each consumer nested in `term` a name and a call of its own.
+    fn flatten(&mut self, scope: &Scope, term: &mut Term) {
+        let Term::Agent(agent) = term else { return };
+        for arg in &mut agent.args {
+            match arg {
+                Term::Agent(inner) if inner.symbol.variant.is_none() => {
+                    let name = Term::Name(self.names.len());
+                    self.names.push(Name {
+                        ident: syn::Ident::new("_", inner.span),
+                        origin: Origin::Local,
+                    });
+                    let consumer = std::mem::replace(arg, name.clone());
+                    self.add(scope, name, consumer);
+                }
+                _ => self.flatten(scope, arg),
+            }
+        }
+    }
+
+    fn order(&mut self, scope: &Scope, recurs: impl Fn(&Call) -> bool) {
+        let feeds =
+            |from: &Call, to: &Call| from.outputs(scope).iter().any(|&name| to.uses(name) > 0);
+        let descends = |call: &Call| {
+            let part = Origin::Input { structural: true };
+            recurs(call)
+                && (0..self.names.len()).any(|n| self.names[n].origin == part && call.uses(n) > 0)
+        };
+        // A walk along a list goes last even if it feeds the others, so that it needs no stack.
+        let mut waiting = std::mem::take(&mut self.calls);
+        let walks: Vec<_> = (0..waiting.len()).filter(|&at| descends(&waiting[at])).collect();
+        let last = if let [only] = walks[..] { Some(waiting.remove(only)) } else { None };
+        while !waiting.is_empty() {
+            let blocked = |at: usize| {
+                (0..waiting.len()).any(|by| by != at && feeds(&waiting[by], &waiting[at]))
+            };
+            let next = (0..waiting.len()).min_by_key(|&at| (blocked(at), recurs(&waiting[at])));
+            self.calls.push(waiting.remove(next.unwrap_or(0)));
+        }
+        self.calls.extend(last);
+        let edges =
+            self.calls.iter().map(|from| self.calls.iter().map(|to| feeds(from, to)).collect());
+        let flow = Reach::closure(edges.collect());
+        let count = self.calls.len();
+        for (at, call) in self.calls.iter_mut().enumerate() {
+            call.forks = (at + 1..count).any(|later| !flow.leads(at, later));
+        }
+    }
+}

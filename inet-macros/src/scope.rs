@@ -1,0 +1,310 @@
+//! The value types and agents that a block can name, with their signatures.
+
+use crate::import::Request;
+use crate::syntax::{Block, Declaration, Field, Kind, Role};
+use crate::ty::{self, Ty};
+use proc_macro2::{TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::{Error, GenericArgument, Ident, Path, PathArguments, Type, TypeParamBound, parse_quote};
+
+pub struct Scope {
+    /// The path of the `inets` crate.
+    pub root: TokenTree,
+    /// The block's declarations, in order, then its imports, then what every block can name.
+    pub items: Vec<Item>,
+    /// The number of items before that last group, which the others shadow.
+    explicit: usize,
+}
+
+pub struct Item {
+    /// Its name in this block.
+    pub name: Ident,
+    /// The name that it was declared with.
+    pub key: String,
+    pub path: TokenStream,
+    /// Whether this block defines it.
+    pub own: bool,
+    /// Whether it holds ports, and so takes the net's lifetime.
+    pub branded: bool,
+    pub params: Vec<String>,
+    /// The parameters that wires carry, as opposed to attribute types.
+    pub value_params: Vec<String>,
+    pub shape: Shape,
+}
+
+pub enum Shape {
+    Type(Vec<Producer>),
+    Agent {
+        slots: Vec<Slot>,
+        principal: Ty,
+        /// Whether it can also be called as a function that returns its one output.
+        returns: bool,
+    },
+    Net(Vec<Slot>),
+}
+
+pub struct Producer {
+    pub name: Ident,
+    pub slots: Vec<Slot>,
+}
+
+pub struct Slot {
+    pub role: Role,
+    pub ty: Ty,
+}
+
+/// A consumer, or one producer of a value type.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Symbol {
+    pub item: usize,
+    pub variant: Option<usize>,
+}
+
+impl Item {
+    fn new(declaration: &Declaration, name: &Ident, path: TokenStream) -> Self {
+        let params = || declaration.generics.type_params();
+        let is_value = |bound: &TypeParamBound| matches!(bound, TypeParamBound::Trait(bound) if bound.path.is_ident("Value"));
+        let values = params().filter(|param| param.bounds.iter().any(is_value));
+        Self {
+            name: name.clone(),
+            key: declaration.name.to_string(),
+            path,
+            own: !declaration.external,
+            branded: declaration.generics.lifetimes().any(|param| param.lifetime.ident == "n")
+                || declaration.fields().iter().any(|field| field.role != Role::Attribute),
+            params: params().map(|param| param.ident.to_string()).collect(),
+            value_params: values.map(|param| param.ident.to_string()).collect(),
+            shape: match declaration.kind {
+                Kind::Type(_) => Shape::Type(Vec::new()),
+                _ => Shape::Net(Vec::new()),
+            },
+        }
+    }
+
+    fn slots(&self) -> Vec<&Slot> {
+        match &self.shape {
+            Shape::Type(variants) => variants.iter().flat_map(|variant| &variant.slots).collect(),
+            Shape::Agent { slots, .. } | Shape::Net(slots) => slots.iter().collect(),
+        }
+    }
+
+    pub fn returns(&self) -> bool {
+        matches!(self.shape, Shape::Agent { returns: true, .. })
+    }
+}
+
+fn built_in() -> [Declaration; 3] {
+    [
+        parse_quote!(extern type List<T> { Nil, Cons(T, in List<T>) }),
+        parse_quote!(extern agent Erase<T> >< T;),
+        parse_quote!(extern agent Dup<T>(out T, out T) >< T;),
+    ]
+}
+
+impl Scope {
+    pub fn new(request: &Request, block: &Block, errors: &mut Vec<Error>) -> Self {
+        let (root, built_in) = (request.root.clone(), built_in());
+        let declared = block.declarations.iter().map(|d| (d, &d.name, d.name.to_token_stream()));
+        let imported = (request.signatures.iter().zip(&block.imports))
+            .map(|(d, import)| (d, &import.name, import.path.to_token_stream()));
+        let everywhere =
+            built_in.iter().map(|d @ Declaration { name, .. }| (d, name, quote!(#root::#name)));
+        let sources: Vec<_> = declared.chain(imported).chain(everywhere).collect();
+        let items =
+            sources.iter().map(|(d, name, path)| Item::new(d, name, path.clone())).collect();
+        let mut scope = Self { root, items, explicit: sources.len() - built_in.len() };
+        for (index, (declaration, ..)) in sources.iter().enumerate() {
+            let foreign = index >= block.declarations.len();
+            scope.items[index].shape =
+                scope.shape(declaration, &scope.items[index].params, foreign);
+        }
+        while scope.propagate() {}
+        for index in 0..block.declarations.len() {
+            scope.decide_on_returning(index);
+        }
+        errors.extend(scope.clash());
+        scope
+    }
+
+    fn shape(&self, declaration: &Declaration, params: &[String], foreign: bool) -> Shape {
+        let slots = |fields: &[Field]| {
+            let slot = |f: &Field| Slot { role: f.role, ty: self.lower(&f.ty, params, foreign) };
+            fields.iter().map(slot).collect()
+        };
+        match &declaration.kind {
+            Kind::Type(variants) => Shape::Type(
+                (variants.iter())
+                    .map(|v| Producer { name: v.name.clone(), slots: slots(&v.fields) })
+                    .collect(),
+            ),
+            Kind::Agent { fields, principal } => Shape::Agent {
+                slots: slots(fields),
+                principal: self.lower(principal, params, foreign),
+                returns: foreign && !declaration.attrs.is_empty(),
+            },
+            Kind::Net { fields, .. } => Shape::Net(slots(fields)),
+        }
+    }
+
+    /// In a `foreign` signature every name is a key already.
+    fn lower(&self, ty: &Type, params: &[String], foreign: bool) -> Ty {
+        let segment = match ty {
+            Type::Group(inner) => return self.lower(&inner.elem, params, foreign),
+            Type::Path(ty) if ty.qself.is_none() && ty.path.segments.len() == 1 => {
+                &ty.path.segments[0]
+            }
+            _ => return Ty::Unknown,
+        };
+        let mut args = Vec::new();
+        if let PathArguments::AngleBracketed(list) = &segment.arguments {
+            for arg in &list.args {
+                if let GenericArgument::Type(ty) = arg {
+                    args.push(self.lower(ty, params, foreign));
+                }
+            }
+        }
+        let name = segment.ident.to_string();
+        match self.type_named(&segment.ident) {
+            _ if params.contains(&name) => Ty::Param(name),
+            _ if foreign || ty::is_primitive(&name) => Ty::Known(name, args),
+            Some(item) => Ty::Known(self.items[item].key.clone(), args),
+            None => Ty::Unknown,
+        }
+    }
+
+    /// One round of learning which items need the brand, and which parameters are value types.
+    fn propagate(&mut self) -> bool {
+        let mut changed = false;
+        for index in 0..self.items.len() {
+            let item = &self.items[index];
+            let mut values = item.value_params.clone();
+            let ports = item.slots().into_iter().filter(|slot| slot.role != Role::Attribute);
+            ports.for_each(|slot| self.collect_values(&slot.ty, &mut values));
+            if let Shape::Agent { principal, .. } = &item.shape {
+                self.collect_values(principal, &mut values);
+            }
+            let branded =
+                item.branded || item.slots().iter().any(|slot| self.holds_ports(&slot.ty));
+            let item = &mut self.items[index];
+            changed |= branded != item.branded || values != item.value_params;
+            (item.branded, item.value_params) = (branded, values);
+        }
+        changed
+    }
+
+    fn collect_values(&self, ty: &Ty, values: &mut Vec<String>) {
+        match (ty, self.type_of(ty)) {
+            (Ty::Param(name), _) if !values.contains(name) => values.push(name.clone()),
+            (Ty::Known(_, args), Some(item)) => {
+                let item = &self.items[item];
+                for (param, arg) in item.params.iter().zip(args) {
+                    if item.value_params.contains(param) {
+                        self.collect_values(arg, values);
+                    }
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// A result with no ports is complete when it is made, so returning it loses no streaming.
+    fn decide_on_returning(&mut self, index: usize) {
+        let item = &self.items[index];
+        let outputs: Vec<_> =
+            item.slots().into_iter().filter(|slot| slot.role == Role::Out).collect();
+        let can = item.own && matches!(outputs[..], [output] if !self.holds_ports(&output.ty));
+        if let Shape::Agent { returns, .. } = &mut self.items[index].shape {
+            *returns = can;
+        }
+    }
+
+    /// The first name that the block gives to two things.
+    fn clash(&self) -> Option<Error> {
+        let twice = |name: &Ident| Error::new_spanned(name, format!("`{name}` is declared twice"));
+        let items = &self.items[..self.explicit];
+        items.iter().enumerate().find_map(|(index, item)| {
+            if items[..index].iter().any(|earlier| earlier.name == item.name) {
+                return Some(twice(&item.name));
+            }
+            let Shape::Type(variants) = &item.shape else { return None };
+            let repeats = |at: &usize| variants[..*at].iter().any(|v| v.name == variants[*at].name);
+            (0..variants.len()).find(repeats).map(|at| twice(&variants[at].name))
+        })
+    }
+
+    /// The built-in `Erase`, whatever shadows its name.
+    pub fn eraser(&self) -> Symbol {
+        Symbol { item: self.explicit + 1, variant: None }
+    }
+
+    pub fn type_named(&self, name: &Ident) -> Option<usize> {
+        self.items
+            .iter()
+            .position(|item| item.name == *name && matches!(item.shape, Shape::Type(_)))
+    }
+
+    /// The declaration of `ty`, if the block has it.
+    pub fn type_of(&self, ty: &Ty) -> Option<usize> {
+        let Ty::Known(key, _) = ty else { return None };
+        self.items.iter().position(|item| item.key == *key && matches!(item.shape, Shape::Type(_)))
+    }
+
+    pub fn holds_ports(&self, ty: &Ty) -> bool {
+        let Ty::Known(_, args) = ty else { return false };
+        self.type_of(ty).is_some_and(|item| self.items[item].branded)
+            || args.iter().any(|ty| self.holds_ports(ty))
+    }
+
+    pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
+        self.items.iter().enumerate().flat_map(|(item, Item { shape, .. })| {
+            let variants = match shape {
+                Shape::Type(variants) => (0..variants.len()).map(Some).collect(),
+                Shape::Agent { .. } => vec![None],
+                Shape::Net(_) => Vec::new(),
+            };
+            variants.into_iter().map(move |variant| Symbol { item, variant })
+        })
+    }
+
+    /// The agents that `Name` or `Type::Name` may mean.
+    pub fn lookup(&self, path: &Path) -> Vec<Symbol> {
+        let (owner, name) = match path.segments.iter().collect::<Vec<_>>()[..] {
+            [name] => (None, &name.ident),
+            [owner, name] => (Some(self.type_named(&owner.ident)), &name.ident),
+            _ => return Vec::new(),
+        };
+        let mut found: Vec<_> = (self.symbols())
+            .filter(|symbol| self.name(*symbol) == name)
+            .filter(|symbol| owner.is_none_or(|owner| owner == Some(symbol.item)))
+            .collect();
+        if found.iter().any(|symbol| symbol.item < self.explicit) {
+            found.retain(|symbol| symbol.item < self.explicit);
+        }
+        found
+    }
+
+    fn producer(&self, symbol: Symbol) -> Option<&Producer> {
+        let Shape::Type(variants) = &self.items[symbol.item].shape else { return None };
+        variants.get(symbol.variant?)
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &Ident {
+        self.producer(symbol).map_or(&self.items[symbol.item].name, |producer| &producer.name)
+    }
+
+    pub fn slots(&self, symbol: Symbol) -> &[Slot] {
+        match &self.items[symbol.item].shape {
+            Shape::Agent { slots, .. } | Shape::Net(slots) => slots,
+            Shape::Type(_) => self.producer(symbol).map_or(&[], |producer| &producer.slots),
+        }
+    }
+
+    /// The value type of the principal port, in terms of the item's parameters.
+    pub fn principal(&self, symbol: Symbol) -> Ty {
+        let item = &self.items[symbol.item];
+        match &item.shape {
+            Shape::Agent { principal, .. } => principal.clone(),
+            _ => Ty::Known(item.key.clone(), item.params.iter().cloned().map(Ty::Param).collect()),
+        }
+    }
+}

@@ -1,0 +1,9 @@
+//! Ready-made agents.
+
+pub mod arith;
+pub mod chain;
+#[cfg(feature = "alloc")]
+pub mod convert;
+pub mod list;
+pub mod logic;
+pub mod pair;
