@@ -1,4 +1,37 @@
 //! Typed interaction nets that reduce in parallel to one deterministic result.
+//!
+//! Write agents and rules with `inet!`, or against the [`Value`] and [`Consumer`] traits. Build a
+//! [`Net`], reduce it on an [`Executor`], and read the results.
+//!
+//! ```
+//! inets::inet! {
+//!     use inets::arith::Add;
+//!
+//!     agent Fib(out u64) >< u64;
+//!     Fib(ret) >< n if n < 2 => ret ~ n;
+//!     Fib(ret) >< n          => Fib(a) ~ n - 1, Fib(b) ~ n - 2, Add(ret, b) ~ a;
+//!
+//!     net fib(ret: out u64, n: u64) { Fib(ret) ~ n }
+//! }
+//!
+//! let pool = inets::Threads::new()?;
+//! let number = inets::with_net(|net| {
+//!     let ret = fib(net, 20)?;
+//!     net.reduce(&pool)?;
+//!     net.read(ret)
+//! })?;
+//! assert_eq!(number, 6765);
+//! # Ok::<(), inets::Error>(())
+//! ```
+//!
+//! | Feature | Default | Adds |
+//! | --- | --- | --- |
+//! | `macros` | yes | `inet!` and the ready-made agents |
+//! | `seq` | yes | `FixedSeq`, and with `alloc` also `Seq` and `Rounds` |
+//! | `threads` | yes | `Threads`, and `std` |
+//! | `rayon` | no | `Rayon`, and `std` |
+//! | `std` | yes | `executor::Crew`, and `alloc` |
+//! | `alloc` | yes | `with_net`, `Convert`, and failures that own their error |
 #![no_std]
 #![forbid(unsafe_code)]
 
@@ -37,3 +70,8 @@ pub mod __private {
     pub use inet_core::codegen::*;
     pub use inet_macros::compile;
 }
+
+/// Runs the Rust in the manual as tests.
+#[cfg(doctest)]
+#[doc = concat!(include_str!("../README.md"), include_str!("../docs/tutorial.md"))]
+mod manual {}

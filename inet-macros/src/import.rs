@@ -8,8 +8,7 @@ use crate::scope::{Item, Shape, Slot};
 use crate::syntax::{Declaration, Import, Role};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
-use std::hash::{DefaultHasher, Hash, Hasher};
-use std::sync::atomic::{AtomicUsize, Ordering};
+
 use syn::parse::{Parse, ParseStream};
 
 /// `$crate { the block } { a signature } …`, with the signatures in the order of the imports.
@@ -47,14 +46,9 @@ impl Request {
 
 /// The hidden macro for `item`.
 pub fn export(declaration: &Declaration, item: &Item) -> TokenStream {
+    let (Declaration { vis, name, .. }, signature) = (declaration, signature(item));
     // Exported macros share the crate's root, so each needs a name of its own.
-    static SERIAL: AtomicUsize = AtomicUsize::new(0);
-    let Declaration { vis, name, .. } = declaration;
-    let signature = signature(item);
-    let mut hasher = DefaultHasher::new();
-    // ORDERING: the numbers only have to differ.
-    (signature.to_string(), SERIAL.fetch_add(1, Ordering::Relaxed)).hash(&mut hasher);
-    let hidden = format_ident!("__inet_{}_{:x}", name, hasher.finish(), span = Span::call_site());
+    let hidden = format_ident!("{}", crate::ty::unique(name), span = Span::call_site());
     let exported = matches!(vis, syn::Visibility::Public(_)).then(|| quote!(#[macro_export]));
     quote! {
         #[doc(hidden)]
@@ -80,13 +74,14 @@ fn signature(item: &Item) -> TokenStream {
         quote!((#(#slots),*))
     };
     let brand = item.branded.then(|| quote!('n,));
+    let others = (!item.spelt_by_types).then(|| quote!('others,));
     let params = item.params.iter().map(|param| {
         let bound = item.value_params.contains(param).then(|| quote!(: Value));
         let param = format_ident!("{param}");
         quote!(#param #bound)
     });
     let name = format_ident!("{}", item.key);
-    let head = quote!(#name<#brand #(#params),*>);
+    let head = quote!(#name<#brand #others #(#params),*>);
     match &item.shape {
         Shape::Type(variants) => {
             let names = variants.iter().map(|variant| &variant.name);

@@ -19,13 +19,15 @@ pub struct Scope {
 pub struct Item {
     /// Its name in this block.
     pub name: Ident,
-    /// The name that it was declared with.
+    /// What signatures call it, whatever name it is imported under.
     pub key: String,
     pub path: TokenStream,
     /// Whether this block defines it.
     pub own: bool,
     /// Whether it holds ports, and so takes the net's lifetime.
     pub branded: bool,
+    /// Whether its only generics are `params` and the brand.
+    pub spelt_by_types: bool,
     pub params: Vec<String>,
     /// The parameters that wires carry, as opposed to attribute types.
     pub value_params: Vec<String>,
@@ -67,11 +69,17 @@ impl Item {
         let values = params().filter(|param| param.bounds.iter().any(is_value));
         Self {
             name: name.clone(),
-            key: declaration.name.to_string(),
+            key: if declaration.external {
+                declaration.name.to_string()
+            } else {
+                ty::unique(&declaration.name)
+            },
             path,
             own: !declaration.external,
             branded: declaration.generics.lifetimes().any(|param| param.lifetime.ident == "n")
                 || declaration.fields().iter().any(|field| field.role != Role::Attribute),
+            spelt_by_types: declaration.generics.const_params().next().is_none()
+                && declaration.generics.lifetimes().all(|param| param.lifetime.ident == "n"),
             params: params().map(|param| param.ident.to_string()).collect(),
             value_params: values.map(|param| param.ident.to_string()).collect(),
             shape: match declaration.kind {
@@ -148,12 +156,14 @@ impl Scope {
 
     /// In a `foreign` signature every name is a key already.
     fn lower(&self, ty: &Type, params: &[String], foreign: bool) -> Ty {
+        let opaque =
+            || if foreign { Ty::Unknown } else { Ty::Opaque(ty::Written(ty.clone().into())) };
         let segment = match ty {
             Type::Group(inner) => return self.lower(&inner.elem, params, foreign),
             Type::Path(ty) if ty.qself.is_none() && ty.path.segments.len() == 1 => {
                 &ty.path.segments[0]
             }
-            _ => return Ty::Unknown,
+            _ => return opaque(),
         };
         let mut args = Vec::new();
         if let PathArguments::AngleBracketed(list) = &segment.arguments {
@@ -168,7 +178,7 @@ impl Scope {
             _ if params.contains(&name) => Ty::Param(name),
             _ if foreign || ty::is_primitive(&name) => Ty::Known(name, args),
             Some(item) => Ty::Known(self.items[item].key.clone(), args),
-            None => Ty::Unknown,
+            None => opaque(),
         }
     }
 

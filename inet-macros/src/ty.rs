@@ -1,11 +1,13 @@
 //! Value types, as far as a macro can know them.
 //!
 //! A mismatch is reported only between types that are certainly different. Anything that might be
-//! an alias is `Unknown`, and is left to rustc.
+//! an alias is `Opaque`, and is left to rustc.
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
-use std::fmt;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::{fmt, rc::Rc};
 
 const INTEGERS: [&str; 12] =
     ["i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64", "u128", "usize"];
@@ -14,15 +16,42 @@ pub fn is_primitive(name: &str) -> bool {
     INTEGERS.contains(&name) || ["f32", "f64", "bool", "char"].contains(&name)
 }
 
+const SUFFIX: &str = "__inet";
+
+/// `name`, made different from every other that this crate or its dependencies declare.
+pub fn unique(name: &syn::Ident) -> String {
+    static SERIAL: AtomicUsize = AtomicUsize::new(0);
+    let mut hasher = DefaultHasher::new();
+    // ORDERING: the numbers only have to differ.
+    (std::env::var_os("CARGO_CRATE_NAME"), SERIAL.fetch_add(1, Ordering::Relaxed))
+        .hash(&mut hasher);
+    format!("{name}{SUFFIX}{:x}", hasher.finish())
+}
+
+fn plain(key: &str) -> &str {
+    key.split_once(SUFFIX).map_or(key, |(name, _)| name)
+}
+
+/// A Rust type as this block wrote it. It is equal to nothing, since it may be an alias of anything.
+#[derive(Clone)]
+pub struct Written(pub Rc<syn::Type>);
+
+impl PartialEq for Written {
+    fn eq(&self, _: &Self) -> bool {
+        false
+    }
+}
+
 #[derive(Clone, PartialEq)]
 pub enum Ty {
-    /// A primitive, or a declared type under the name that it was declared with.
+    /// A primitive, or a declared type by its key.
     Known(String, Vec<Ty>),
     /// A type parameter of the item whose signature or rule this is.
     Param(String),
     /// The type of an integer literal.
     Integer,
     Var(usize),
+    Opaque(Written),
     Unknown,
 }
 
@@ -43,6 +72,7 @@ impl Ty {
                     .find(|(param, _)| *param == name)
                     .map_or(Self::Unknown, |(_, arg)| arg.clone())
             }
+            Self::Opaque(_) if !params.is_empty() => Self::Unknown,
             _ => self.clone(),
         }
     }
@@ -73,9 +103,10 @@ impl fmt::Display for Ty {
         match self {
             Self::Known(name, args) if !args.is_empty() => {
                 let args: Vec<_> = args.iter().map(Self::to_string).collect();
-                write!(f, "{name}<{}>", args.join(", "))
+                write!(f, "{}<{}>", plain(name), args.join(", "))
             }
-            Self::Known(name, _) | Self::Param(name) => f.write_str(name),
+            Self::Known(name, _) | Self::Param(name) => f.write_str(plain(name)),
+            Self::Opaque(Written(ty)) => write!(f, "{}", ty.to_token_stream()),
             Self::Integer => f.write_str("{integer}"),
             Self::Var(_) | Self::Unknown => f.write_str("_"),
         }
@@ -111,11 +142,12 @@ impl Unifier {
                 self.0[var] = finite.then_some(ty);
                 finite
             }
+            (Ty::Opaque(_), _) | (_, Ty::Opaque(_)) => true,
             (Ty::Integer, Ty::Known(name, _)) | (Ty::Known(name, _), Ty::Integer) => {
                 INTEGERS.contains(&name.as_str())
             }
             (Ty::Known(a, these), Ty::Known(b, those)) => {
-                a == b && these.iter().zip(&those).all(|(a, b)| self.unify(a, b))
+                plain(&a) == plain(&b) && these.iter().zip(&those).all(|(a, b)| self.unify(a, b))
             }
             _ => false,
         }

@@ -133,8 +133,13 @@ impl<'s> Checker<'s> {
             }
             _ => Ty::Unknown,
         };
-        self.body.values.push(expr.clone());
-        (Term::Value(self.body.values.len() - 1), ty)
+        // An expression of unknown type takes the type of its place, which rustc then checks.
+        let wanted = self.types.fresh();
+        self.body.values.push((expr.clone(), wanted.clone()));
+        (
+            Term::Value(self.body.values.len() - 1),
+            if matches!(ty, Ty::Unknown | Ty::Opaque(_)) { wanted } else { ty },
+        )
     }
 
     fn term(&mut self, expr: &Expr) -> Result<(Side, Ty)> {
@@ -193,6 +198,9 @@ impl<'s> Checker<'s> {
             let expected = slot.ty.substitute(params, &type_args);
             args.push(if slot.role == Role::Attribute {
                 let (term, found) = self.value(arg);
+                if let Some((_, wanted)) = self.body.values.last_mut() {
+                    *wanted = expected.clone();
+                }
                 self.expectations.push((expected, found, None));
                 term
             } else {
@@ -207,8 +215,9 @@ impl<'s> Checker<'s> {
 
     fn keep_names_out_of_rust(&self, guard: Option<&Expr>) -> Result<()> {
         let Body { lets, values, failure, .. } = &self.body;
-        let rust = (guard.into_iter().chain(lets.iter().map(|binding| &binding.value)))
-            .chain(values.iter().chain(failure.iter().map(|(_, error)| error)));
+        let rust = (guard.into_iter().chain(lets.iter().map(|binding| &binding.value))).chain(
+            values.iter().map(|(value, _)| value).chain(failure.iter().map(|(_, error)| error)),
+        );
         match rust.flat_map(host::read_by).find(|ident| self.name(ident).is_some()) {
             None => Ok(()),
             Some(ident) => Err(Error::new_spanned(
@@ -250,6 +259,7 @@ impl<'s> Checker<'s> {
         for (expected, found, _) in attributes {
             self.types.unify(&expected, &found);
         }
+        self.body.values.iter_mut().for_each(|(_, ty)| *ty = self.types.resolve(ty));
         for (positive, negative) in &mut self.body.connections {
             resolve_type_args(positive, &self.types);
             resolve_type_args(negative, &self.types);

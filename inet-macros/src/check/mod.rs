@@ -47,8 +47,8 @@ pub enum Matched {
 #[derive(Clone, Default)]
 pub struct Body {
     pub lets: Vec<Let>,
-    /// The Rust expressions in the connections, in source order.
-    pub values: Vec<Expr>,
+    /// The Rust expressions in the connections, in source order, with the types they must have.
+    pub values: Vec<(Expr, Ty)>,
     pub names: Vec<Name>,
     /// Each with its positive side first.
     pub connections: Vec<(Term, Term)>,

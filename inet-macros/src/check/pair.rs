@@ -79,7 +79,7 @@ fn matched(checker: &mut Checker<'_>, principal: &Ty, pat: &Pat) -> Result<Match
     let declared = scope.type_of(principal);
     let agent = parts(pat).filter(|(path, _)| {
         !scope.lookup(path).is_empty()
-            || (*principal != Ty::Unknown && report::names_an_agent(scope, path))
+            || (!matches!(principal, Ty::Opaque(_)) && report::names_an_agent(scope, path))
     });
     if let Some((path, args)) = agent {
         // The principal port's type settles a name that several types use.

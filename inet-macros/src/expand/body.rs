@@ -113,9 +113,10 @@ impl<'a> Writer<'a> {
             writer.code.extend(quote!(let #pat #(: #ty)* = #value;));
         }
         // Rust's part runs first and in the order written, wherever the plan moves the connections.
-        for (index, value) in body.values.iter().enumerate() {
-            let (variable, value) = (writer.value(index), unit.host(value));
-            writer.code.extend(quote!(let #variable = #value;));
+        for (index, (value, ty)) in body.values.iter().enumerate() {
+            let (variable, ty, value) =
+                (writer.value(index), unit.inferred_type(item, ty), unit.host(value));
+            writer.code.extend(quote!(let #variable: #ty = #value;));
         }
         if let Some((span, error)) = &body.failure {
             let (net, error) = (hidden_at("net", *span), unit.host(error));
@@ -186,13 +187,13 @@ impl<'a> Writer<'a> {
     }
 
     fn value(&self, index: usize) -> Ident {
-        hidden_at(&format!("value{index}"), self.body.values[index].span())
+        hidden_at(&format!("value{index}"), self.body.values[index].0.span())
     }
 
     fn span(&self, term: &Term) -> Span {
         match term {
             Term::Name(name) => self.plan.names[*name].ident.span(),
-            Term::Value(index) => self.body.values[*index].span(),
+            Term::Value(index) => self.body.values[*index].0.span(),
             Term::Agent(agent) => agent.span,
         }
     }

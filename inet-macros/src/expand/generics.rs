@@ -2,8 +2,9 @@
 //! notation leaves out.
 
 use super::Unit;
-use crate::scope::Scope;
+use crate::scope::{Item, Scope};
 use crate::syntax::{Field, Role};
+use crate::ty::{self, Ty};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
@@ -115,6 +116,24 @@ impl Unit<'_> {
         let mut ty = ty.clone();
         Qualify(self.scope, &self.scope.items[item].params).visit_type_mut(&mut ty);
         ty
+    }
+
+    /// `ty` as Rust, with `_` for whatever the block cannot name.
+    pub fn inferred_type(&self, item: usize, ty: &Ty) -> TokenStream {
+        match (ty, self.scope.type_of(ty)) {
+            (Ty::Known(_, args), Some(declared)) if self.scope.items[declared].spelt_by_types => {
+                let Item { path, branded, .. } = &self.scope.items[declared];
+                let (brand, args) = (
+                    branded.then(|| quote!('n,)),
+                    args.iter().map(|arg| self.inferred_type(item, arg)),
+                );
+                quote!(#path<#brand #(#args),*>)
+            }
+            (Ty::Known(name, _), None) if ty::is_primitive(name) => quote!(#ty),
+            (Ty::Param(_), _) => quote!(#ty),
+            (Ty::Opaque(written), _) => self.rust_type(item, &written.0).into_token_stream(),
+            _ => quote!(_),
+        }
     }
 
     /// The type of `field` in its struct or variant.

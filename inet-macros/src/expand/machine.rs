@@ -130,10 +130,20 @@ impl<'a> Machine<'a> {
         let rules = self.unit.program.into_iter().flat_map(|program| &program.rules[item]);
         let arms = rules.zip(&self.unit.plans[item]).map(|(rule, plan)| self.arm(at, rule, plan));
         let (state, spare) = (state(at), hidden("spare"));
-        let pair = hidden_at("pair", self.unit.declarations[item].name.span());
+        let (producer, place) = (hidden("producer"), self.unit.declarations[item].name.span());
+        let fields = || self.unit.declarations[item].fields().into_iter().enumerate();
+        let held =
+            fields().filter(|(_, field)| self.form.holds(field.role)).map(|(at, _)| field_name(at));
+        // Ports stay out of the match, so that rustc's errors about it show only the user's patterns.
+        let attributes = fields()
+            .filter(|(_, field)| field.role == Role::Attribute)
+            .map(|(at, _)| field_name(at));
+        let pair = hidden_at("pair", place);
+        let choice = quote_spanned!(place=> match #pair { #(#arms)* });
         quote! {
-            let (#pair, mut #spare) = #state;
-            match #pair { #(#arms)* }
+            let ((#(#held,)* #producer,), mut #spare) = #state;
+            let #pair = (#(#attributes,)* #producer);
+            #choice
         }
     }
 
@@ -144,10 +154,17 @@ impl<'a> Machine<'a> {
             Binding::Attribute(pat) => pat.to_token_stream(),
             Binding::Port(name) => input_name(*name).into_token_stream(),
         };
-        let fields = unit.declarations[item].fields().into_iter().zip(&rule.consumer);
-        let fields = fields
-            .filter(|(field, _)| self.form.holds(field.role))
-            .map(|(_, binding)| pattern(binding));
+        let (mut attributes, mut ports) = (Vec::new(), Vec::new());
+        for (at, (field, binding)) in
+            unit.declarations[item].fields().into_iter().zip(&rule.consumer).enumerate()
+        {
+            let (pattern, variable) = (pattern(binding), field_name(at));
+            match field.role {
+                Role::Attribute => attributes.push(pattern),
+                role if self.form.holds(role) => ports.push(quote!(let #pattern = #variable;)),
+                _ => {}
+            }
+        }
         let (producer, erasure) = match &rule.producer {
             Matched::Agent(symbol, bindings) => {
                 let (path, args) = (
@@ -175,9 +192,24 @@ impl<'a> Machine<'a> {
             quote!(if #guard)
         });
         let span = syn::spanned::Spanned::span(&rule.source);
-        let pattern = quote_spanned!(span=> (#(#fields,)* #producer,));
-        quote!(#pattern #guard => { #erasure #steps })
+        let pattern = if attributes.is_empty() {
+            producer
+        } else {
+            quote_spanned!(span=> (#(#attributes,)* #producer))
+        };
+        // A rule may be written out several times, and only one copy should be linted.
+        let original = at == 0 && self.form == Form::Consumer;
+        let lints = if original {
+            quote_spanned!(span=> deny(unreachable_patterns))
+        } else {
+            quote!(allow(warnings))
+        };
+        quote!(#[#lints] #pattern #guard => { #(#ports)* #erasure #steps })
     }
+}
+
+pub fn field_name(at: usize) -> syn::Ident {
+    hidden(&format!("_field{at}"))
 }
 
 fn state(at: usize) -> syn::Ident {

@@ -70,6 +70,7 @@ fn hidden_at(name: &str, place: Span) -> Ident {
 fn lenient() -> TokenStream {
     quote! {
         #[allow(unused_mut, unused_labels, unused_braces, unused_parens, unreachable_code, private_bounds, private_interfaces)]
+
         #[allow(clippy::complexity, clippy::style, clippy::pedantic, clippy::never_loop)]
     }
 }

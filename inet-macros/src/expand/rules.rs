@@ -3,7 +3,7 @@
 use super::body::{Form, Writer, input_name};
 use super::generics::Header;
 use super::items::parenthesised;
-use super::machine::Machine;
+use super::machine::{Machine, field_name};
 use super::{Unit, hidden, lenient};
 use crate::plan::Plan;
 use crate::syntax::{Declaration, Field, Role};
@@ -16,7 +16,7 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
     let (net, producer, lenient) = (hidden("net"), hidden("producer"), lenient());
     let (all, actuals, bounds) = (header.all(), header.actuals(), header.bounds());
     let input = unit.rust_type(item, principal);
-    let variables: Vec<_> = (0..fields.len()).map(|at| hidden(&format!("field{at}"))).collect();
+    let variables: Vec<_> = (0..fields.len()).map(field_name).collect();
     let pattern = parenthesised(&variables);
     let state = fields.iter().zip(&variables).map(|(field, variable)| match field.role {
         Role::In => quote!(#root::__private::supply(#variable)),
@@ -52,7 +52,7 @@ fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) -> Tok
     let (actuals, bounds) = (header.actuals(), header.bounds());
     let (mut params, mut args, mut stored, mut output) = (Vec::new(), Vec::new(), Vec::new(), None);
     for (at, field) in fields.iter().enumerate() {
-        let (variable, ty) = (hidden(&format!("field{at}")), unit.state_type(item, field));
+        let (variable, ty) = (field_name(at), unit.state_type(item, field));
         stored.push(match field.role {
             Role::Attribute => quote!(#variable),
             Role::In => quote!(#net.pos(#variable)?),

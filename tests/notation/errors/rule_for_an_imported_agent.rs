@@ -1,0 +1,7 @@
+inets::inet! {
+    use inets::logic::Not;
+
+    Not(ret) >< true => ret ~ true;
+}
+
+fn main() {}

@@ -1,0 +1,5 @@
+inets::inet! {
+    net pair() { 0 ~ 1 }
+}
+
+fn main() {}

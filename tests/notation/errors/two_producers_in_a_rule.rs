@@ -1,0 +1,8 @@
+inets::inet! {
+    agent Copy(out List<i64>) >< List<i64>;
+    Copy(ret) >< Nil => ret ~ Nil;
+    Copy(ret) >< Cons(x, xs) => ret ~ Cons(x, rest), Copy(rest) ~ xs;
+    Nil >< Cons(x, xs) => Erase ~ xs;
+}
+
+fn main() {}

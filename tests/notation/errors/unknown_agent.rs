@@ -1,0 +1,7 @@
+inets::inet! {
+    agent Copy(out List<i64>) >< List<i64>;
+    Copy(ret) >< Nil => ret ~ Nil;
+    Copy(ret) >< Cons(x, xs) => ret ~ Cons(x, rest), Cpoy(rest) ~ xs;
+}
+
+fn main() {}

@@ -1,0 +1,23 @@
+//! The `inet!` notation: what it accepts, and what it says of what it does not.
+#![forbid(unsafe_code)]
+
+mod features;
+mod modules;
+
+#[test]
+fn each_mistake_gives_one_error_on_its_own_token() {
+    trybuild::TestCases::new().compile_fail("tests/notation/errors/*.rs");
+}
+
+/// Builds a net with one output, reduces it, and reads it. Gives the interactions too.
+macro_rules! run {
+    ($build:path $(, $argument:expr)*) => {
+        inets::with_net(|net| {
+            let out = $build(net $(, $argument)*)?;
+            let stats = net.reduce(&inets::Seq::new())?;
+            Ok((net.read(out)?, stats.interactions))
+        })
+    };
+}
+
+pub(crate) use run;
