@@ -42,11 +42,10 @@ impl Rayon {
         Self { pool: Some(pool.into()) }
     }
 
-    /// Uses a new pool of `threads` threads. It is an error if that is zero, or if they cannot start.
+    /// Uses a new pool of `threads` threads. It is an error if that is not from 1 to 4,096, or if
+    /// they cannot start.
     pub fn with_threads(threads: usize) -> Result<Self, Error> {
-        if threads == 0 {
-            return Err(Error::Executor("it needs at least one thread".into()));
-        }
+        Crew::check_size(threads)?;
         let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
             let message = format!("cannot start {threads} threads ({error}): ask for fewer");
             Error::Executor(Failure::new(message))

@@ -9,9 +9,6 @@ use inet_core::{Error, Failure};
 use std::{fmt, num::NonZeroUsize};
 use sync::{Arc, thread};
 
-/// More threads than any machine has cores, and few enough to refuse a typing slip at once.
-const MAX_THREADS: usize = 4096;
-
 /// Reduces on a pool of threads that share work. The calling thread counts as one of them.
 ///
 /// Idle threads sleep. Keep the pool for many runs: they may overlap, and a rule may start one.
@@ -45,16 +42,14 @@ impl Threads {
     /// A pool of `threads` threads. It is an error if that is not from 1 to 4,096, or if one of
     /// them cannot start.
     pub fn with_threads(threads: usize) -> Result<Self, Error> {
-        let refuse = |message: String| Error::Executor(Failure::new(message));
-        if !(1..=MAX_THREADS).contains(&threads) {
-            return Err(refuse(format!("it needs from 1 to {MAX_THREADS} threads, not {threads}")));
-        }
+        Crew::check_size(threads)?;
         let mut pool = Self { board: Arc::new(Board::default()), handles: Vec::new() };
         for index in 1..threads {
             let board = Arc::clone(&pool.board);
             let builder = thread::Builder::new().name(format!("inets-{index}"));
             pool.handles.push(builder.spawn(move || board.serve()).map_err(|error| {
-                refuse(format!("cannot start {threads} threads ({error}): ask for fewer"))
+                let message = format!("cannot start {threads} threads ({error}): ask for fewer");
+                Error::Executor(Failure::new(message))
             })?);
         }
         Ok(pool)

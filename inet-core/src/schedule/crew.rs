@@ -8,12 +8,15 @@
 //! two counters only decide when to recruit and how long to poll.
 
 use super::run::{Atomic, Run, Spawn, Task};
+use crate::Error;
 use crate::sync::{POLLS, relax};
 use alloc::collections::VecDeque;
 use core::num::NonZeroUsize;
 use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
+/// More threads than any machine has cores, and few enough to refuse a typing slip at once.
+const MAX_THREADS: usize = 4096;
 /// How long a member is idle before it interrupts the others. This bounds the time that a
 /// sequential net loses to giving away scraps.
 const PATIENCE: Duration = Duration::from_micros(30);
@@ -78,6 +81,16 @@ impl<'a, 'r> Crew<'a, 'r> {
             run.request_tasks();
         }
         Self { run, size: size.get(), members: AtomicUsize::new(1), busy: AtomicUsize::new(0) }
+    }
+
+    /// Refuses a number of threads that is not from 1 to 4,096, before an executor starts them.
+    #[doc(hidden)]
+    pub fn check_size(threads: usize) -> Result<(), Error> {
+        if (1..=MAX_THREADS).contains(&threads) {
+            return Ok(());
+        }
+        let message = alloc::format!("it needs from 1 to {MAX_THREADS} threads, not {threads}");
+        Err(Error::Executor(message.into()))
     }
 
     /// Reduces tasks on this thread until there are none for it. The run is over when every call
@@ -145,7 +158,8 @@ impl Member<'_, '_, '_> {
     #[inline]
     fn recruit_if_useful(&self) {
         let crew = self.crew;
-        loop {
+        // Once the run has stopped, recruits leave as fast as they come, and the tasks stay.
+        while crew.run.arena.stopped.get() == 0 {
             let members = crew.members.load(SeqCst);
             if members >= crew.size
                 || crew.ready() <= members.saturating_sub(crew.busy.load(SeqCst))
