@@ -1,4 +1,7 @@
 //! What a rule can do: make names, and connect ports and agents.
+//!
+//! Calls that take an agent by value are not inlined in debug builds, where each inlined copy of
+//! the agent would keep its own room in the rule's stack frame.
 
 use crate::arena::Arena;
 use crate::codegen::Supply;
@@ -81,7 +84,7 @@ impl<'n> Context<'n> {
     ///
     /// This never waits. If it forms an active pair, the rule may run before this returns, or
     /// later on any worker. Outside a rule, nothing runs until the net is reduced.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn link<P: Producer<'n>>(
         &mut self,
         producer: P,
@@ -94,7 +97,7 @@ impl<'n> Context<'n> {
     ///
     /// Use it in a rule that starts several independent pairs, for all but the last. Long
     /// reductions spread over the workers without it; it matters when single rules are slow.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fork<P: Producer<'n>>(
         &mut self,
         producer: P,
@@ -104,7 +107,7 @@ impl<'n> Context<'n> {
     }
 
     /// The principal port of a producer, to connect to another agent's auxiliary port.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pos<P: Producer<'n>>(&mut self, producer: P) -> Result<Pos<'n, P::Value>, Stop> {
         match producer.into_supply(Private) {
             Supply::Now(value) => self.full_cell(value, &mut None::<Spare<P::Value>>),
@@ -113,7 +116,7 @@ impl<'n> Context<'n> {
     }
 
     /// The principal port of a consumer, to connect to another agent's auxiliary port.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn neg<T: Value<'n>>(
         &mut self,
         consumer: impl Consumer<'n, T>,
@@ -162,7 +165,7 @@ impl<'n> Context<'n> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn connect<const FORK: bool, T: Value<'n>, C: Consumer<'n, T>>(
         &mut self,
         supply: Supply<'n, T>,

@@ -119,7 +119,7 @@ impl<'n> Context<'n> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn full_cell<T: Value<'n>, S>(
         &mut self,
         producer: T,
@@ -141,7 +141,7 @@ impl<'n> Context<'n> {
     }
 
     /// The producer behind `port` and its cell, if it has arrived.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn open<T>(&self, port: Pos<'n, T>) -> Result<(T, Spare<'n, T>), Pos<'n, T>> {
         if !self.is_full(&port) {
             return Err(port);
@@ -151,7 +151,7 @@ impl<'n> Context<'n> {
     }
 
     /// The producer behind `port`, if it has arrived.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn poll<T>(&mut self, port: Pos<'n, T>) -> Result<T, Pos<'n, T>> {
         let (producer, spare) = self.open(port)?;
         self.recycle(spare);
@@ -159,7 +159,7 @@ impl<'n> Context<'n> {
     }
 
     /// Connects a producer to a negative port.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn send<T: Value<'n>>(&mut self, producer: T, port: Neg<'n, T>) {
         let target = port.target;
         // SAFETY: we hold the negative end, and only an empty cell has a stamp.
