@@ -8,4 +8,5 @@ compile_error!("run these models with `cargo loom`, and with RUSTFLAGS unset");
 
 mod cells;
 mod pool;
+mod raw;
 mod rig;

@@ -55,25 +55,53 @@ fn runs_overlap_in_one_pool() {
     });
 }
 
-/// The caller could do all the work of the other models, which would hide a lost wake-up. Here
-/// each rule blocks until the other has started, so a thread that sleeps on is a deadlock.
+/// Blocks each of two rules until the other has started. The caller could do all the work of the
+/// other models, which would hide a lost wake-up; with this, a thread that sleeps on is a deadlock.
+#[derive(Default)]
+struct Meeting(Mutex<u8>, Condvar);
+
+impl Meeting {
+    fn attend(&self) -> Result<(), Stop> {
+        let mut arrived = self.0.lock().unwrap();
+        *arrived += 1;
+        self.1.notify_all();
+        while *arrived < 2 {
+            arrived = self.1.wait(arrived).unwrap();
+        }
+        Ok(())
+    }
+}
+
 #[test]
 fn a_sleeping_thread_wakes_for_a_task() {
     check(Some(4), || {
-        let (arrived, changed) = (Mutex::new(0), Condvar::new());
-        let meet = || {
-            let mut arrived = arrived.lock().unwrap();
-            *arrived += 1;
-            changed.notify_all();
-            while *arrived < 2 {
-                arrived = changed.wait(arrived).unwrap();
-            }
-            Ok(())
-        };
-        let pool = Threads::with_threads(2)?;
+        let (pool, meeting) = (Threads::with_threads(2)?, Meeting::default());
         with_net(|net| {
-            start(net, move |_| meet())?;
-            start(net, move |_| meet())?;
+            start(net, |_| meeting.attend())?;
+            start(net, |_| meeting.attend())?;
+            net.reduce(&pool).map(drop)
+        })
+    });
+}
+
+#[test]
+fn a_sleeping_caller_wakes_for_a_task() {
+    check(Some(3), || {
+        let (pool, caller) = (Threads::with_threads(2)?, loom::thread::current().id());
+        let (first, second) = (&Meeting::default(), &Meeting::default());
+        with_net(|net| {
+            for _ in 0..2 {
+                start(net, move |net| {
+                    first.attend()?;
+                    if loom::thread::current().id() == caller {
+                        return Ok(());
+                    }
+                    let guest = net.neg(rule(|(), _| second.attend()))?;
+                    net.link((), guest)?;
+                    net.publish();
+                    second.attend()
+                })?;
+            }
             net.reduce(&pool).map(drop)
         })
     });
