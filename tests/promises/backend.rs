@@ -1,0 +1,42 @@
+//! The shipped executors behind one type.
+
+use inets::{Error, FixedSeq, Limits, Net, Rayon, Seq, Stats, Threads};
+
+#[derive(Debug)]
+pub enum Backend {
+    Seq,
+    Fixed,
+    Threads(Threads),
+    Rayon(Rayon),
+}
+
+impl Backend {
+    pub fn sequential() -> [Self; 2] {
+        [Self::Seq, Self::Fixed]
+    }
+
+    pub fn parallel(threads: usize) -> [Self; 2] {
+        let rayon = Rayon::with_threads(threads).unwrap();
+        [Self::Threads(Threads::with_threads(threads).unwrap()), Self::Rayon(rayon)]
+    }
+
+    /// Each executor, and the parallel ones with 2 and 8 threads. A failing test's output ends with
+    /// the one that it was using.
+    pub fn all() -> impl Iterator<Item = Self> {
+        let parallel = [2, 8].into_iter().flat_map(Self::parallel);
+        Self::sequential().into_iter().chain(parallel).inspect(|backend| println!("{backend:?}"))
+    }
+
+    pub fn reduce(&self, net: &mut Net<'_, '_>) -> Result<Stats, Error> {
+        self.reduce_with(net, Limits::new())
+    }
+
+    pub fn reduce_with(&self, net: &mut Net<'_, '_>, limits: Limits<'_>) -> Result<Stats, Error> {
+        match self {
+            Self::Seq => net.reduce_with(&Seq::new(), limits),
+            Self::Fixed => net.reduce_with(&FixedSeq::<2048>::new(), limits),
+            Self::Threads(pool) => net.reduce_with(pool, limits),
+            Self::Rayon(pool) => net.reduce_with(pool, limits),
+        }
+    }
+}

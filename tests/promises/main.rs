@@ -1,0 +1,21 @@
+//! The guarantees of `docs/guarantees.md`, on every executor, with agents written against the bare
+//! traits. Sizes are small by default; for the full ones, run
+//! `INETS_FULL_SIZE=1 cargo test --release --test promises`.
+
+mod agents;
+mod backend;
+mod child;
+mod depth;
+mod executors;
+mod faults;
+mod limits;
+mod nothing_lost;
+#[cfg(inet_sanitize)]
+mod sanitizer;
+mod soundness;
+mod streaming;
+mod stress;
+
+fn size<T>(quick: T, full: T) -> T {
+    if std::env::var_os("INETS_FULL_SIZE").is_some() { full } else { quick }
+}
