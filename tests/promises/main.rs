@@ -1,6 +1,5 @@
-//! The guarantees of `docs/guarantees.md`, on every executor, with agents written against the bare
-//! traits. Sizes are small by default; for the full ones, run
-//! `INETS_FULL_SIZE=1 cargo test --release --test promises`.
+//! The guarantees of `docs/guarantees.md`, on every executor. Sizes are small by default; for the
+//! full ones, run `INETS_FULL_SIZE=1 cargo test --release --test promises`.
 
 mod agents;
 mod backend;
@@ -10,8 +9,12 @@ mod executors;
 mod faults;
 mod limits;
 mod nothing_lost;
+#[allow(dead_code)]
+#[path = "../../examples/nets/programs/mod.rs"]
+mod programs;
 #[cfg(inet_sanitize)]
 mod sanitizer;
+mod scaling;
 mod soundness;
 mod streaming;
 mod stress;

@@ -2,34 +2,31 @@
 
 use crate::agents::{expected_fib, fib, triangle};
 use crate::backend::Backend;
+use crate::programs::{Number, Sort, lambda};
 use crate::size;
-use inets::{Error, Limits, Net, Pos, with_net};
+use fastrand::Rng;
+use inets::{Error, Limits, Net, Pos, Seq, with_net};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::{thread, time::Duration};
-
-/// Knuth's MMIX generator.
-struct Dice(u64);
-
-impl Dice {
-    fn below(&mut self, bound: u64) -> u64 {
-        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-        (self.0 >> 33) % bound
-    }
-}
 
 /// A port, the value that must reach it, and the interactions that that must take.
 type Claim<'n> = (Pos<'n, u64>, u64, u64);
 
-fn add_program<'n>(net: &mut Net<'n, '_>, dice: &mut Dice) -> Result<Claim<'n>, Error> {
-    Ok(match dice.below(3) {
+fn add_program<'n>(net: &mut Net<'n, '_>, dice: &mut Rng) -> Result<Claim<'n>, Error> {
+    Ok(match dice.u64(..4) {
         0 => {
-            let n = dice.below(19);
+            let n = dice.u64(..19);
             let (value, interactions) = expected_fib(n);
             (fib(net, n)?, value, interactions)
         }
         1 => {
-            let n = dice.below(4000);
+            let n = dice.u64(..4000);
             (triangle(net, n)?, n * (n + 1) / 2, 2 * n + 2)
+        }
+        2 => {
+            let n = dice.u32(..9);
+            let interactions = Number::Lambda.run(&Seq::new(), n)?.1.interactions;
+            (lambda::power_of_two(net, n)?, 1 << n, interactions)
         }
         _ => {
             let (port, value, interactions) = add_program(net, dice)?;
@@ -40,24 +37,33 @@ fn add_program<'n>(net: &mut Net<'n, '_>, dice: &mut Dice) -> Result<Claim<'n>, 
     })
 }
 
-/// Reduces a few programs side by side, in one go or in slices of a budget.
+/// Reduces a sort and a few other programs side by side, in one go or in slices of a budget.
 fn run(backend: &Backend, seed: u64) -> Result<(), Error> {
-    let dice = &mut Dice(seed);
+    let dice = &mut Rng::with_seed(seed);
     with_net(|net| {
-        let claims = (0..=dice.below(6)).map(|_| add_program(net, dice));
+        let claims = (0..dice.u8(1..6)).map(|_| add_program(net, dice));
         let claims = claims.collect::<Result<Vec<_>, _>>()?;
-        let budget = if dice.below(4) == 0 { 500 + dice.below(5000) } else { u64::MAX };
-        let limits =
-            if budget == u64::MAX { Limits::new() } else { Limits::new().interactions(budget) };
+        let sorts = [Sort::Quick, Sort::QuickByTraits, Sort::Merge, Sort::Insertion, Sort::Bubble];
+        let sort = dice.choice(sorts).unwrap();
+        let mut items: Vec<_> = (0..dice.u8(..)).map(|_| dice.i64(-99..99)).collect();
+        let sorting = sort.run(&Seq::new(), items.clone())?.1.interactions;
+        let list = net.list(items.clone())?;
+        let sorted = sort.build(net, list)?;
+        let limits = match dice.u8(..4) {
+            0 => Limits::new().interactions(dice.u64(500..5000)),
+            _ => Limits::new(),
+        };
         let stats = loop {
             match backend.reduce_with(net, limits) {
                 Err(Error::BudgetSpent) => {}
                 outcome => break outcome?,
             }
         };
-        assert_eq!(stats.interactions, claims.iter().map(|claim| claim.2).sum(), "seed {seed}");
+        assert_eq!(stats.interactions - sorting, claims.iter().map(|claim| claim.2).sum::<u64>());
+        items.sort_unstable();
+        assert_eq!(net.read_list(sorted).collect::<Result<Vec<_>, _>>()?, items);
         for (port, value, _) in claims {
-            assert_eq!(net.read(port)?, value, "seed {seed}");
+            assert_eq!(net.read(port)?, value);
         }
         Ok(())
     })

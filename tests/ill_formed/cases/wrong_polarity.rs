@@ -1,4 +1,5 @@
-use inets::{Context, Erase, Neg, Pos, Stop};
+// The core alone, so that the message lists none of the ready-made agents.
+use inet_core::{Context, Erase, Neg, Pos, Stop};
 
 struct And<'n>(Neg<'n, bool>, Pos<'n, bool>);
 
