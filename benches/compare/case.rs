@@ -1,0 +1,159 @@
+//! What is measured.
+
+use crate::options::{Options, cores};
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Experiment {
+    /// Speed-up and CPU migrations against pool size, at the paper's sizes.
+    Scaling,
+    /// Fibonacci with the cut-off against hand-written Rust.
+    Cutoff,
+    /// Inpla's seven comparison programs, every way.
+    Programs,
+    /// A tiny net on a warm pool.
+    Latency,
+}
+
+impl Experiment {
+    pub const ALL: [Self; 4] = [Self::Scaling, Self::Cutoff, Self::Programs, Self::Latency];
+
+    pub fn name(self) -> &'static str {
+        ["scaling", "cutoff", "programs", "latency"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Contender {
+    Seq,
+    Threads,
+    Rayon,
+    Plain,
+    Join,
+    Inet,
+    Inpla,
+}
+
+impl Contender {
+    pub const ALL: [Self; 7] =
+        [Self::Seq, Self::Threads, Self::Rayon, Self::Plain, Self::Join, Self::Inet, Self::Inpla];
+
+    pub fn name(self) -> &'static str {
+        ["seq", "threads", "rayon", "plain Rust", "rayon::join", "inet run", "Inpla"][self as usize]
+    }
+}
+
+pub struct Standard {
+    pub name: &'static str,
+    pub size: u32,
+    /// The name of our version in `examples/inpla`, and of Inpla's own at this size.
+    files: [&'static str; 2],
+}
+
+pub const SEVEN: [Standard; 7] = [
+    Standard { name: "nqueens", size: 12, files: ["nqueen", "nqueen-12"] },
+    Standard { name: "ack", size: 11, files: ["ack", "ack-stream_3-11"] },
+    Standard { name: "fib", size: 38, files: ["fib", "fib-38"] },
+    Standard { name: "bsort", size: 20_000, files: ["bsort", "bsort-20000"] },
+    Standard { name: "isort", size: 20_000, files: ["isort", "isort-20000"] },
+    Standard { name: "qsort", size: 260_000, files: ["qsort", "qsort-260000"] },
+    Standard { name: "msort", size: 260_000, files: ["msort", "msort-260000"] },
+];
+
+/// The pool size that oversubscribes the machine.
+pub fn crowd() -> usize {
+    4 * cores()
+}
+
+#[derive(Clone)]
+pub struct Case {
+    pub experiment: Experiment,
+    pub program: &'static str,
+    pub size: u32,
+    pub contender: Contender,
+    pub threads: usize,
+    /// For the two evaluators: the source file, and whether it needs to be told the size.
+    pub source: Option<(PathBuf, bool)>,
+}
+
+impl Case {
+    pub fn label(&self) -> String {
+        match self.contender {
+            Contender::Seq | Contender::Plain => self.contender.name().into(),
+            contender => format!("{} {}", contender.name(), self.threads),
+        }
+    }
+}
+
+pub fn inpla_binary(threads: usize) -> Option<PathBuf> {
+    std::env::var_os(if threads == 1 { "INPLA_SEQ" } else { "INPLA_PAR" }).map(Into::into)
+}
+
+pub fn plan(options: &Options) -> Vec<Case> {
+    use Contender::{Inet, Inpla, Join, Plain, Rayon, Seq, Threads};
+    let size_of = |program: &str, standard| options.sizes.get(program).copied().unwrap_or(standard);
+    let (fewest, most) = (options.threads[0], options.threads[options.threads.len() - 1]);
+    let ends = if fewest == most { vec![most] } else { vec![fewest, most] };
+    let pools = |sizes: &[usize]| {
+        let pools =
+            [Threads, Rayon].into_iter().flat_map(|pool| sizes.iter().map(move |&n| (pool, n)));
+        [(Seq, 1)].into_iter().chain(pools).collect::<Vec<_>>()
+    };
+    let mut cases = Vec::new();
+    let mut add = |experiment, program, size, (contender, threads), source| {
+        cases.push(Case { experiment, program, size, contender, threads, source });
+    };
+    let sweep = pools(
+        &[&options.threads[..], &[2 * cores(), crowd()][..usize::from(most == cores()) * 2]]
+            .concat(),
+    );
+    for (program, size) in [("fib-cutoff", 45), ("qsort", 100_000), ("msort", 100_000)] {
+        sweep
+            .iter()
+            .for_each(|&who| add(Experiment::Scaling, program, size_of(program, size), who, None));
+    }
+    let top = size_of("fib-cutoff", 42);
+    for n in (0..6).rev().filter_map(|step| top.checked_sub(4 * step)) {
+        for who in [(Plain, 1), (Join, most), (Threads, most), (Rayon, most)] {
+            add(Experiment::Cutoff, "fib-cutoff", n, who, None);
+        }
+    }
+    let typed = pools(&[&ends[..], &[crowd()][..usize::from(most == cores())]].concat());
+    for Standard { name, size: standard, files: [ours, theirs] } in SEVEN {
+        let size = size_of(name, standard);
+        let mut add = |who, source| add(Experiment::Programs, name, size, who, source);
+        typed.iter().chain(&[(Plain, 1)]).for_each(|&who| add(who, None));
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/inpla");
+        let ours = (folder.join(format!("{ours}.in")), size != standard);
+        let variants = match std::env::var_os("INPLA_PROGRAMS").filter(|_| size == standard) {
+            Some(folder) => ["", "-reuse"]
+                .map(|v| (Path::new(&folder).join(format!("{theirs}{v}.in")), false))
+                .into(),
+            None => vec![ours.clone()],
+        };
+        for &threads in &ends {
+            add((Inet, threads), Some(ours.clone()));
+            for variant in variants.iter().filter(|_| inpla_binary(threads).is_some()) {
+                add((Inpla, threads), Some(variant.clone()));
+            }
+        }
+    }
+    for who in [(Seq, 1), (Threads, most)] {
+        add(
+            Experiment::Programs,
+            "qsort-traits",
+            size_of("qsort-traits", size_of("qsort", 260_000)),
+            who,
+            None,
+        );
+    }
+    pools(&[most]).into_iter().for_each(|who| add(Experiment::Latency, "fib", 5, who, None));
+    cases.retain(|case| {
+        options.experiments.contains(&case.experiment)
+            && options
+                .programs
+                .as_ref()
+                .is_none_or(|chosen| chosen.iter().any(|name| name == case.program))
+    });
+    cases
+}

@@ -1,0 +1,25 @@
+//! The right answers, worked out by other means than the programs use.
+
+/// For a sort, the length of the list: each contender checks the order itself.
+pub fn answer(program: &str, size: u32) -> u64 {
+    match program {
+        "fib" | "fib-cutoff" => {
+            (0..size).fold((0_u64, 1_u64), |(a, b), _| (b, a.wrapping_add(b))).0
+        }
+        "ack" => (8 << size) - 3,
+        "nqueens" if size == 0 => 0,
+        "nqueens" => queens((1 << size) - 1, 0, 0),
+        _ => size.into(),
+    }
+}
+
+/// Counts with bit sets: the rows still free, and those under attack along each diagonal.
+fn queens(free: u64, rising: u64, falling: u64) -> u64 {
+    let (mut open, mut count) = (free & !(rising | falling), u64::from(free == 0));
+    while open != 0 {
+        let row = open & open.wrapping_neg();
+        count += queens(free ^ row, (rising | row) << 1, (falling | row) >> 1);
+        open ^= row;
+    }
+    count
+}
