@@ -1,0 +1,178 @@
+//! Connects terms, and sends each active pair to the code for it.
+
+use std::sync::Arc;
+
+use inet_core::{Stop, raw};
+
+use super::cases::Plan;
+use super::{Fault, Machine};
+use crate::ir::Code;
+use crate::program::{Rule, Symbol};
+use crate::word::Word;
+
+/// The connection that an interaction leaves to be made last, as a loop instead of a call.
+pub(super) type Next = Result<Option<[Word; 2]>, Stop>;
+
+/// Marks the port of a waiting pair whose integer has not come.
+const VACANT: Word = Word::atom(Symbol::ANY);
+
+impl Machine<'_, '_> {
+    /// Connects two terms, and reduces what follows while there is fuel and stack.
+    pub(super) fn link(&mut self, mut a: Word, mut b: Word) -> Result<(), Stop> {
+        while let Some(pair) = self.meet(a, b)
+            && let Some(next) = self.interact(pair)?
+        {
+            [a, b] = next;
+        }
+        Ok(())
+    }
+
+    /// Connects two terms. An active pair is left for later.
+    pub fn connect(&mut self, a: Word, b: Word) -> Result<(), Stop> {
+        match self.meet(a, b) {
+            Some(pair) if self.engine.weak => self.postpone(pair),
+            Some(pair) => self.wake(pair),
+            None => Ok(()),
+        }
+    }
+
+    /// Follows local names that are already connected, freeing them.
+    #[inline(always)]
+    pub(super) fn settle(&mut self, mut term: Word) -> Word {
+        while term.is(Symbol::NAME)
+            && let Some(far) = term.far()
+        {
+            self.free_name(term);
+            term = far;
+        }
+        term
+    }
+
+    /// Resolves the names in a connection, and gives the active pair if that is what remains.
+    ///
+    /// Between two names, the one that takes the other is chosen by kind and age, never by timing,
+    /// so that open results print alike on every run.
+    #[inline]
+    fn meet(&mut self, mut a: Word, mut b: Word) -> Option<[Word; 2]> {
+        loop {
+            (a, b) = (self.settle(a), self.settle(b));
+            let a_takes = match (a.is_name(), b.is_name()) {
+                (false, false) => return Some([a, b]),
+                (true, true) if a == b => {
+                    self.consume(a);
+                    return None;
+                }
+                (true, true) => {
+                    a.is(Symbol::NAME) || (b.is(Symbol::GLOBAL) && a.serial() < b.serial())
+                }
+                (a_is_name, _) => a_is_name,
+            };
+            if a_takes { a = self.arrive(a, b)? } else { b = self.arrive(b, a)? }
+        }
+    }
+
+    /// Whether an interaction may start here and now.
+    #[inline(always)]
+    fn may_interact(&mut self) -> bool {
+        (self.granted || !self.engine.weak) && raw::has_stack(self.net) && raw::refuel(self.net)
+    }
+
+    /// Takes the fuel for an interaction, if one may start.
+    #[inline(always)]
+    pub(super) fn take_fuel(&mut self) -> bool {
+        let taken = self.may_interact() && raw::tick(self.net);
+        self.granted &= !taken;
+        taken
+    }
+
+    #[cold]
+    pub(super) fn postpone(&mut self, pair: [Word; 2]) -> Result<(), Stop> {
+        if self.engine.weak {
+            self.engine.reports().pairs.push(pair);
+            return Ok(());
+        }
+        self.queue(pair)
+    }
+
+    #[cold]
+    pub(super) fn fail(&mut self, fault: Fault) -> Stop {
+        self.engine.reports().fault.get_or_insert(fault);
+        self.net.fail("the program has a fault")
+    }
+
+    #[inline]
+    fn interact(&mut self, written: [Word; 2]) -> Next {
+        let [a, b] = written;
+        let case = self.engine.case(a.symbol(), b.symbol());
+        let pair = if a.symbol() == case.pair[0] { [a, b] } else { [b, a] };
+        let (rule, code) = match &case.plan {
+            Plan::Rule { rule, code } => (rule, code),
+            Plan::Native if pair[0].is(Symbol::WAIT) => return Ok(Some(self.resume(pair))),
+            Plan::Native if self.may_interact() => return self.native(pair),
+            Plan::Native => return self.postpone(pair).map(|()| None),
+            Plan::Missing => return Err(self.fail(Fault::NoRule(written))),
+        };
+        for &(reg, port) in &code.ints {
+            let (agent, index) = input(code, pair, reg as usize);
+            if !agent.port(index).is_int()
+                && let Some(wait) = self.demand_int(pair, agent, index, rule, port)?
+            {
+                return Ok(Some(wait));
+            }
+        }
+        #[cfg(jit)]
+        if self.may_interact() && self.try_compiled(case, pair) {
+            return Ok(None);
+        }
+        if self.take_fuel() {
+            self.interpret(code, pair)
+        } else {
+            self.postpone(pair).map(|()| None)
+        }
+    }
+
+    /// Brings an integer to a port of `agent`, or gives the connection that makes `pair` wait.
+    #[cold]
+    fn demand_int(
+        &mut self,
+        pair: [Word; 2],
+        agent: Word,
+        index: usize,
+        rule: &Arc<Rule>,
+        port: usize,
+    ) -> Next {
+        let found = self.settle(agent.port(index));
+        if found.is_int() {
+            agent.set_port(index, found);
+            Ok(None)
+        } else if found.is_name() {
+            agent.set_port(index, VACANT);
+            Ok(Some([found, self.agent(Symbol::WAIT, &pair)?]))
+        } else {
+            Err(self.fail(Fault::NotInteger { rule: rule.clone(), port, found }))
+        }
+    }
+
+    /// Puts `arrived` in the port that a waiting pair left vacant. This is not an interaction.
+    fn resume(&mut self, [wait, arrived]: [Word; 2]) -> [Word; 2] {
+        let pair = [wait.port(0), wait.port(1)];
+        self.free_node(wait, 2);
+        for agent in pair {
+            if let Some(index) =
+                (0..self.engine.arity(agent)).find(|&index| agent.port(index) == VACANT)
+            {
+                agent.set_port(index, arrived);
+            }
+        }
+        pair
+    }
+}
+
+/// The agent and port that an input register is read from.
+#[inline(always)]
+fn input(code: &Code, pair: [Word; 2], reg: usize) -> (Word, usize) {
+    match reg.checked_sub(code.arities[0] + 1) {
+        Some(index) => (pair[1], index),
+        None => (pair[0], reg),
+    }
+}

@@ -1,0 +1,292 @@
+//! Nodes, cells and tasks in the core's heap. No other module follows a word's address, except
+//! through generated code.
+//!
+//! # The crate's invariant
+//! Nets are linear, which the checker proves for every rule and statement before it can run:
+//!
+//! - A word for an agent with ports owns a node of that many words.
+//! - A word for a name is one of the two ends of a cell. The end that arrives second owns the cell.
+//! - Whoever holds a word uses it only until they free it, store it or connect it.
+//!
+//! The functions here rely on that, and so are private to the crate. The session drops a net only
+//! together with its words, and before its engine.
+#![allow(unsafe_code)]
+
+use std::ptr::{self, NonNull};
+use std::sync::atomic::Ordering::{AcqRel, Relaxed};
+use std::sync::atomic::{AtomicPtr, AtomicU64};
+
+use inet_core::raw::{self, Class, Code, Head};
+use inet_core::{Context, Stop};
+
+use super::Engine;
+use crate::limits::MAX_PORTS;
+use crate::program::Symbol;
+use crate::word::Word;
+
+const fn class_of(bytes: usize) -> Class {
+    raw::class(bytes).expect("every block here is small")
+}
+
+/// The class of a node with this many ports.
+#[inline]
+pub(super) fn node_class(arity: usize) -> Class {
+    const CLASSES: [Class; MAX_PORTS + 1] = {
+        let mut classes = [class_of(0); MAX_PORTS + 1];
+        let mut arity = 0;
+        while arity <= MAX_PORTS {
+            classes[arity] = class_of(arity * size_of::<Word>());
+            arity += 1;
+        }
+        classes
+    };
+    CLASSES[arity]
+}
+
+#[repr(C)]
+struct Cell {
+    state: AtomicPtr<()>,
+    /// Written by an end whose arrival may be held back, for `arrived_second` to find.
+    engine: AtomicPtr<Engine>,
+}
+
+#[repr(C)]
+struct Global {
+    cell: Cell,
+    serial: u64,
+}
+
+#[repr(C)]
+struct Task {
+    head: Head,
+    engine: *const Engine,
+    pair: [Word; 2],
+}
+
+pub(super) const CELL_WORDS: usize = size_of::<Cell>().div_ceil(size_of::<Word>());
+const CELL: Class = class_of(CELL_WORDS * size_of::<Word>());
+const GLOBAL: Class = class_of(size_of::<Global>());
+const TASK: Class = class_of(size_of::<Task>());
+
+const _: () = {
+    const fn is_shared_by_workers<T: Sync>() {}
+    is_shared_by_workers::<Engine>();
+};
+
+impl Word {
+    #[inline(always)]
+    fn block<T>(self) -> NonNull<T> {
+        debug_assert!(!self.is_int() && self.address() != 0, "{self:?} has no block");
+        // SAFETY: only words that have a node or a cell are followed.
+        unsafe { NonNull::new_unchecked(ptr::with_exposed_provenance_mut(self.address())) }
+    }
+
+    #[inline(always)]
+    fn from_state(state: *mut ()) -> Self {
+        Self(state.addr() as u64)
+    }
+
+    #[inline(always)]
+    pub fn port(self, index: usize) -> Self {
+        // SAFETY: the caller holds the agent, whose arity is above `index`.
+        unsafe { self.block::<Self>().add(index).read() }
+    }
+
+    #[inline(always)]
+    pub fn set_port(self, index: usize, term: Self) {
+        // SAFETY: as for `port`.
+        unsafe { self.block::<Self>().add(index).write(term) }
+    }
+
+    /// For a name, what its other end has been connected to.
+    #[inline(always)]
+    pub fn far(self) -> Option<Self> {
+        // SAFETY: the caller holds an end, which keeps the cell alive.
+        let state = unsafe { raw::peek(self.block()) };
+        (!raw::is_empty(state)).then(|| Self::from_state(state))
+    }
+
+    /// For a global name, a number that is lower for older ones.
+    pub fn serial(self) -> u64 {
+        debug_assert!(self.is(Symbol::GLOBAL));
+        // SAFETY: the caller holds an end, and the serial never changes.
+        unsafe { (*self.block::<Global>().as_ptr()).serial }
+    }
+
+    /// Swaps a port of the node that the two inputs of a merger share.
+    pub(super) fn swap_shared_port(self, index: usize, term: Self) -> Self {
+        debug_assert!(self.is(Symbol::MERGING));
+        // SAFETY: the node lives until both inputs have ended, and workers use it only here.
+        let port = unsafe { self.block::<AtomicU64>().add(index).as_ref() };
+        // ORDERING: Release hands over the new term, and Acquire receives the old one.
+        Self(port.swap(term.0, AcqRel))
+    }
+}
+
+/// One worker's view of the net, or the session's.
+pub(crate) struct Machine<'a, 'n> {
+    pub(super) net: &'a mut Context<'n>,
+    pub engine: &'a Engine,
+    /// In weak reduction, whether the task's one interaction is still to come.
+    pub(super) granted: bool,
+}
+
+impl<'a, 'n> Machine<'a, 'n> {
+    #[inline]
+    pub fn new(net: &'a mut Context<'n>, engine: &'a Engine) -> Self {
+        Self { net, engine, granted: false }
+    }
+
+    #[inline(always)]
+    fn alloc(&mut self, symbol: Symbol, class: Class) -> Result<Word, Stop> {
+        let address = raw::alloc(self.net, class)?.expose_provenance().get();
+        let word = Word::pointing(symbol, address);
+        if word.address() != address {
+            return Err(self
+                .net
+                .fail("the heap lies beyond the 48-bit addresses that a word holds"));
+        }
+        Ok(word)
+    }
+
+    /// An agent whose `arity` ports the caller must set. `arity` is not zero.
+    #[inline(always)]
+    pub fn node(&mut self, symbol: Symbol, arity: usize) -> Result<Word, Stop> {
+        self.alloc(symbol, node_class(arity))
+    }
+
+    #[inline]
+    pub fn agent(&mut self, symbol: Symbol, ports: &[Word]) -> Result<Word, Stop> {
+        if ports.is_empty() {
+            return Ok(Word::atom(symbol));
+        }
+        let agent = self.node(symbol, ports.len())?;
+        ports.iter().enumerate().for_each(|(index, &term)| agent.set_port(index, term));
+        Ok(agent)
+    }
+
+    /// Frees the node of an agent of this arity, if it has one.
+    #[inline(always)]
+    pub fn free_node(&mut self, agent: Word, arity: usize) {
+        if arity != 0 {
+            // SAFETY: the caller gives up the agent, which `node` made with this arity.
+            unsafe { raw::free(self.net, agent.block(), node_class(arity)) }
+        }
+    }
+
+    /// A new name. The word stands for both of its ends.
+    #[inline(always)]
+    pub fn name(&mut self) -> Result<Word, Stop> {
+        let name = self.alloc(Symbol::NAME, CELL)?;
+        // SAFETY: the block is new.
+        unsafe { raw::init_cell(self.net, name.block()) };
+        Ok(name)
+    }
+
+    pub fn global(&mut self, serial: u64) -> Result<Word, Stop> {
+        let name = self.alloc(Symbol::GLOBAL, GLOBAL)?;
+        // SAFETY: the block is new, and has room for a `Global`.
+        unsafe {
+            raw::init_cell(self.net, name.block());
+            (&raw mut (*name.block::<Global>().as_ptr()).serial).write(serial);
+        }
+        Ok(name)
+    }
+
+    /// Frees a name of which the caller holds all the ends that remain.
+    #[inline(always)]
+    pub fn free_name(&mut self, name: Word) {
+        let class = if name.is(Symbol::NAME) { CELL } else { GLOBAL };
+        // SAFETY: nothing else refers to the cell, which was made with this class.
+        unsafe { raw::free(self.net, name.block(), class) }
+    }
+
+    /// Connects one end of `name` to `term`. If the other end was connected first, this gives what
+    /// to, and the caller must connect that to `term` instead.
+    #[inline]
+    pub fn arrive(&mut self, name: Word, term: Word) -> Option<Word> {
+        let cell = name.block::<Cell>();
+        let is_local = name.is(Symbol::NAME);
+        let second = if is_local { arrived_second::<false> } else { arrived_second::<true> };
+        // SAFETY: the caller gives up an end of the cell. No word looks empty, and `second` suits
+        // the kind of name.
+        let found = unsafe {
+            // ORDERING: both ends store the same value, and each reads it only after its own store.
+            (*cell.as_ptr()).engine.store(ptr::from_ref(self.engine).cast_mut(), Relaxed);
+            raw::exchange(
+                self.net,
+                cell.cast(),
+                ptr::without_provenance_mut(term.0 as usize),
+                second,
+            )
+        }?;
+        self.consume(name);
+        Some(Word::from_state(found))
+    }
+
+    /// Disposes of a name whose ends have both arrived.
+    #[inline(always)]
+    pub(super) fn consume(&mut self, name: Word) {
+        if name.is(Symbol::NAME) {
+            self.free_name(name)
+        } else {
+            self.engine.reports().consumed.push(name)
+        }
+    }
+
+    fn task(&mut self, pair: [Word; 2]) -> Result<NonNull<Head>, Stop> {
+        let task = raw::alloc(self.net, TASK)?.cast::<Task>();
+        let head = Head::new(&Code { run: run_task });
+        // SAFETY: the block is new, and of a task's class.
+        unsafe { task.write(Task { head, engine: self.engine, pair }) };
+        Ok(task.cast())
+    }
+
+    /// Hands an active pair to the executor, even in weak reduction.
+    pub fn queue(&mut self, pair: [Word; 2]) -> Result<(), Stop> {
+        let task = self.task(pair)?;
+        // SAFETY: the task is complete, and the engine outlives the net.
+        unsafe { raw::queue(self.net, task) };
+        Ok(())
+    }
+
+    /// Like [`queue`](Self::queue), ahead of the pairs that ran out of fuel.
+    pub(super) fn wake(&mut self, pair: [Word; 2]) -> Result<(), Stop> {
+        let task = self.task(pair)?;
+        // SAFETY: as in `queue`.
+        unsafe { raw::wake(self.net, task) };
+        Ok(())
+    }
+}
+
+/// # Safety
+/// `head` starts a `Task` of this net, and the caller gives it up.
+unsafe fn run_task(head: NonNull<Head>, net: &mut Context<'_>) -> Result<(), Stop> {
+    // SAFETY: the task is ours, and its engine is alive and shared while the net is reduced.
+    let (engine, [a, b]) = unsafe {
+        let Task { engine, pair, .. } = head.cast::<Task>().read();
+        raw::free(net, head.cast(), TASK);
+        (&*engine, pair)
+    };
+    Machine { net, engine, granted: true }.link(a, b)
+}
+
+/// Finishes an arrival that was held back and then found the other end there.
+///
+/// # Safety
+/// `cell` is a name of this kind, at which `arrive` left `brought`.
+unsafe fn arrived_second<const IS_GLOBAL: bool>(
+    net: &mut Context<'_>,
+    cell: NonNull<()>,
+    brought: *mut (),
+    found: *mut (),
+) {
+    // SAFETY: both ends have arrived, so the cell is ours, and `arrive` stored the engine in it.
+    // ORDERING: this thread made that store.
+    let engine = unsafe { &*cell.cast::<Cell>().as_ref().engine.load(Relaxed) };
+    let mut machine = Machine::new(net, engine);
+    let symbol = if IS_GLOBAL { Symbol::GLOBAL } else { Symbol::NAME };
+    machine.consume(Word::pointing(symbol, cell.addr().get()));
+    // A failure has been recorded, and has stopped the run.
+    let _ = machine.connect(Word::from_state(found), Word::from_state(brought));
+}

@@ -1,0 +1,111 @@
+//! Reduces untyped nets on the core's heap, cells and tasks.
+//!
+//! Every pair starts in the interpreter. With the `jit` feature, an agent that proves busy has its
+//! rules compiled to machine code; both run the same intermediate form and can call each other.
+
+mod cases;
+mod interpret;
+#[cfg(jit)]
+mod jit;
+mod machine;
+mod memory;
+mod native;
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+pub(crate) use memory::Machine;
+
+use crate::operator::Undefined;
+use crate::options::Options;
+use crate::program::{Program, Rule, Symbol};
+use crate::source::Extent;
+use crate::word::Word;
+use cases::Cases;
+
+/// Why a reduction cannot go on. Its words stay readable until the net is dropped.
+#[derive(Debug)]
+pub(crate) enum Fault {
+    NoRule([Word; 2]),
+    NotInteger { rule: Arc<Rule>, port: usize, found: Word },
+    Arithmetic { rule: Arc<Rule>, extent: Extent, why: Undefined, operands: [i64; 2] },
+}
+
+/// What workers leave for the session to pick up after a reduction.
+#[derive(Debug, Default)]
+pub(crate) struct Reports {
+    pub fault: Option<Fault>,
+    /// Global names whose two ends have met. The session frees them.
+    pub consumed: Vec<Word>,
+    /// In weak reduction, the active pairs that have arisen, oldest first.
+    pub pairs: Vec<[Word; 2]>,
+}
+
+/// All that the workers of one session share.
+#[derive(Debug)]
+pub(crate) struct Engine {
+    pub program: Program,
+    /// Whether new active pairs are reported instead of reduced.
+    weak: bool,
+    /// The version of the rules that the fields below were made for.
+    version: u64,
+    cases: Cases,
+    /// Whether no user's rule mentions `Dup` or `Eraser`.
+    natives_unchanged: bool,
+    #[cfg(jit)]
+    jit: jit::Jit,
+    random_state: AtomicU64,
+    reports: Mutex<Reports>,
+}
+
+impl Engine {
+    /// Boxed, since tasks and generated code hold its address.
+    pub fn new(options: &Options) -> Box<Self> {
+        Box::new(Self {
+            program: Program::new(&options.constants, false),
+            weak: options.weak,
+            version: 0,
+            cases: Cases::new(),
+            natives_unchanged: true,
+            #[cfg(jit)]
+            jit: jit::Jit::new(options.compile_after.filter(|_| !options.weak)),
+            random_state: AtomicU64::new(options.seed),
+            reports: Mutex::default(),
+        })
+    }
+
+    /// Forgets code made for rules that may have changed. Call it before building a net.
+    pub fn prepare(&mut self) {
+        self.program.generate_rules();
+        let rules = &self.program.rules;
+        if self.version != rules.version() {
+            self.version = rules.version();
+            self.natives_unchanged = !rules.mention(Symbol::DUP) && !rules.mention(Symbol::ERASER);
+            self.cases = Cases::new();
+            #[cfg(jit)]
+            self.jit.reset();
+        }
+    }
+
+    pub fn reports(&self) -> MutexGuard<'_, Reports> {
+        self.reports.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    #[inline]
+    pub fn arity(&self, agent: Word) -> usize {
+        self.program.symbols[agent.symbol()].arity
+    }
+
+    /// An integer from 0 to one less than the size of `bound`, by Steele and Vigna's SplitMix64.
+    pub fn random(&self, bound: i64) -> Result<i64, Undefined> {
+        const STEP: u64 = 0x9E37_79B9_7F4A_7C15;
+        if bound == 0 {
+            return Err(Undefined::EmptyRange);
+        }
+        // ORDERING: the state carries no other data.
+        let mut bits = self.random_state.fetch_add(STEP, Relaxed).wrapping_add(STEP);
+        bits = (bits ^ bits >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        bits = (bits ^ bits >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+        Ok(((u128::from(bits ^ bits >> 31) * u128::from(bound.unsigned_abs())) >> 64) as i64)
+    }
+}

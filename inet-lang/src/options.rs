@@ -1,0 +1,125 @@
+//! Settings for checking and running.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use crate::diagnostic::{Diagnostic, DiagnosticKind};
+use crate::limits::{MAX_INT, MIN_INT};
+
+/// How to check and run programs.
+///
+/// ```
+/// # fn main() -> Result<(), inet_lang::Diagnostic> {
+/// let options = inet_lang::Options::new().define("SIZE", 1000)?.seed(7).max_memory(1 << 30);
+/// # Ok(()) }
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Options {
+    pub(crate) constants: Vec<(String, i64)>,
+    pub(crate) allow_use: bool,
+    pub(crate) weak: bool,
+    pub(crate) undo_failures: bool,
+    pub(crate) seed: u64,
+    pub(crate) full_lists: bool,
+    #[cfg_attr(not(jit), allow(dead_code))]
+    pub(crate) compile_after: Option<u32>,
+    pub(crate) max_memory: usize,
+    pub(crate) max_interactions: Option<u64>,
+    pub(crate) progress_every: Option<u64>,
+    pub(crate) cancel: Option<Arc<AtomicBool>>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Options {
+    /// Full reduction, seed 0, 4 GiB of memory, and no limit on interactions.
+    pub fn new() -> Self {
+        Self {
+            constants: Vec::new(),
+            allow_use: true,
+            weak: false,
+            undo_failures: false,
+            seed: 0,
+            full_lists: false,
+            compile_after: Some(10_000),
+            max_memory: 4 << 30,
+            max_interactions: None,
+            progress_every: None,
+            cancel: None,
+        }
+    }
+
+    /// Defines a constant, overriding any `const` of that name in the program.
+    ///
+    /// # Errors
+    /// If `name` is not a capitalised identifier, or `value` needs more than 63 bits.
+    pub fn define(mut self, name: &str, value: i64) -> Result<Self, Diagnostic> {
+        let message = if !crate::syntax::is_agent_name(name) {
+            format!("`{name}` cannot name a constant: it must be a capitalised identifier")
+        } else if !(MIN_INT..=MAX_INT).contains(&value) {
+            format!("{value} is outside the integers, which run from {MIN_INT} to {MAX_INT}")
+        } else {
+            self.constants.push((name.to_owned(), value));
+            return Ok(self);
+        };
+        Err(Diagnostic::new(DiagnosticKind::Invalid, message))
+    }
+
+    /// Whether programs may read files with `use`. They may by default.
+    pub fn allow_use(self, allow_use: bool) -> Self {
+        Self { allow_use, ..self }
+    }
+
+    /// Reduces only the active pairs from which a living name can be reached.
+    pub fn weak(self, weak: bool) -> Self {
+        Self { weak, ..self }
+    }
+
+    /// Gives back the names that a failed statement consumed, unless it was in a file. This suits
+    /// a prompt: each statement that mentions a living name first copies every living term.
+    pub fn undo_failures(self, undo_failures: bool) -> Self {
+        Self { undo_failures, ..self }
+    }
+
+    /// Seeds `rand`.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Prints every member of a list. By default, as in Inpla, a list stops after 31.
+    pub fn full_lists(self, full_lists: bool) -> Self {
+        Self { full_lists, ..self }
+    }
+
+    /// How many interactions of an agent are interpreted before its rules are compiled to machine
+    /// code, or `None` for never. It matters only with the `jit` feature, and changes no result.
+    pub fn compile_after(self, interactions: Option<u32>) -> Self {
+        Self { compile_after: interactions, ..self }
+    }
+
+    /// Stops a statement when the net needs more than this many bytes.
+    pub fn max_memory(self, bytes: usize) -> Self {
+        Self { max_memory: bytes, ..self }
+    }
+
+    /// Stops a source when its statements together need more than this many interactions.
+    pub fn max_interactions(self, count: u64) -> Self {
+        Self { max_interactions: Some(count), ..self }
+    }
+
+    /// Pauses a long reduction for an [`Event::Progress`](crate::Event::Progress) each time it has
+    /// done this many more interactions.
+    pub fn progress_every(self, interactions: u64) -> Self {
+        Self { progress_every: Some(interactions.max(1)), ..self }
+    }
+
+    /// Interrupts a run while `flag` is true. Clear it before running again.
+    pub fn cancel(self, flag: Arc<AtomicBool>) -> Self {
+        Self { cancel: Some(flag), ..self }
+    }
+}

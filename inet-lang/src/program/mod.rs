@@ -1,0 +1,61 @@
+//! What a program has defined so far, and the checks that turn syntax into steps to run.
+
+mod builtins;
+mod check;
+mod reader;
+mod rules;
+mod scope;
+mod symbols;
+
+use std::collections::HashMap;
+
+pub(crate) use reader::{Reader, Step};
+pub(crate) use rules::{Reaction, Ref, Rule, Rules};
+pub(crate) use scope::Wire;
+pub(crate) use symbols::{Shape, Symbol, Symbols};
+
+use crate::source::Span;
+use crate::syntax::{Ident, Idents};
+
+#[derive(Debug)]
+struct Constant {
+    value: i64,
+    /// `None` if the caller defined it.
+    span: Option<Span>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Program {
+    pub idents: Idents,
+    pub symbols: Symbols,
+    pub rules: Rules,
+    constants: HashMap<Ident, Constant>,
+    generated: builtins::Generated,
+    /// Whether using one name with two arities is an error, and not only a warning.
+    strict_arity: bool,
+}
+
+impl Program {
+    pub fn new(constants: &[(String, i64)], strict_arity: bool) -> Self {
+        let mut idents = Idents::default();
+        let mut program = Self {
+            symbols: Symbols::new(&mut idents),
+            idents,
+            rules: Rules::default(),
+            constants: HashMap::new(),
+            generated: builtins::Generated::default(),
+            strict_arity,
+        };
+        program.load_prelude();
+        for (name, value) in constants {
+            let constant = Constant { value: *value, span: None };
+            program.constants.entry(program.idents.intern(name)).or_insert(constant);
+        }
+        program
+    }
+
+    /// The name of an agent, without its ports.
+    pub fn name(&self, symbol: Symbol) -> &str {
+        &self.idents[self.symbols[symbol].ident]
+    }
+}

@@ -1,0 +1,109 @@
+//! Reads a program through its `use` commands, keeping definitions and yielding the steps to run.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::{Program, Ref, Wire};
+use crate::diagnostic::{Diagnostic, DiagnosticKind};
+use crate::limits::{MAX_SOURCE_BYTES, MAX_USE_DEPTH};
+use crate::source::{Source, Span, too_large};
+use crate::syntax::Parser;
+use crate::syntax::tree::{Body, Command, Statement};
+
+/// What is left to do for one statement.
+#[derive(Debug)]
+pub(crate) enum Step {
+    Net(Body<Ref>, Vec<Wire>, Span),
+    Command(Command, Span),
+    /// It was a definition or a `use`, or it had an error.
+    Nothing,
+}
+
+#[derive(Debug)]
+pub(crate) struct Reader {
+    /// The open files, outermost first, each with its canonical path.
+    open: Vec<(Parser, Option<PathBuf>)>,
+    allow_use: bool,
+}
+
+impl Reader {
+    pub fn new(source: Source, allow_use: bool) -> Result<Self, Diagnostic> {
+        if source.text().len() > 3 * MAX_SOURCE_BYTES {
+            // Decoding can triple a file's size; only text made in memory gets this far.
+            let message = format!("cannot read `{}`: {}", source.name(), too_large());
+            return Err(Diagnostic::new(DiagnosticKind::Limit, message));
+        }
+        let identity = source.path().and_then(|path| path.canonicalize().ok());
+        Ok(Self { open: vec![(Parser::new(source), identity)], allow_use })
+    }
+
+    /// Reads and checks the next statement.
+    pub fn next(
+        &mut self,
+        program: &mut Program,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<Step> {
+        let (parser, _) = self.open.last_mut()?;
+        let source = parser.source.clone();
+        let (statement, extent) = match parser.next(&mut program.idents, diagnostics) {
+            Some(Ok(parsed)) => parsed,
+            Some(Err(error)) => {
+                diagnostics.push(error);
+                return Some(Step::Nothing);
+            }
+            None => return self.open.pop().map(|_| Step::Nothing),
+        };
+        let span = source.span(extent);
+        let checker = program.checker(&source, false, diagnostics);
+        match statement {
+            Statement::Command(command) => return Some(Step::Command(command, span)),
+            Statement::Net(body) => {
+                if let Some((body, wires)) = checker.net(body) {
+                    return Some(Step::Net(body, wires, span));
+                }
+            }
+            Statement::Rule(rule) => checker.define_rule(rule),
+            Statement::Const(name, value) => checker.define_constant(name, value),
+            Statement::Use(path) => {
+                diagnostics.extend(self.enter(Path::new(&path), &source).err().map(|e| e.at(span)));
+            }
+        }
+        Some(Step::Nothing)
+    }
+
+    fn enter(&mut self, written: &Path, from: &Source) -> Result<(), Diagnostic> {
+        if !self.allow_use {
+            return Err(Diagnostic::new(DiagnosticKind::Invalid, "`use` is not allowed here"));
+        }
+        let beside = from.path().and_then(Path::parent).map(|folder| folder.join(written));
+        let beside = beside.filter(|path| path != written);
+        let path =
+            beside.as_deref().filter(|path| !written.is_file() && path.exists()).unwrap_or(written);
+        let identity = path.canonicalize().ok();
+        let same = |(_, open): &(Parser, Option<PathBuf>)| open.is_some() && *open == identity;
+        if let Some(first) = self.open.iter().position(same) {
+            let cycle = self.open[first..].iter().chain([&self.open[first]]);
+            let names: Vec<_> = cycle.map(|(parser, _)| parser.source.name()).collect();
+            let message = format!("`use` cycle: {}", names.join(" -> "));
+            return Err(Diagnostic::new(DiagnosticKind::Invalid, message));
+        }
+        if self.open.len() > MAX_USE_DEPTH {
+            let message = format!("`use` is nested deeper than the limit of {MAX_USE_DEPTH} files");
+            return Err(Diagnostic::new(DiagnosticKind::Limit, message));
+        }
+        let source = Source::open(path).map_err(|error| {
+            let is_limit = error.kind() == io::ErrorKind::FileTooLarge;
+            let kind = if is_limit { DiagnosticKind::Limit } else { DiagnosticKind::Invalid };
+            let failure =
+                Diagnostic::new(kind, format!("cannot read `{}`: {error}", path.display()));
+            match &beside {
+                Some(other) if other != path => {
+                    failure.note(format!("also tried `{}`", other.display()))
+                }
+                _ => failure,
+            }
+        })?;
+        self.open.push((Parser::new(source), identity));
+        Ok(())
+    }
+}

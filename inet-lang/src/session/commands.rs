@@ -1,0 +1,96 @@
+//! The commands that show names: printing, `ifce`, `prnat` and `memstat`.
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+
+use super::Session;
+use super::globals::beneath;
+use super::print::{Printer, shown};
+use crate::diagnostic::{Diagnostic, DiagnosticKind};
+use crate::error::Error;
+use crate::source::Span;
+use crate::syntax::tree::Name;
+
+/// Inpla lists names in the order of its hash table: by this key, and then newest first.
+fn listing_key(name: &str) -> usize {
+    let (bytes, last) = (name.as_bytes(), name.len() - 1);
+    [0, last / 2, last].into_iter().map(|index| usize::from(bytes[index])).sum::<usize>() % 127
+}
+
+impl Session {
+    pub(super) fn printer(&mut self, keeps_names: bool) -> Printer<'_> {
+        let (engine, globals, state) = (&*self.engine, &self.globals, &mut self.print_state);
+        Printer { engine, globals, state, full_lists: self.options.full_lists, keeps_names }
+    }
+
+    pub(super) fn print(&mut self, names: &[Name], out: &mut impl Write) -> io::Result<()> {
+        for (index, name) in names.iter().enumerate() {
+            out.write_all(if index == 0 { b"" } else { b" " })?;
+            match self.globals.get(name.ident) {
+                Some(global) => self.printer(false).far_end(global.word, out)?,
+                None => out.write_all(b"<NON-DEFINED>")?,
+            }
+        }
+        writeln!(out)
+    }
+
+    pub(super) fn print_interface(&mut self, out: &mut impl Write) -> io::Result<()> {
+        let mut all = self.globals.all();
+        if all.is_empty() {
+            return writeln!(out, "<NO-INTERFACE>");
+        }
+        all.reverse();
+        all.sort_by_key(|&(ident, _)| listing_key(&self.engine.program.idents[ident]));
+        for &(ident, _) in &all {
+            write!(out, "{} ", &self.engine.program.idents[ident])?;
+        }
+        writeln!(out, "\n\nConnections:")?;
+        for (ident, global) in all {
+            write!(out, "{} ->", &self.engine.program.idents[ident])?;
+            self.printer(true).far_end(global.word, out)?;
+            writeln!(out)?;
+        }
+        writeln!(out)
+    }
+
+    pub(super) fn print_nat(
+        &mut self,
+        name: Name,
+        span: Span,
+        out: &mut impl Write,
+    ) -> Result<(), Error> {
+        let Some(root) = self.globals.get(name.ident).map(|global| global.word) else {
+            return Ok(writeln!(out, "<NOT-DEFINED>")?);
+        };
+        if shown(root).is_none() {
+            return Ok(writeln!(out, "<EMPTY>")?);
+        }
+        let (program, mut count) = (&self.engine.program, 0_u64);
+        for agent in beneath(&self.engine, root).filter(|word| !word.is_name()) {
+            match (program.name(agent.symbol()), self.engine.arity(agent)) {
+                ("S", 1) => count += 1,
+                ("Z", 0) => return Ok(writeln!(out, "{count}")?),
+                _ => break,
+            }
+        }
+        let message = format!("`{}` is not a unary number", &program.idents[name.ident]);
+        let note = format!("`prnat` counts `S(...)` around `Z`, but found `{}`", self.quote(root));
+        Err(Diagnostic::new(DiagnosticKind::Runtime, message).at(span).note(note).into())
+    }
+
+    /// Counts what the living names reach, so the figures are the same on every executor.
+    pub(super) fn print_memory(&self, out: &mut impl Write) -> io::Result<()> {
+        let (mut agents, mut names) = (0_u64, HashSet::new());
+        for (_, global) in self.globals.all() {
+            names.insert(global.word);
+            for word in beneath(&self.engine, global.word).filter(|_| !global.is_spent) {
+                if !word.is_name() {
+                    agents += u64::from(!word.is_int());
+                } else if word.far().is_none() {
+                    names.insert(word);
+                }
+            }
+        }
+        writeln!(out, "Using {agents} agent nodes and {} name nodes.\n", names.len())
+    }
+}

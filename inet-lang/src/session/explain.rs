@@ -1,0 +1,178 @@
+//! Turns the failure of a reduction into a diagnostic.
+
+use super::Session;
+use super::print::{PrintState, Printer};
+use crate::diagnostic::{Diagnostic, DiagnosticKind, counted};
+use crate::engine::Fault;
+use crate::limits::{MAX_INT, MIN_INT};
+use crate::operator::Undefined;
+use crate::program::{Program, Rule, Shape, Symbol};
+use crate::source::{Extent, Span};
+use crate::word::Word;
+
+pub(super) fn arithmetic(why: Undefined, span: Span) -> Diagnostic {
+    with_range(why, Diagnostic::new(DiagnosticKind::Runtime, why.message()).at(span))
+}
+
+fn with_range(why: Undefined, error: Diagnostic) -> Diagnostic {
+    match why {
+        Undefined::Overflow => error.note(format!("integers run from {MIN_INT} to {MAX_INT}")),
+        _ => error,
+    }
+}
+
+pub(super) fn interrupted() -> Diagnostic {
+    Diagnostic::new(DiagnosticKind::Interrupted, "interrupted")
+}
+
+/// An error inside `rule`. A built-in rule has no place of its own, so the statement stands in.
+fn in_rule(rule: &Rule, extent: Extent, cause: &str, label: String, statement: Span) -> Diagnostic {
+    let title = if rule.is_builtin { rule.title().replace('\'', "") } else { rule.title() };
+    let origin = if rule.is_builtin { "built-in rule" } else { "rule" };
+    let error =
+        Diagnostic::new(DiagnosticKind::Runtime, format!("{cause} in the {origin} `{title}`"));
+    if rule.is_builtin {
+        error.label(statement, "while reducing this").note(label)
+    } else {
+        error.label(rule.source.span(extent), label).label(statement, "while reducing this")
+    }
+}
+
+impl Session {
+    pub(super) fn explain(&self, error: inet_core::Error, statement: Span) -> Diagnostic {
+        let fault = self.engine.reports().fault.take();
+        let limit = |message: String| Diagnostic::new(DiagnosticKind::Limit, message);
+        let error = match (fault, error) {
+            (Some(fault), _) => return self.explain_fault(fault, statement),
+            (None, inet_core::Error::Cancelled) => interrupted(),
+            (None, inet_core::Error::OutOfMemory) => limit(format!(
+                "out of memory: the limit is {} bytes",
+                self.options.max_memory
+            ))
+            .note(
+                "raise it with `--max-memory`, or look for a rule that grows the net without end",
+            ),
+            (None, inet_core::Error::BudgetSpent) => {
+                let count = self.options.max_interactions.unwrap_or_default();
+                limit(format!("stopped at the limit of {count} interactions"))
+                    .note("raise it with `--max-interactions`, or look for a rule that loops")
+            }
+            (None, error) => Diagnostic::new(DiagnosticKind::Runtime, error.to_string()),
+        };
+        error.label(statement, "while reducing this")
+    }
+
+    fn explain_fault(&self, fault: Fault, statement: Span) -> Diagnostic {
+        match fault {
+            Fault::Arithmetic { rule, extent, why, operands: [a, b] } => {
+                let label = match why {
+                    Undefined::EmptyRange => "there is no integer to choose".into(),
+                    _ => format!("the operands are {a} and {b}"),
+                };
+                with_range(why, in_rule(&rule, extent, why.message(), label, statement))
+            }
+            Fault::NotInteger { rule, port, found } => {
+                let cause = format!("an `int` port holds `{}`", self.quote(found));
+                in_rule(
+                    &rule,
+                    rule.ports[port].name.extent,
+                    &cause,
+                    "this must be an integer".into(),
+                    statement,
+                )
+            }
+            Fault::NoRule(mut pair) => {
+                let program = &self.engine.program;
+                // Either agent may have arrived first, so choose an order that does not depend on it.
+                pair.sort_by_key(|agent| {
+                    (std::cmp::Reverse(program.rules.rank(agent.symbol())), agent.symbol())
+                });
+                let [a, b] = pair.map(|agent| self.quote(agent));
+                let error = Diagnostic::new(
+                    DiagnosticKind::Runtime,
+                    format!("no rule for the pair `{a} ~ {b}`"),
+                );
+                suggest(
+                    program,
+                    pair.map(Word::symbol),
+                    error.label(statement, "while reducing this"),
+                )
+            }
+        }
+    }
+
+    /// The start of a term, short enough for a message.
+    pub(super) fn quote(&self, term: Word) -> String {
+        let mut buffer = [0; 80];
+        let mut rest = &mut buffer[..];
+        let (engine, globals, state) = (&*self.engine, &self.globals, &mut PrintState::default());
+        let mut printer = Printer { engine, globals, state, full_lists: false, keeps_names: false };
+        let printed = if term.is_name() {
+            printer.far_end(term, &mut rest)
+        } else {
+            printer.term(term, None, &mut rest)
+        };
+        let unused = rest.len();
+        String::from_utf8_lossy(&buffer[..buffer.len() - unused]).into_owned()
+            + if printed.is_ok() { "" } else { "..." }
+    }
+}
+
+/// How unlike two agents are, if they are alike enough for one to be a slip for the other.
+fn distance(program: &Program, found: Symbol, wanted: Symbol) -> Option<usize> {
+    if found == wanted {
+        return Some(0);
+    }
+    let shapes = [found, wanted].map(|symbol| program.symbols[symbol].shape);
+    let [a, b] = [found, wanted].map(|symbol| program.name(symbol).to_lowercase());
+    if shapes[0] != shapes[1] || shapes[0] == Shape::Internal || a.len().max(b.len()) > 100 {
+        return None;
+    }
+    let edits = strsim::osa_distance(&a, &b);
+    (edits <= a.len().max(b.len()) / 3).then_some(1 + edits)
+}
+
+/// Adds the rule that nearly matches, or else the agents that the first does have rules for.
+fn suggest(program: &Program, pair: [Symbol; 2], error: Diagnostic) -> Diagnostic {
+    let readings = || {
+        program
+            .rules
+            .all()
+            .flat_map(|rule| [0, 1].map(|side| (rule, [rule.heads[side], rule.heads[1 - side]])))
+    };
+    let scored = readings().filter_map(|(rule, heads)| {
+        Some((
+            distance(program, pair[0], heads[0])? + distance(program, pair[1], heads[1])?,
+            rule,
+            heads,
+        ))
+    });
+    if let Some((_, rule, heads)) = scored.min_by_key(|&(score, ..)| score) {
+        let side = usize::from(pair[0] == heads[0]);
+        let [found, wanted] = [pair[side], heads[side]].map(|symbol| {
+            format!(
+                "`{}` with {}",
+                program.name(symbol),
+                counted(program.symbols[symbol].arity, "port")
+            )
+        });
+        let error = error
+            .note(format!("the nearest rule, `{}`, is for {wanted}, not {found}", rule.title()));
+        return if rule.is_builtin {
+            error
+        } else {
+            error.label(rule.source.span(rule.extent), "this rule nearly matches")
+        };
+    }
+    let mut partners: Vec<_> =
+        readings().filter(|(_, heads)| heads[0] == pair[0]).map(|(_, heads)| heads[1]).collect();
+    partners.dedup();
+    let mut names: Vec<_> =
+        partners.iter().take(8).map(|&symbol| format!("`{}`", program.name(symbol))).collect();
+    names.extend((partners.len() > names.len()).then(|| "others".into()));
+    match (program.name(pair[0]), &names[..]) {
+        _ if pair == [Symbol::INT; 2] => error.note("two integers cannot interact"),
+        (name, []) => error.note(format!("`{name}` has no rules at all")),
+        (name, _) => error.note(format!("`{name}` has rules for {}", names.join(", "))),
+    }
+}

@@ -1,0 +1,99 @@
+//! The names that live on between statements.
+//!
+//! A statement that mentions a name once holds one end of it, and the table keeps the other for a
+//! later statement. After that the name is spent, but can be printed until its ends meet.
+
+use std::collections::HashMap;
+
+use crate::engine::{Engine, Machine};
+use crate::program::Symbol;
+use crate::syntax::Ident;
+use crate::word::Word;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Global {
+    pub word: Word,
+    pub is_spent: bool,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Globals {
+    by_ident: HashMap<Ident, Global>,
+    /// A global word that is not here has lost its name, and acts as a local one.
+    by_word: HashMap<Word, Ident>,
+}
+
+impl Globals {
+    pub fn get(&self, ident: Ident) -> Option<Global> {
+        self.by_ident.get(&ident).copied()
+    }
+
+    pub fn ident(&self, word: Word) -> Option<Ident> {
+        word.is(Symbol::GLOBAL).then(|| self.by_word.get(&word).copied()).flatten()
+    }
+
+    pub fn insert(&mut self, ident: Ident, global: Global) {
+        self.remove(ident);
+        self.by_ident.insert(ident, global);
+        self.by_word.insert(global.word, ident);
+    }
+
+    pub fn remove(&mut self, ident: Ident) {
+        if let Some(global) = self.by_ident.remove(&ident) {
+            self.by_word.remove(&global.word);
+        }
+    }
+
+    /// Frees a name, and forgets it if it is global.
+    pub fn release(&mut self, machine: &mut Machine, name: Word) {
+        if let Some(ident) = self.ident(name) {
+            self.remove(ident);
+        }
+        machine.free_name(name);
+    }
+
+    /// Releases the names whose ends have met.
+    pub fn sweep(&mut self, machine: &mut Machine) {
+        let consumed = std::mem::take(&mut machine.engine.reports().consumed);
+        consumed.into_iter().for_each(|name| self.release(machine, name));
+    }
+
+    /// All of them, in order of first mention.
+    pub fn all(&self) -> Vec<(Ident, Global)> {
+        let mut all: Vec<_> =
+            self.by_ident.iter().map(|(&ident, &global)| (ident, global)).collect();
+        all.sort_unstable_by_key(|&(ident, _)| ident);
+        all
+    }
+
+    /// Another name whose term holds `name`.
+    pub fn referrer(&self, engine: &Engine, name: Word) -> Option<Ident> {
+        let mut others = self.all().into_iter().filter(|(_, other)| other.word != name);
+        others
+            .find(|(_, other)| beneath(engine, other.word).any(|word| word == name))
+            .map(|(ident, _)| ident)
+    }
+}
+
+/// Every word below `root`, not counting `root` itself.
+///
+/// Terms are trees, except that the table's word for a spent name is a third reference to its
+/// cell. So a cycle can only lead back to `root`.
+pub(super) fn beneath(engine: &Engine, root: Word) -> impl Iterator<Item = Word> {
+    let expand = |waiting: &mut Vec<Word>, word: Word| {
+        if word.is_name() {
+            waiting.extend(word.far());
+        } else {
+            waiting.extend((0..engine.arity(word)).rev().map(|index| word.port(index)));
+        }
+    };
+    let mut waiting = Vec::new();
+    expand(&mut waiting, root);
+    std::iter::from_fn(move || {
+        let word = waiting.pop()?;
+        if word != root {
+            expand(&mut waiting, word);
+        }
+        Some(word)
+    })
+}

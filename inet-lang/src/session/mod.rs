@@ -1,0 +1,188 @@
+//! Runs statements in order, and keeps rules and names between them.
+
+mod build;
+mod commands;
+mod explain;
+mod free;
+mod globals;
+mod print;
+mod recover;
+mod reduce;
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use inet_core::raw::OwnedNet;
+use inet_core::{Executor, Stats};
+
+use crate::console::{Console, Event};
+use crate::diagnostic::Diagnostic;
+use crate::engine::Engine;
+use crate::error::Error;
+use crate::options::Options;
+use crate::program::{Reader, Step};
+use crate::source::{Source, Span};
+use crate::syntax::tree::Command;
+use crate::word::Word;
+use globals::Globals;
+use print::PrintState;
+
+/// How a source ended, when nothing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// Its last statement has run.
+    Finished,
+    /// It ran `exit`.
+    Exit,
+}
+
+/// Rules, constants and living names, and the means to add to them.
+///
+/// A session survives errors. The statement that failed loses its own net, the names that it
+/// introduced and, without [`Options::undo_failures`], those that it consumed. All else stays.
+///
+/// ```
+/// use inet_exec_seq::Seq;
+/// use inet_lang::{Options, Session, Source};
+///
+/// let mut session = Session::new(Options::new());
+/// let mut output = Vec::new();
+/// let mut run = |text: &str| session.run(Source::new("typed", text), &Seq::new(), &mut output);
+/// run("half(r) >< (int n) => r ~ n / 2;  a << half(10);")?;
+/// assert!(run("b << half(Ten);").is_err());
+/// run("c << half(a);  c;")?;
+/// assert_eq!(output, b"2\n");
+/// # Ok::<(), inet_lang::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Session {
+    /// Declared before the engine, which its tasks point to, so that it is dropped first.
+    net: OwnedNet,
+    engine: Box<Engine>,
+    options: Options,
+    globals: Globals,
+    serial: u64,
+    print_state: PrintState,
+    /// In weak reduction, the pairs that no name needed.
+    postponed: Vec<[Word; 2]>,
+    /// Whether a failed statement has left the net unfit for another.
+    is_damaged: bool,
+    /// The totals of the nets that this one has replaced.
+    earlier: Stats,
+    /// The interaction counts at which to stop, and to report progress.
+    last_interaction: Option<u64>,
+    next_progress: Option<u64>,
+}
+
+impl Session {
+    /// A session with only the built-in rules.
+    pub fn new(options: Options) -> Self {
+        Self {
+            net: OwnedNet::empty(),
+            engine: Engine::new(&options),
+            options,
+            globals: Globals::default(),
+            serial: 0,
+            print_state: PrintState::default(),
+            postponed: Vec::new(),
+            is_damaged: false,
+            earlier: Stats::default(),
+            last_interaction: None,
+            next_progress: None,
+        }
+    }
+
+    /// Runs the statements of `source` in order, on `executor`, and prints to `console`.
+    ///
+    /// # Errors
+    /// The first error stops the source. The statements before it have had their effect.
+    pub fn run(
+        &mut self,
+        source: Source,
+        executor: &impl Executor,
+        console: &mut impl Console,
+    ) -> Result<Ending, Error> {
+        if self.is_damaged {
+            let snapshot = self.snapshot();
+            self.restore(snapshot);
+        }
+        self.last_interaction =
+            self.options.max_interactions.map(|n| n.saturating_add(self.stats().interactions));
+        let ending = self.run_statements(source, executor, console);
+        let flushed = console.flush();
+        ending.and_then(|ending| Ok(flushed.map(|()| ending)?))
+    }
+
+    /// What all the statements so far have used.
+    pub fn stats(&self) -> Stats {
+        let mut stats = self.net.stats();
+        stats.interactions += self.earlier.interactions;
+        stats.tasks_spawned += self.earlier.tasks_spawned;
+        stats.tasks_shared += self.earlier.tasks_shared;
+        stats.peak_memory = stats.peak_memory.max(self.earlier.peak_memory);
+        stats
+    }
+
+    fn run_statements(
+        &mut self,
+        source: Source,
+        executor: &impl Executor,
+        console: &mut impl Console,
+    ) -> Result<Ending, Error> {
+        let mut reader = Reader::new(source, self.options.allow_use)?;
+        let mut diagnostics = Vec::new();
+        while let Some(step) = reader.next(&mut self.engine.program, &mut diagnostics) {
+            for diagnostic in diagnostics.drain(..) {
+                report(diagnostic, console)?;
+            }
+            // ORDERING: the flag carries no data.
+            if self.options.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+                return Err(explain::interrupted().into());
+            }
+            match step {
+                Step::Nothing => {}
+                Step::Command(Command::Exit, _) => return Ok(Ending::Exit),
+                Step::Command(command, span) => self.command(command, span, console)?,
+                Step::Net(body, wires, span) => {
+                    console.flush()?;
+                    self.run_net((body, wires, span), executor, console)?;
+                    console.event(Event::Reduced(self.stats()));
+                }
+            }
+        }
+        Ok(Ending::Finished)
+    }
+
+    fn command(
+        &mut self,
+        command: Command,
+        span: Span,
+        console: &mut impl Console,
+    ) -> Result<(), Error> {
+        match command {
+            Command::Print(names) => self.print(&names, console)?,
+            Command::PrintNat(name) => self.print_nat(name, span, console)?,
+            Command::Interface => self.print_interface(console)?,
+            Command::MemStat => self.print_memory(console)?,
+            Command::FreeAll => self.restore(None),
+            Command::Free(names) => {
+                for name in names {
+                    if let Some(warning) = self.free(name.ident, span.source().span(name.extent)) {
+                        report(warning, console)?;
+                    }
+                }
+            }
+            Command::Exit => {}
+        }
+        Ok(())
+    }
+}
+
+fn report(diagnostic: Diagnostic, console: &mut impl Console) -> Result<(), Error> {
+    if diagnostic.is_error() {
+        return Err(diagnostic.into());
+    }
+    console.flush()?;
+    console.event(Event::Warning(diagnostic));
+    Ok(())
+}

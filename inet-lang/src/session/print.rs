@@ -1,0 +1,164 @@
+//! Writes terms as Inpla prints them, at any depth.
+
+use std::collections::HashMap;
+use std::io::{self, Write};
+
+use super::globals::Globals;
+use crate::engine::Engine;
+use crate::program::{Shape, Symbol};
+use crate::word::Word;
+
+/// Inpla stops a list after this many commas.
+const LIST_COMMAS: usize = 30;
+
+/// What carries over from one printed term to the next.
+#[derive(Debug, Default)]
+pub(super) struct PrintState {
+    /// The numbers behind `<a1>`, `<b1>` and so on, for wires that have no name.
+    labels: HashMap<Word, usize>,
+    labels_given: usize,
+    /// Commas since a list last ended. As in Inpla, nested lists share the count.
+    commas: usize,
+}
+
+impl PrintState {
+    /// Call this when cells may have been freed, since a new one could take an old address.
+    pub fn forget_labels(&mut self) {
+        self.labels = HashMap::new();
+    }
+}
+
+pub(super) struct Printer<'a> {
+    pub engine: &'a Engine,
+    pub globals: &'a Globals,
+    pub state: &'a mut PrintState,
+    pub full_lists: bool,
+    /// Whether a connected global name inside a term is shown as the name, not as its term.
+    pub keeps_names: bool,
+}
+
+enum Job {
+    Term(Word),
+    /// The ports of an agent from this index, then the closing bracket.
+    Ports(Word, usize),
+    /// What follows the head of a list cell.
+    Tail(Word),
+}
+
+/// What a name is connected to. The marks left by waiting and by `free` count as nothing.
+pub(super) fn shown(name: Word) -> Option<Word> {
+    name.far().filter(|far| !far.is(Symbol::WAIT) && !far.is(Symbol::VOID))
+}
+
+impl Printer<'_> {
+    /// Prints what `name` is connected to.
+    pub fn far_end(&mut self, name: Word, out: &mut impl Write) -> io::Result<()> {
+        match shown(name) {
+            Some(term) => self.term(term, Some(name), out),
+            None => out.write_all(b"<EMPTY>"),
+        }
+    }
+
+    /// Prints `term`, which hangs from `root` if that is given.
+    pub fn term(&mut self, term: Word, root: Option<Word>, out: &mut impl Write) -> io::Result<()> {
+        let mut jobs = vec![Job::Term(term)];
+        while let Some(job) = jobs.pop() {
+            match job {
+                Job::Term(term) => match self.follow(term, root, self.keeps_names) {
+                    name if name.is_name() => self.name(name, root, out)?,
+                    agent => self.agent(agent, &mut jobs, out)?,
+                },
+                Job::Ports(agent, index) if index == self.engine.arity(agent) => {
+                    out.write_all(b")")?
+                }
+                Job::Ports(agent, index) => {
+                    out.write_all(if index == 0 { b"" } else { b"," })?;
+                    jobs.extend([Job::Ports(agent, index + 1), Job::Term(agent.port(index))]);
+                }
+                Job::Tail(tail) => {
+                    self.tail(self.follow(tail, root, false), root, &mut jobs, out)?
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn follow(&self, mut term: Word, root: Option<Word>, keeps_names: bool) -> Word {
+        while term.is_name()
+            && Some(term) != root
+            && !(keeps_names && self.globals.ident(term).is_some())
+            && let Some(far) = shown(term)
+        {
+            term = far;
+        }
+        term
+    }
+
+    fn name(&mut self, name: Word, root: Option<Word>, out: &mut impl Write) -> io::Result<()> {
+        match self.globals.ident(name).map(|ident| &self.engine.program.idents[ident]) {
+            Some(text) if Some(name) == root => write!(out, "<Warning:{text} is cyclic>"),
+            Some(text) => out.write_all(text.as_bytes()),
+            None => {
+                let label = *self.state.labels.entry(name).or_insert_with(|| {
+                    self.state.labels_given += 1;
+                    self.state.labels_given - 1
+                });
+                write!(out, "<{}{}>", char::from(b'a' + (label % 26) as u8), label / 26 + 1)
+            }
+        }
+    }
+
+    fn agent(&self, agent: Word, jobs: &mut Vec<Job>, out: &mut impl Write) -> io::Result<()> {
+        let symbol = agent.symbol();
+        let (signature, name) =
+            (self.engine.program.symbols[symbol], self.engine.program.name(symbol));
+        match signature.shape {
+            _ if agent.is_int() => write!(out, "{}", agent.value()),
+            _ if symbol == Symbol::CONS => {
+                jobs.extend([Job::Tail(agent.port(1)), Job::Term(agent.port(0))]);
+                out.write_all(b"[")
+            }
+            Shape::Percent => write!(out, "%{name}"),
+            Shape::Tuple => {
+                jobs.push(Job::Ports(agent, 0));
+                out.write_all(b"(")
+            }
+            _ if signature.arity == 0
+                && (signature.shape == Shape::Internal || name.starts_with(char::is_uppercase)) =>
+            {
+                out.write_all(name.as_bytes())
+            }
+            _ => {
+                jobs.push(Job::Ports(agent, 0));
+                write!(out, "{name}(")
+            }
+        }
+    }
+
+    fn tail(
+        &mut self,
+        tail: Word,
+        root: Option<Word>,
+        jobs: &mut Vec<Job>,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
+        if tail.is(Symbol::NIL) {
+            self.state.commas = 0;
+            out.write_all(b"]")
+        } else if tail.is_name() {
+            out.write_all(b",")?;
+            self.name(tail, root, out)?;
+            out.write_all(b"...")
+        } else if !tail.is(Symbol::CONS) {
+            jobs.push(Job::Term(tail));
+            out.write_all(b":")
+        } else if self.state.commas >= LIST_COMMAS && !self.full_lists {
+            self.state.commas = 0;
+            out.write_all(b",...]")
+        } else {
+            self.state.commas += 1;
+            jobs.extend([Job::Tail(tail.port(1)), Job::Term(tail.port(0))]);
+            out.write_all(b",")
+        }
+    }
+}

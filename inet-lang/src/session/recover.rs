@@ -1,0 +1,126 @@
+//! Carries the living names over to a new net, and drops the old one.
+//!
+//! A failed statement can leave half-applied rules, endless pairs or a full heap behind. Copying
+//! what is still wanted deals with all of those alike.
+
+use std::collections::HashMap;
+
+use inet_core::Stop;
+use inet_core::raw::OwnedNet;
+
+use super::Session;
+use super::globals::{Global, Globals};
+use crate::engine::{Machine, Reports};
+use crate::program::Symbol;
+use crate::word::Word;
+
+/// A net that holds only what the living names and postponed pairs reach.
+#[derive(Debug)]
+pub(super) struct Snapshot {
+    net: OwnedNet,
+    globals: Globals,
+    postponed: Vec<[Word; 2]>,
+}
+
+impl Session {
+    /// `None` if the allocator refuses.
+    pub(super) fn snapshot(&mut self) -> Option<Snapshot> {
+        self.net.with(|net| self.globals.sweep(&mut Machine::new(net, &self.engine)));
+        self.postponed.append(&mut self.engine.reports().pairs);
+        let mut net = OwnedNet::empty();
+        let moved = net.with(|net| {
+            net.set_memory_limit(usize::MAX);
+            let machine = Machine::new(net, &self.engine);
+            Mover { machine, old: &self.globals, moved: HashMap::new() }.all(&self.postponed)
+        });
+        moved.ok().map(|(globals, postponed)| Snapshot { net, globals, postponed })
+    }
+
+    /// Replaces the net. Without a snapshot, only the rules and constants are kept.
+    pub(super) fn restore(&mut self, snapshot: Option<Snapshot>) {
+        self.earlier = self.stats();
+        Snapshot { net: self.net, globals: self.globals, postponed: self.postponed } = snapshot
+            .unwrap_or_else(|| Snapshot {
+                net: OwnedNet::empty(),
+                globals: Globals::default(),
+                postponed: Vec::new(),
+            });
+        *self.engine.reports() = Reports::default();
+        self.print_state.forget_labels();
+        self.is_damaged = false;
+    }
+}
+
+struct Mover<'a, 'n> {
+    machine: Machine<'a, 'n>,
+    old: &'a Globals,
+    /// For each old word that can be reached twice, the new one and how many ends it has so far.
+    moved: HashMap<Word, (Word, u8)>,
+}
+
+impl Mover<'_, '_> {
+    fn all(&mut self, pairs: &[[Word; 2]]) -> Result<(Globals, Vec<[Word; 2]>), Stop> {
+        let all = self.old.all();
+        for &(_, Global { word, .. }) in &all {
+            let ends = u8::from(word.far().is_some());
+            self.moved.insert(word, (self.machine.global(word.serial())?, ends));
+        }
+        for &(_, Global { word, .. }) in &all {
+            if let Some(far) = word.far() {
+                let far = self.term(far)?;
+                self.machine.arrive(self.moved[&word].0, far);
+            }
+        }
+        let pairs = pairs.iter().map(|&[a, b]| Ok([self.term(a)?, self.term(b)?]));
+        let pairs = pairs.collect::<Result<_, Stop>>()?;
+        let mut globals = Globals::default();
+        for (ident, old) in all {
+            // An end that was lost with the old net is free again.
+            let (word, ends) = self.moved[&old.word];
+            globals.insert(ident, Global { word, is_spent: ends > 1 });
+        }
+        Ok((globals, pairs))
+    }
+
+    fn term(&mut self, root: Word) -> Result<Word, Stop> {
+        let mut unfilled = Vec::new();
+        let root = self.top(root, &mut unfilled)?;
+        while let Some((old, new, size)) = unfilled.pop() {
+            for index in 0..size {
+                new.set_port(index, self.top(old.port(index), &mut unfilled)?);
+            }
+        }
+        Ok(root)
+    }
+
+    /// Copies one node or name, and notes a node whose ports are still to be copied.
+    fn top(
+        &mut self,
+        mut old: Word,
+        unfilled: &mut Vec<(Word, Word, usize)>,
+    ) -> Result<Word, Stop> {
+        while old.is_name()
+            && self.old.ident(old).is_none()
+            && let Some(far) = old.far()
+        {
+            old = far;
+        }
+        let is_shared = old.is_name() || old.is(Symbol::MERGING);
+        if let Some((new, ends)) = is_shared.then(|| self.moved.get_mut(&old)).flatten() {
+            *ends += 1;
+            return Ok(*new);
+        }
+        // A merger's node has one word more than it has ports.
+        let new = match self.machine.engine.arity(old) + usize::from(old.is(Symbol::MERGING)) {
+            0 if old.is_name() => self.machine.name()?,
+            0 => old,
+            size => {
+                let new = self.machine.node(old.symbol(), size)?;
+                unfilled.push((old, new, size));
+                new
+            }
+        };
+        self.moved.extend(is_shared.then_some((old, (new, 1))));
+        Ok(new)
+    }
+}

@@ -1,0 +1,202 @@
+//! Splits text into tokens.
+
+use super::character::{is_blank, is_quote};
+use crate::operator::{Binary, Logic};
+use crate::source::Extent;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Token {
+    Name,
+    Agent,
+    Number,
+    String,
+    /// `(*L)` or `(*R)`
+    Annotation,
+    Binary(Binary),
+    Logic(Logic),
+    Not,
+    Cross,
+    Arrow,
+    Abbreviation,
+    Tilde,
+    Bar,
+    Underscore,
+    Assign,
+    Colon,
+    Comma,
+    Semicolon,
+    OpenParen,
+    CloseParen,
+    OpenBracket,
+    CloseBracket,
+    OpenBrace,
+    CloseBrace,
+    Keyword(Keyword),
+    Stray(char),
+    UnclosedComment,
+    UnclosedString,
+    End,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Keyword {
+    Const,
+    Else,
+    End,
+    Exit,
+    Free,
+    If,
+    In,
+    Int,
+    Interface,
+    Let,
+    MemStat,
+    PrintNat,
+    Rand,
+    Then,
+    Use,
+    Where,
+}
+
+/// The first token of `text` at or after `at`.
+pub(super) fn next_token(text: &str, mut at: usize) -> (Token, Extent) {
+    loop {
+        let rest = &text[at..];
+        at += match rest.as_bytes() {
+            [] => return (Token::End, Extent::new(at, at)),
+            [b' ' | b'\n' | b'\t', ..] => 1,
+            [b'/', b'/', ..] => rest.find('\n').unwrap_or(rest.len()),
+            [b'/', b'*', ..] => match rest[2..].find("*/") {
+                Some(length) => length + 4,
+                None => return (Token::UnclosedComment, Extent::new(at, text.len())),
+            },
+            _ => match token(rest) {
+                (Token::Stray(c), length) if is_blank(c) => length,
+                (token, length) => return (token, Extent::new(at, at + length)),
+            },
+        };
+    }
+}
+
+pub(crate) fn is_agent_name(text: &str) -> bool {
+    token(text) == (Token::Agent, text.len())
+}
+
+/// The token that `text` starts with, and its length.
+fn token(text: &str) -> (Token, usize) {
+    let run = |inside: fn(u8) -> bool| text.bytes().position(|b| !inside(b)).unwrap_or(text.len());
+    let word = || run(|b| b.is_ascii_alphanumeric() || matches!(b, b'_' | b'\'' | b'.'));
+    match text.as_bytes() {
+        [b'0'..=b'9', ..] => (Token::Number, run(|b| b.is_ascii_digit())),
+        [b'A'..=b'Z', ..] => (Token::Agent, word()),
+        [b'a'..=b'z', ..] => {
+            let length = word();
+            (keyword(&text[..length]), length)
+        }
+        [b'>', b'<', ..] => (Token::Cross, 2),
+        [b'=', b'>', ..] => (Token::Arrow, 2),
+        [b'<', b'<', ..] => (Token::Abbreviation, 2),
+        [b'&', b'&', ..] => (Token::Logic(Logic::And), 2),
+        [b'|', b'|', ..] => (Token::Logic(Logic::Or), 2),
+        [b'=', b'=', ..] => (Token::Binary(Binary::Equal), 2),
+        [b'!', b'=', ..] => (Token::Binary(Binary::NotEqual), 2),
+        [b'<', b'=', ..] => (Token::Binary(Binary::LessEqual), 2),
+        [b'>', b'=', ..] => (Token::Binary(Binary::GreaterEqual), 2),
+        [b'(', ..] => annotation(text).map_or((Token::OpenParen, 1), |n| (Token::Annotation, n)),
+        _ => match text.chars().next().unwrap_or_default() {
+            c if is_quote(c) => string(text),
+            c => (punctuation(c), c.len_utf8()),
+        },
+    }
+}
+
+fn punctuation(c: char) -> Token {
+    match c {
+        '+' => Token::Binary(Binary::Add),
+        '-' => Token::Binary(Binary::Sub),
+        '*' => Token::Binary(Binary::Mul),
+        '/' => Token::Binary(Binary::Div),
+        '%' => Token::Binary(Binary::Mod),
+        '<' => Token::Binary(Binary::Less),
+        '>' => Token::Binary(Binary::Greater),
+        '!' => Token::Not,
+        '~' => Token::Tilde,
+        '|' => Token::Bar,
+        '_' => Token::Underscore,
+        '=' => Token::Assign,
+        ':' => Token::Colon,
+        ',' => Token::Comma,
+        ';' => Token::Semicolon,
+        ')' => Token::CloseParen,
+        '[' => Token::OpenBracket,
+        ']' => Token::CloseBracket,
+        '{' => Token::OpenBrace,
+        '}' => Token::CloseBrace,
+        _ => Token::Stray(c),
+    }
+}
+
+fn keyword(word: &str) -> Token {
+    Token::Keyword(match word {
+        "and" => return Token::Logic(Logic::And),
+        "or" => return Token::Logic(Logic::Or),
+        "not" => return Token::Not,
+        "const" => Keyword::Const,
+        "else" => Keyword::Else,
+        "end" => Keyword::End,
+        "exit" => Keyword::Exit,
+        "free" => Keyword::Free,
+        "if" => Keyword::If,
+        "in" => Keyword::In,
+        "int" => Keyword::Int,
+        "ifce" | "interface" => Keyword::Interface,
+        "let" => Keyword::Let,
+        "memstat" => Keyword::MemStat,
+        "prnat" => Keyword::PrintNat,
+        "rand" => Keyword::Rand,
+        "then" => Keyword::Then,
+        "use" => Keyword::Use,
+        "where" => Keyword::Where,
+        _ => return Token::Name,
+    })
+}
+
+fn annotation(text: &str) -> Option<usize> {
+    let rest = text[1..].trim_start().strip_prefix('*')?.strip_prefix(['L', 'R'])?;
+    Some(text.len() - rest.trim_start().strip_prefix(')')?.len())
+}
+
+fn string(text: &str) -> (Token, usize) {
+    let straight = text.starts_with('"');
+    let mut escaped = false;
+    for (at, c) in text.char_indices().skip(1) {
+        match c {
+            '\n' => return (Token::UnclosedString, at),
+            _ if escaped => escaped = false,
+            '\\' => escaped = true,
+            _ if c == '"' || (is_quote(c) && !straight) => {
+                return (Token::String, at + c.len_utf8());
+            }
+            _ => {}
+        }
+    }
+    (Token::UnclosedString, text.len())
+}
+
+/// The value of a string token. A backslash that starts no escape stands for itself.
+pub(super) fn unquote(token: &str) -> String {
+    let mut chars = token.chars();
+    chars.next();
+    chars.next_back();
+    let mut value = String::new();
+    while let Some(c) = chars.next() {
+        match (c == '\\').then(|| chars.next()).flatten() {
+            None => value.push(c),
+            Some('n') => value.push('\n'),
+            Some('t') => value.push('\t'),
+            Some(literal @ ('"' | '\\')) => value.push(literal),
+            Some(other) => value.extend(['\\', other]),
+        }
+    }
+    value
+}

@@ -1,0 +1,156 @@
+//! Faults and limits at run time, and what a session keeps after them.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use inet_exec_seq::Seq;
+use inet_exec_threads::Threads;
+use inet_lang::{Console, DiagnosticKind, Error, Event, Options, Session, Source};
+
+use crate::runner::{failure, failure_with, output_with, run_in};
+
+const SPIN: &str = "spin(r) >< (int n) => spin(r) ~ n + 1;";
+const GROW: &str = "grow(r, all) >< (int n) => grow(r, n:all) ~ n;";
+
+#[test]
+fn arithmetic_faults_name_the_operation_and_the_rule() {
+    let cases = [
+        ("10 / (n - 9)", "division by zero"),
+        ("10 % (n - 9)", "division by zero"),
+        ("4611686018427387895 + n", "integer overflow"),
+        ("-4611686018427387896 - n", "integer overflow"),
+        ("n * 512409557603043101", "integer overflow"),
+        ("-4611686018427387904 / (1 - 2 * (n == 9))", "integer overflow"),
+        ("-(-4611686018427387895 - n)", "integer overflow"),
+        ("rand(9 - n)", "`rand` of zero"),
+    ];
+    for (expression, cause) in cases {
+        let error = failure(&format!(
+            "f(r) >< (int n) =>\n  r ~ ({expression}):w, f(w) ~ n + 1;\nf(r) ~ 0;"
+        ));
+        assert_eq!(error.message(), format!("{cause} in the rule `f(r) >< (int n)`"));
+        assert_eq!((error.span().unwrap().line(), error.span().unwrap().text()), (2, expression));
+    }
+}
+
+#[test]
+fn a_fault_outside_the_users_rules_points_at_the_statement() {
+    let error = failure("a ~ 1;\nb << Mod(a, 0);");
+    assert_eq!(error.message(), "division by zero in the built-in rule `Mod(r, int x) >< (int y)`");
+    assert_eq!(error.span().unwrap().line(), 2);
+    assert_eq!(failure("a ~ P(1 + 1 / 0);").span().unwrap().text(), "1 / 0");
+}
+
+#[test]
+fn an_agent_that_reaches_an_int_port_late_is_named() {
+    let error = failure("f(r) >< (int a, int b) => r ~ a + b; f(r) ~ (1, k); k ~ Box(2);");
+    assert_eq!(
+        error.message(),
+        "an `int` port holds `Box(2)` in the rule `f(r) >< (int a, int b)`"
+    );
+    assert_eq!(error.span().unwrap().text(), "int b");
+}
+
+#[test]
+fn a_missing_rule_is_explained() {
+    let rules = "size(r) >< Leaf => r ~ 1; size(r) >< Node(a) => size(r) ~ a;";
+    let note = |net: &str| failure(&format!("{rules} {net};")).notes()[0].clone();
+    assert!(note("size(r) ~ Node(Laef)").contains("`size(r) >< Leaf`"));
+    assert!(note("szie(r) ~ Leaf").contains("`size(r) >< Leaf`"));
+    assert!(note("size(r) ~ Node(1, 2)").contains("`Node` with 1 port, not `Node` with 2 ports"));
+    assert_eq!(note("size(r) ~ 5"), "`size` has rules for `Leaf`, `Node`");
+    assert_eq!(note("1 ~ 1"), "two integers cannot interact");
+    assert_eq!(
+        failure(&format!("{rules} [1] ~ size(r);")).message(),
+        "no rule for the pair `size(r) ~ [1]`"
+    );
+}
+
+#[test]
+fn the_interaction_limit_is_exact_and_spans_statements() {
+    let program = "down(r) >< (int n) | n == 0 => r ~ Done | _ => down(r) ~ n - 1; down(a) ~ 2999; down(b) ~ 1999; a b;";
+    assert_eq!(output_with(program, &Options::new().max_interactions(5000)), "Done Done\n");
+    assert_eq!(
+        failure_with(program, &Options::new().max_interactions(4999)).kind(),
+        DiagnosticKind::Limit
+    );
+    let weak = Options::new().weak(true).max_interactions(100);
+    assert_eq!(failure_with(program, &weak).kind(), DiagnosticKind::Limit);
+}
+
+#[test]
+fn endless_growth_stops_at_the_memory_limit() {
+    let error =
+        failure_with(&format!("{GROW} grow(r, []) ~ 1;"), &Options::new().max_memory(1 << 20));
+    assert_eq!(error.message(), "out of memory: the limit is 1048576 bytes");
+}
+
+#[test]
+fn a_session_keeps_its_rules_and_names_through_every_kind_of_failure() {
+    let options = Options::new().max_memory(1 << 20).max_interactions(200_000);
+    let (mut session, executor) = (Session::new(options), Threads::with_threads(2).unwrap());
+    let mut run = |text: &str| run_in(&mut session, text, &executor).map(|(output, _)| output);
+    run(&format!("{SPIN} {GROW} kept ~ P([1 | open], Lam(x, x)); merged << Merger(left, [7]);"))
+        .unwrap();
+    for failing in [
+        "spin(r) ~ 0;",
+        "grow(r, []) ~ 0;",
+        "r << Div(1, 0);",
+        "spin(r) ~ No;",
+        "r ~ 1 / 0;",
+        "r ~ ;",
+    ] {
+        run(failing).unwrap_err();
+        assert_eq!(run("r open;").unwrap(), "<NON-DEFINED> <EMPTY>\n");
+    }
+    assert_eq!(
+        run("open ~ [2], left ~ [8]; kept merged;").unwrap(),
+        "P([1,2],Lam(<a1>,<a1>)) [7,8]\n"
+    );
+}
+
+#[test]
+fn a_failed_statement_can_give_back_the_names_that_it_consumed() {
+    let mut session = Session::new(Options::new().undo_failures(true));
+    let mut run = |text: &str| run_in(&mut session, text, &Seq::new()).map(|(output, _)| output);
+    run("inverse(r) >< (int n) => r ~ 10 / n; xs ~ [5, 0]; Map(ys, %inverse) ~ xs;").unwrap_err();
+    assert_eq!(run("xs ys; zs << Append(xs, [1]); zs;").unwrap(), "[5,0] <NON-DEFINED>\n[5,0,1]\n");
+}
+
+/// Sets its flag at the third report of progress, and refuses output.
+struct Impatient(Arc<AtomicBool>, Vec<u64>);
+
+impl Write for Impatient {
+    fn write(&mut self, _: &[u8]) -> io::Result<usize> {
+        Err(io::ErrorKind::BrokenPipe.into())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Console for Impatient {
+    fn event(&mut self, event: Event) {
+        if let Event::Progress(stats) = event {
+            self.1.push(stats.interactions);
+            self.0.store(self.1.len() == 3, Relaxed);
+        }
+    }
+}
+
+#[test]
+fn progress_is_reported_until_the_run_is_interrupted() {
+    let mut console = Impatient(Arc::default(), Vec::new());
+    let mut session = Session::new(Options::new().progress_every(5000).cancel(console.0.clone()));
+    let outcome =
+        session.run(Source::new("a.in", format!("{SPIN} spin(r) ~ 0;")), &Seq::new(), &mut console);
+    assert!(
+        matches!(outcome, Err(Error::Program(error)) if error.kind() == DiagnosticKind::Interrupted)
+    );
+    assert_eq!(console.1, [5000, 10_000, 15_000]);
+    console.0.store(false, Relaxed);
+    let outcome = session.run(Source::new("b.in", "r;"), &Seq::new(), &mut console);
+    assert!(matches!(outcome, Err(Error::Output(_))));
+}
