@@ -1,0 +1,119 @@
+//! Sends a program's output to standard output, and warnings and progress to standard error.
+
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Stdout, Write};
+use std::time::{Duration, Instant};
+
+use inet_lang::{Console, Error, Event, Options, Stats};
+
+use crate::status::Status;
+use crate::{quantity, render};
+
+/// Often enough for the interpreter, and rarely enough to cost compiled code nothing.
+const PROGRESS_INTERACTIONS: u64 = 1 << 24;
+const PROGRESS_DELAY: Duration = Duration::from_millis(500);
+const PROGRESS_GAP: Duration = Duration::from_millis(100);
+
+/// Warnings past this many are only counted.
+pub const MAX_SHOWN: usize = 1000;
+
+const CLEAR_LINE: &str = "\r\x1b[K";
+
+/// Asks for progress if standard error is a terminal that can redraw a line.
+pub fn with_progress(options: Options) -> Options {
+    let can_redraw =
+        io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+    if can_redraw { options.progress_every(PROGRESS_INTERACTIONS) } else { options }
+}
+
+/// The console for one source.
+pub struct Terminal {
+    out: BufWriter<Stdout>,
+    started: Instant,
+    /// The session's interactions before this source.
+    earlier: u64,
+    next_progress: Instant,
+    shows_progress: bool,
+    warnings: usize,
+    pub has_reduced: bool,
+}
+
+impl Terminal {
+    pub fn new(before: Stats) -> Self {
+        let started = Instant::now();
+        Self {
+            out: BufWriter::new(io::stdout()),
+            started,
+            earlier: before.interactions,
+            next_progress: started + PROGRESS_DELAY,
+            shows_progress: false,
+            warnings: 0,
+            has_reduced: false,
+        }
+    }
+
+    /// What this source has used, given the session's totals.
+    pub fn summary(&self, mut stats: Stats) -> String {
+        stats.interactions -= self.earlier;
+        quantity::summary(stats, self.started.elapsed().as_secs_f64())
+    }
+
+    fn clear_progress(&mut self) {
+        if std::mem::take(&mut self.shows_progress) {
+            let _ = io::stderr().write_all(CLEAR_LINE.as_bytes());
+        }
+    }
+
+    /// Reports how the source ended.
+    pub fn finish(&mut self, error: Option<&Error>) -> Status {
+        self.clear_progress();
+        if self.warnings > MAX_SHOWN {
+            render::remark(&format!("{} more warnings are not shown", self.warnings - MAX_SHOWN));
+        }
+        match error {
+            None => Status::Success,
+            Some(Error::Output(error)) if error.kind() == ErrorKind::BrokenPipe => Status::Success,
+            Some(Error::Program(diagnostic)) => {
+                render::diagnostic(diagnostic);
+                diagnostic.kind().into()
+            }
+            Some(error) => {
+                render::error(&error.to_string());
+                Status::Fault
+            }
+        }
+    }
+}
+
+impl Write for Terminal {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+impl Console for Terminal {
+    fn event(&mut self, event: Event) {
+        match event {
+            Event::Warning(warning) => {
+                self.warnings += 1;
+                if self.warnings <= MAX_SHOWN {
+                    render::diagnostic(&warning);
+                }
+            }
+            Event::Progress(stats) if Instant::now() >= self.next_progress => {
+                (self.next_progress, self.shows_progress) = (Instant::now() + PROGRESS_GAP, true);
+                let line = format!("{CLEAR_LINE}reducing: {}", self.summary(stats));
+                let _ = io::stderr().write_all(line.as_bytes());
+            }
+            Event::Reduced(_) => {
+                self.has_reduced = true;
+                self.clear_progress();
+            }
+            _ => {}
+        }
+    }
+}

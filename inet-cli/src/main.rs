@@ -1,0 +1,65 @@
+//! The `inet` command.
+#![forbid(unsafe_code)]
+
+mod commands;
+mod console;
+mod executor;
+mod inpla_flags;
+mod input;
+mod quantity;
+mod render;
+mod settings;
+mod status;
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use commands::{check, repl, run};
+use settings::Settings;
+
+const EXAMPLES: &str = "\
+Examples:
+  inet run qsort.in -d N=1000     Run a program, overriding its constant N
+  inet check qsort.in             List its errors without running it
+  inet -f qsort.in -t 4           Inpla's own command line
+  echo 'a << Add(1, 2); a;' | inet
+
+Exit status: 0 success, 1 fault in the program, 2 wrong usage, 3 limit reached, 130 interrupted.";
+
+/// Runs interaction nets written in the Inpla language.
+///
+/// With no command, starts a prompt, or runs standard input if that is not a terminal.
+#[derive(Debug, Parser)]
+#[command(name = "inet", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+
+    /// Run FILE, as `inet run` does
+    #[arg(short, value_name = "FILE")]
+    file: Option<PathBuf>,
+
+    #[command(flatten)]
+    settings: Settings,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Run(run::Run),
+    Check(check::Check),
+}
+
+fn main() -> ExitCode {
+    let Cli { command, file, settings } =
+        Cli::parse_from(inpla_flags::translate(std::env::args_os()));
+    let outcome = match (command, file) {
+        (Some(Command::Run(run)), _) => run.execute(),
+        (Some(Command::Check(check)), _) => check.execute(),
+        (None, None) if std::io::stdin().is_terminal() => repl::execute(&settings),
+        (None, file) => run::Run { file: file.unwrap_or_else(|| "-".into()), settings }.execute(),
+    };
+    ExitCode::from(outcome.unwrap_or_else(status::Refusal::report) as u8)
+}

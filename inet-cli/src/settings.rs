@@ -1,0 +1,106 @@
+//! The options that the commands share.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use clap::Args;
+use inet_lang::Options;
+
+use crate::executor::Choice;
+use crate::quantity::parse_bytes;
+use crate::status::{Refusal, Status};
+
+#[derive(Debug, Args)]
+pub struct Constants {
+    /// Define a constant, overriding the program's own `const`
+    #[arg(short = 'd', long = "define", value_name = "NAME=VALUE", value_parser = parse_definition)]
+    definitions: Vec<(String, i64)>,
+}
+
+fn parse_definition(text: &str) -> Result<(String, i64), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, such as N=100")?;
+    let value =
+        value.trim().parse().map_err(|_| format!("`{value}` is not an integer of 63 bits"))?;
+    Ok((name.trim().to_owned(), value))
+}
+
+impl Constants {
+    pub fn options(&self) -> Result<Options, Refusal> {
+        let define = |options: Options, (name, value): &(String, i64)| options.define(name, *value);
+        // The first definition of a name stands, and on a command line the last one should.
+        self.definitions
+            .iter()
+            .rev()
+            .try_fold(Options::new(), define)
+            .map_err(|error| Refusal::usage(error.message()))
+    }
+}
+
+#[derive(Debug, Args)]
+pub struct Settings {
+    #[command(flatten)]
+    pub executor: Choice,
+
+    #[command(flatten)]
+    constants: Constants,
+
+    /// Reduce only the pairs from which a living name can be reached
+    #[arg(short, long)]
+    weak: bool,
+
+    /// Seed `rand`
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+
+    /// Stop when the net needs more memory than this
+    #[arg(long, value_name = "SIZE", default_value = "4G", value_parser = parse_bytes)]
+    max_memory: usize,
+
+    /// Stop after this many interactions
+    #[arg(long, value_name = "N")]
+    max_interactions: Option<u64>,
+
+    /// Report interactions, time and memory on standard error
+    #[arg(long)]
+    pub stats: bool,
+
+    /// Print whole lists, where Inpla stops after 31 members
+    #[arg(long)]
+    full_lists: bool,
+
+    /// Interpret every rule, and generate no machine code
+    #[arg(long)]
+    no_jit: bool,
+
+    /// Inpla's heap and stack sizes, which are not needed
+    #[arg(long = "Xms", aliases = ["Xmt", "Xes"], value_name = "N", hide = true)]
+    _tuning: Vec<u64>,
+}
+
+impl Settings {
+    pub fn options(&self) -> Result<Options, Refusal> {
+        let mut options = self.constants.options()?.weak(self.weak).seed(self.seed);
+        options = options.full_lists(self.full_lists).max_memory(self.max_memory);
+        if let Some(count) = self.max_interactions {
+            options = options.max_interactions(count);
+        }
+        if self.no_jit {
+            options = options.compile_after(None);
+        }
+        Ok(crate::console::with_progress(options))
+    }
+}
+
+/// A flag that Ctrl-C sets. A second Ctrl-C before it is cleared ends the process.
+pub fn interrupt_flag() -> Arc<AtomicBool> {
+    let flag = Arc::new(AtomicBool::new(false));
+    let set = Arc::clone(&flag);
+    // Without a handler, Ctrl-C still ends the process, so a failure here can be passed over.
+    let _ = ctrlc::set_handler(move || {
+        // ORDERING: the flag carries no data.
+        if set.swap(true, Relaxed) {
+            std::process::exit(Status::Interrupted as i32);
+        }
+    });
+    flag
+}
