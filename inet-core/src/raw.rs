@@ -68,6 +68,21 @@ pub unsafe fn peek(cell: NonNull<()>) -> *mut () {
     unsafe { cell.cast::<AtomicPtr<()>>().as_ref() }.load(Acquire)
 }
 
+/// Like [`peek`], but also finds a word that this worker has brought to the cell and is still
+/// holding back. If it gives a word, the caller owns the cell.
+///
+/// # Safety
+/// The caller holds an end of `cell`, and gives it up if it gets a word.
+#[inline(always)]
+pub unsafe fn poll(net: &mut Context<'_>, cell: NonNull<()>) -> Option<*mut ()> {
+    // SAFETY: passed on to the caller.
+    match unsafe { peek(cell) } {
+        seen if !is_empty(seen) => Some(seen),
+        seen if seen == net.stamps.mine => None,
+        _ => net.outbox.withdraw(cell),
+    }
+}
+
 /// Arrives at a cell with `word`. If the other end was there first, this gives its word, and the
 /// caller owns the cell. If it turns out only later to have been first, `second` is called when
 /// the worker publishes, which may be inside a later `exchange` or [`offer`].
@@ -104,6 +119,12 @@ pub fn tick(net: &mut Context<'_>) -> bool {
 #[inline]
 pub fn refuel(net: &mut Context<'_>) -> bool {
     net.refuel()
+}
+
+/// Polls for limits and adds to the fuel, though other pairs wait. Between two renewals it does so
+/// at most `most` times, or `most_if_wanted` times while the executor wants tasks to share.
+pub fn prolong(net: &mut Context<'_>, most: usize, most_if_wanted: usize) -> bool {
+    net.prolong(most, most_if_wanted)
 }
 
 /// Whether the native stack has room for a nested rule. If not, [`queue`] the pair.

@@ -30,6 +30,8 @@ pub(crate) struct Slice<'n> {
     unused: u64,
     /// Whether the slice may go on when the fuel runs out.
     renewable: bool,
+    /// Times that it has been prolonged since it began or was last renewed.
+    prolonged: usize,
     budgeted: bool,
     cancel: Option<&'n AtomicBool>,
     next_turn: u64,
@@ -48,6 +50,7 @@ impl<'n> Slice<'n> {
             drawn: 0,
             unused: 0,
             renewable: false,
+            prolonged: 0,
             budgeted,
             cancel,
             next_turn: FIRST_TURN,
@@ -114,7 +117,7 @@ impl<'n> Context<'n> {
     ) -> bool {
         self.slice.floor = stack::pointer().saturating_sub(stack::ALLOWANCE);
         self.slice.spawner = Some(spawner);
-        self.slice.renewable = renewable;
+        (self.slice.renewable, self.slice.prolonged) = (renewable, 0);
         self.draw(fuel)
     }
 
@@ -162,7 +165,22 @@ impl<'n> Context<'n> {
         let alone = self.woken.is_empty() && self.outbox.is_empty() && !self.turn_is_over();
         let wanted = self.in_demand() || self.spawner().is_some_and(|queue| queue.wants_tasks());
         self.slice.renewable = alone && !wanted && self.draw(FUEL);
+        self.slice.prolonged = 0;
         self.slice.renewable
+    }
+
+    /// Adds to the fuel even though other pairs wait, unless that has been done `most` times, or
+    /// `most_if_wanted` times while the executor wants tasks.
+    pub(crate) fn prolong(&mut self, most: usize, most_if_wanted: usize) -> bool {
+        let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks());
+        let Slice { renewable, prolonged, fuel: left, .. } = self.slice;
+        if !renewable || prolonged >= if wanted { most_if_wanted } else { most } {
+            return false;
+        }
+        self.slice.prolonged += 1;
+        let drawn = self.draw(FUEL);
+        self.slice.fuel += if drawn { left } else { 0 };
+        drawn
     }
 
     /// Whether the current task should make way for all the others. Workers take their newest

@@ -37,6 +37,18 @@ impl Outbox {
     pub(crate) fn is_empty(&self) -> bool {
         self.len == 0
     }
+
+    /// Takes back the arrival at `cell`, if there is one, and gives its word.
+    #[inline]
+    pub(crate) fn withdraw(&mut self, cell: NonNull<()>) -> Option<Word> {
+        // SAFETY: `hold` wrote every entry below the length.
+        let held = unsafe { self.arrivals[..self.len].assume_init_mut() };
+        let index = held.iter().rposition(|arrival| arrival.cell == cell)?;
+        let word = held[index].word;
+        self.len -= 1;
+        held[index] = held[self.len];
+        Some(word)
+    }
 }
 
 impl Context<'_> {
