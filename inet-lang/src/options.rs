@@ -96,8 +96,9 @@ impl Options {
         Self { full_lists, ..self }
     }
 
-    /// How many interactions of an agent are interpreted before its rules are compiled to machine
-    /// code, or `None` for never. It matters only with the `jit` feature, and changes no result.
+    /// How many times a small rule is interpreted before its agent is compiled to machine code, or
+    /// `None` for never. Larger rules wait longer. This matters only with the `jit` feature, and
+    /// changes no result.
     pub fn compile_after(self, interactions: Option<u32>) -> Self {
         Self { compile_after: interactions, ..self }
     }

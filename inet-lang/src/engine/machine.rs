@@ -16,6 +16,9 @@ pub(super) type Next = Result<Option<[Word; 2]>, Stop>;
 /// Marks the port of a waiting pair whose integer has not come.
 const VACANT: Word = Word::atom(Symbol::ANY);
 
+/// The polls that a worker passes over while the executor wants tasks to share.
+const SHARING_PATIENCE: usize = 4;
+
 impl Machine<'_, '_> {
     /// Connects two terms, and reduces what follows while there is fuel and stack.
     pub(super) fn link(&mut self, mut a: Word, mut b: Word) -> Result<(), Stop> {
@@ -36,23 +39,11 @@ impl Machine<'_, '_> {
         }
     }
 
-    /// Follows local names that are already connected, freeing them.
-    #[inline(always)]
-    pub(super) fn settle(&mut self, mut term: Word) -> Word {
-        while term.is(Symbol::NAME)
-            && let Some(far) = term.far()
-        {
-            self.free_name(term);
-            term = far;
-        }
-        term
-    }
-
     /// Resolves the names in a connection, and gives the active pair if that is what remains.
     ///
     /// Between two names, the one that takes the other is chosen by kind and age, never by timing,
     /// so that open results print alike on every run.
-    #[inline]
+    #[inline(always)]
     fn meet(&mut self, mut a: Word, mut b: Word) -> Option<[Word; 2]> {
         loop {
             (a, b) = (self.settle(a), self.settle(b));
@@ -74,12 +65,27 @@ impl Machine<'_, '_> {
     /// Whether an interaction may start here and now.
     #[inline(always)]
     fn may_interact(&mut self) -> bool {
-        (self.granted || !self.engine.weak) && raw::has_stack(self.net) && raw::refuel(self.net)
+        (self.granted || !self.engine.weak)
+            && raw::has_stack(self.net)
+            && (raw::fuel(self.net) != 0 || self.prolong() || raw::refuel(self.net))
     }
 
-    /// Takes the fuel for an interaction, if one may start.
+    /// Runs on past a poll. Breaking off cuts every list in progress in two, and the pieces then
+    /// travel apart, so it is done rarely unless another worker could use them.
+    #[cold]
+    pub(super) fn prolong(&mut self) -> bool {
+        raw::prolong(self.net, self.engine.patience, self.engine.patience.min(SHARING_PATIENCE))
+    }
+
+    /// Takes the fuel for an interaction, if there is any. The caller has checked the stack.
     #[inline(always)]
     pub(super) fn take_fuel(&mut self) -> bool {
+        (!self.engine.weak && raw::tick(self.net)) || self.take_scarce_fuel()
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn take_scarce_fuel(&mut self) -> bool {
         let taken = self.may_interact() && raw::tick(self.net);
         self.granted &= !taken;
         taken
@@ -120,11 +126,12 @@ impl Machine<'_, '_> {
                 return Ok(Some(wait));
             }
         }
+        let may_interact = self.may_interact();
         #[cfg(jit)]
-        if self.may_interact() && self.try_compiled(case, pair) {
+        if may_interact && self.try_compiled(case, pair) {
             return Ok(None);
         }
-        if self.take_fuel() {
+        if may_interact && self.take_fuel() {
             self.interpret(code, pair)
         } else {
             self.postpone(pair).map(|()| None)

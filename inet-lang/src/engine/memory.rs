@@ -201,6 +201,19 @@ impl<'a, 'n> Machine<'a, 'n> {
         unsafe { raw::free(self.net, name.block(), class) }
     }
 
+    /// Follows local names that are already connected, freeing them.
+    #[inline(always)]
+    pub(super) fn settle(&mut self, mut term: Word) -> Word {
+        while term.is(Symbol::NAME)
+            // SAFETY: the caller holds this end, and gets what lies beyond in exchange.
+            && let Some(far) = unsafe { raw::poll(self.net, term.block()) }
+        {
+            self.free_name(term);
+            term = Word::from_state(far);
+        }
+        term
+    }
+
     /// Connects one end of `name` to `term`. If the other end was connected first, this gives what
     /// to, and the caller must connect that to `term` instead.
     #[inline]

@@ -47,6 +47,9 @@ pub(crate) struct Engine {
     pub program: Program,
     /// Whether new active pairs are reported instead of reduced.
     weak: bool,
+    /// The polls, about a thousand interactions apart, that a worker passes over while other pairs
+    /// wait. A producer gets that far ahead of its consumer, so it shrinks with the memory limit.
+    patience: usize,
     /// The version of the rules that the fields below were made for.
     version: u64,
     cases: Cases,
@@ -64,6 +67,7 @@ impl Engine {
         Box::new(Self {
             program: Program::new(&options.constants, false),
             weak: options.weak,
+            patience: (options.max_memory >> 20).min(1024),
             version: 0,
             cases: Cases::new(),
             natives_unchanged: true,

@@ -3,7 +3,7 @@
 //! `Dup` and `Eraser` walk as much of a term as is already there, with no agents or names in
 //! between, and take fuel for each node as if they had met it in an interaction.
 
-use inet_core::Stop;
+use inet_core::{Stop, raw};
 
 use super::Machine;
 use super::cases::Plan;
@@ -76,75 +76,88 @@ impl Machine<'_, '_> {
     /// Whether `native` treats `term` as it does any agent, so that a walk may carry on.
     #[inline(always)]
     fn is_ordinary(&self, native: Symbol, term: Word) -> bool {
-        let symbol = term.symbol();
-        !matches!(symbol, Symbol::NAME | Symbol::GLOBAL | Symbol::WAIT | Symbol::MERGING)
-            && (self.engine.natives_unchanged
-                || matches!(self.engine.case(native, symbol).plan, Plan::Native))
+        (term.is_int()
+            || term.symbol() >= Symbol::NIL
+            || (term.is(Symbol::VOID) && native != Symbol::DUP))
+            && (self.engine.natives_unchanged || self.is_still_native(native, term.symbol()))
+    }
+
+    #[inline(never)]
+    fn is_still_native(&self, native: Symbol, other: Symbol) -> bool {
+        matches!(self.engine.case(native, other).plan, Plan::Native)
+    }
+
+    /// Takes the fuel to erase or copy `term`, if it has no node and so needs no more than that.
+    #[inline(always)]
+    fn passes(&mut self, native: Symbol, term: Word) -> bool {
+        (term.is_int() || term.address() == 0) && self.is_ordinary(native, term) && self.take_fuel()
     }
 
     /// Connects `term` to `eraser`, which is `Eraser` or the void that `free` leaves.
     pub(super) fn erase(&mut self, eraser: Word, mut term: Word) -> Result<(), Stop> {
-        loop {
+        let native = eraser.symbol();
+        while raw::has_stack(self.net) {
             term = self.settle(term);
-            if !self.is_ordinary(eraser.symbol(), term) || !self.take_fuel() {
-                return self.connect(eraser, term);
+            if !self.is_ordinary(native, term) || !self.take_fuel() {
+                break;
             }
             let Some(last) = self.engine.arity(term).checked_sub(1) else { return Ok(()) };
             for index in 0..last {
                 let port = term.port(index);
-                if !(self.is_plain_int(port) && self.take_fuel()) {
+                if !self.passes(native, port) {
                     self.erase(eraser, port)?;
                 }
             }
             let rest = term.port(last);
             self.free_node(term, last + 1);
+            if self.passes(native, rest) {
+                return Ok(());
+            }
             term = rest;
         }
-    }
-
-    #[inline(always)]
-    fn is_plain_int(&self, term: Word) -> bool {
-        term.is_int() && self.engine.natives_unchanged
+        self.connect(eraser, term)
     }
 
     /// Connects `term` to a `Dup`, and gives its two outputs. The first reuses the nodes of `term`.
+    #[inline(always)]
     pub(super) fn copy(&mut self, term: Word) -> Result<[Word; 2], Stop> {
-        let (roots, mut open) = self.copy_node(term)?;
-        let mut parents = roots;
-        while let Some(last) = open {
-            let copies;
-            (copies, open) = self.copy_node(parents[0].port(last))?;
-            parents[0].set_port(last, copies[0]);
-            parents[1].set_port(last, copies[1]);
-            parents = copies;
+        let mut copies = [term; 2];
+        if !self.passes(Symbol::DUP, term) {
+            self.copy_into(&mut copies)?;
         }
-        Ok(roots)
+        Ok(copies)
     }
 
-    /// Copies the top of `term` and all its ports but the last, whose index it gives.
-    #[inline(always)]
-    fn copy_node(&mut self, term: Word) -> Result<([Word; 2], Option<usize>), Stop> {
-        let term = self.settle(term);
-        let is_copied =
-            !term.is(Symbol::DUP) && !term.is(Symbol::VOID) && self.is_ordinary(Symbol::DUP, term);
-        if !is_copied || !self.take_fuel() {
-            return self.copy_later(term).map(|outputs| (outputs, None));
-        }
-        let Some(last) = self.engine.arity(term).checked_sub(1) else {
-            return Ok(([term; 2], None));
-        };
-        let twin = self.node(term.symbol(), last + 1)?;
-        for index in 0..last {
-            let port = term.port(index);
-            let copies = if self.is_plain_int(port) && self.take_fuel() {
-                [port; 2]
-            } else {
-                self.copy(port)?
+    /// Replaces the first of `roots` with one output of its `Dup`, and the second with the other.
+    fn copy_into(&mut self, roots: &mut [Word; 2]) -> Result<(), Stop> {
+        // The two nodes whose last ports are to be filled next, once below the roots.
+        let mut parents: Option<([Word; 2], usize)> = None;
+        let mut term = roots[0];
+        loop {
+            term = self.settle(term);
+            let goes_on = !term.is(Symbol::DUP)
+                && self.is_ordinary(Symbol::DUP, term)
+                && raw::has_stack(self.net)
+                && self.take_fuel();
+            let arity = if goes_on { self.engine.arity(term) } else { 0 };
+            let copies = match arity {
+                0 if goes_on => [term; 2],
+                0 => self.copy_later(term)?,
+                _ => [term, self.node(term.symbol(), arity)?],
             };
-            term.set_port(index, copies[0]);
-            twin.set_port(index, copies[1]);
+            match parents {
+                Some((nodes, last)) => {
+                    (0..2).for_each(|side| nodes[side].set_port(last, copies[side]))
+                }
+                None => *roots = copies,
+            }
+            let Some(last) = arity.checked_sub(1) else { return Ok(()) };
+            for index in 0..last {
+                let ports = self.copy(term.port(index))?;
+                (0..2).for_each(|side| copies[side].set_port(index, ports[side]));
+            }
+            (parents, term) = (Some((copies, last)), term.port(last));
         }
-        Ok(([term, twin], Some(last)))
     }
 
     #[inline(never)]

@@ -50,6 +50,7 @@ fixed_symbols! {
     VOID = 5: "_Void", 0, Internal;
     /// One input of a running `Merger`. Both inputs share one node.
     MERGING = 6: "_MergerP", 1, Internal;
+    /// The first of the ordinary agents, which `Dup` and `Eraser` walk through.
     NIL = 7: "[]", 0, Internal;
     CONS = 8: "x:xs", 2, Internal;
     PAIR = 9: "tuple", 2, Tuple;

@@ -68,10 +68,8 @@ impl Globals {
 
     /// Another name whose term holds `name`.
     pub fn referrer(&self, engine: &Engine, name: Word) -> Option<Ident> {
-        let mut others = self.all().into_iter().filter(|(_, other)| other.word != name);
-        others
-            .find(|(_, other)| beneath(engine, other.word).any(|word| word == name))
-            .map(|(ident, _)| ident)
+        let holds = |other: Word| other != name && beneath(engine, other).any(|word| word == name);
+        self.by_word.iter().filter(|&(&other, _)| holds(other)).map(|(_, &ident)| ident).min()
     }
 }
 

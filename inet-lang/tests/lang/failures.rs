@@ -8,7 +8,7 @@ use inet_exec_seq::Seq;
 use inet_exec_threads::Threads;
 use inet_lang::{Console, DiagnosticKind, Error, Event, Options, Session, Source};
 
-use crate::runner::{failure, failure_with, output_with, run_in};
+use crate::runner::{failure, failure_with, output_with, run_in, run_on};
 
 const SPIN: &str = "spin(r) >< (int n) => spin(r) ~ n + 1;";
 const GROW: &str = "grow(r, all) >< (int n) => grow(r, n:all) ~ n;";
@@ -84,6 +84,19 @@ fn endless_growth_stops_at_the_memory_limit() {
     let error =
         failure_with(&format!("{GROW} grow(r, []) ~ 1;"), &Options::new().max_memory(1 << 20));
     assert_eq!(error.message(), "out of memory: the limit is 1048576 bytes");
+}
+
+#[test]
+fn a_stream_far_longer_than_the_memory_limit_is_consumed_as_it_is_made() {
+    let program = "
+        range(r) >< (int n) | n == 0 => r ~ [] | _ => r ~ n:w, range(w) ~ n - 1;
+        sum(r, int s) >< [] => r ~ s;
+        sum(r, int s) >< (int x):xs => sum(r, s + x) ~ xs;
+        range(xs) ~ 200000, sum(r, 0) ~ xs; r;";
+    for threshold in [None, Some(1)] {
+        let options = Options::new().max_memory(1 << 20).compile_after(threshold);
+        assert_eq!(run_on(&Seq::new(), program, &options).unwrap().0, "20000100000\n");
+    }
 }
 
 #[test]

@@ -35,6 +35,8 @@ pub(super) struct Function<'a, 'f> {
     pub start: Block,
     /// Goes round the loop, with holes in the ports that are kept so.
     pub head: Block,
+    /// Also takes the cell of a name that has been followed. Frees it, and goes to `head`.
+    followed: Block,
     /// Leaves the pair to the interpreter.
     give_up: Block,
     pub registers: HashMap<Reg, Value>,
@@ -47,16 +49,20 @@ pub(super) fn compile(asm: &mut Assembler, codes: &[Code]) {
     let size = parameters.len();
     let (start, head, miss, give_up) =
         (asm.block(size), asm.block(size), asm.block(size), asm.cold_block(size));
+    let followed = asm.block(size + 1);
     asm.jump(start, &parameters);
     let (owner, (roots, registers, flags)) = (codes[0].pair[0], Default::default());
     let mut function =
-        Function { asm, owner, holes, roots, start, head, give_up, registers, flags };
+        Function { asm, owner, holes, roots, start, head, followed, give_up, registers, flags };
     function.open_holes();
     let words = function.asm.enter(head);
     for (code, block) in codes.iter().zip(function.dispatch(codes, &words, miss)) {
         function.asm.enter(block);
         function.case(code, &words);
     }
+    let words = function.asm.enter(followed);
+    function.asm.free(words[size], CELL_WORDS);
+    function.asm.jump(head, &words[..size]);
     function.leave(miss);
     function.leave(give_up);
 }
@@ -66,7 +72,6 @@ impl Function<'_, '_> {
         let mut words = self.asm.enter(self.start);
         for (word, _) in words.iter_mut().zip(&self.holes).filter(|&(_, &is_hole)| is_hole) {
             let root = Root { slot: self.asm.local(), port: *word };
-            self.asm.store(root.slot, 0, root.port);
             self.roots.push(root);
             *word = root.slot;
         }
@@ -104,20 +109,13 @@ impl Function<'_, '_> {
         asm.enter(unknown);
         asm.jump(miss, words);
         asm.enter(name);
-        let cell = asm.address(other);
-        let state = asm.load_shared(cell);
-        let is_empty = asm.is_empty(state);
-        asm.jump_if(is_empty, miss, words);
-        asm.free(cell, CELL_WORDS);
-        asm.jump(self.head, &[ports, &[state]].concat());
+        let (cell, far) = asm.follow(other, miss, words);
+        asm.jump(self.followed, &[ports, &[far, cell]].concat());
         blocks
     }
 
     fn case(&mut self, code: &Code, words: &[Value]) {
-        let fuel = self.asm.load(self.asm.net, offset::FUEL);
-        let needed = i64::from(code.most_interactions());
-        let is_short = self.asm.b.ins().icmp_imm_u(IntCC::UnsignedLessThan, fuel, needed);
-        self.asm.jump_if(is_short, self.give_up, words);
+        self.require_fuel(code.most_interactions(), words);
         let node = self.asm.address(words[code.arities[0]]);
         let ports: Vec<_> =
             (0..code.arities[1]).map(|index| self.asm.load(node, 8 * index)).collect();
@@ -141,32 +139,47 @@ impl Function<'_, '_> {
         }
     }
 
-    /// Goes on only if every `int` port holds an integer, or a name that has been given one.
-    fn require_ints(&mut self, code: &Code, words: &[Value], node: Value) {
-        let ints: Vec<_> = code.ints.iter().map(|(reg, _)| self.registers[reg]).collect();
-        let Some(all_ready) = self.are_ints(&ints) else { return };
-        let (ready, names) = (self.asm.block(0), self.asm.cold_block(0));
-        self.asm.b.ins().brif(all_ready, ready, &[], names, &[]);
-        self.asm.enter(names);
-        let (mut words, mut settled) = (words.to_vec(), Vec::new());
-        for (&(reg, _), &port) in code.ints.iter().zip(&ints) {
-            let term = self.asm.ask_host(host::settle as *const (), &[port]);
-            match reg.checked_sub(code.other() + 1) {
-                Some(index) => self.asm.store(node, 8 * index as usize, term),
-                None => words[reg as usize] = term,
-            }
-            settled.push(term);
-        }
-        if let Some(all_ready) = self.are_ints(&settled) {
-            self.asm.jump_if(all_ready, self.head, &words);
-        }
-        self.asm.jump(self.give_up, &words);
+    fn require_fuel(&mut self, needed: u32, words: &[Value]) {
+        let is_short = |asm: &mut Assembler| {
+            let fuel = asm.load(asm.net, offset::FUEL);
+            asm.b.ins().icmp_imm_u(IntCC::UnsignedLessThan, fuel, i64::from(needed))
+        };
+        let (short, ready, test) = (self.asm.cold_block(0), self.asm.block(0), is_short(self.asm));
+        self.asm.b.ins().brif(test, short, &[], ready, &[]);
+        self.asm.enter(short);
+        self.asm.call_cold(self.asm.addresses.prolong, 0);
+        let test = is_short(self.asm);
+        self.asm.jump_if(test, self.give_up, words);
+        self.asm.jump(ready, &[]);
         self.asm.enter(ready);
     }
 
-    fn are_ints(&mut self, words: &[Value]) -> Option<Value> {
-        let all = words.iter().copied().reduce(|a, b| self.asm.b.ins().band(a, b))?;
-        Some(self.asm.is(all, Symbol::INT))
+    /// Goes on only if every `int` port holds an integer, or a name that has been given one.
+    fn require_ints(&mut self, code: &Code, words: &[Value], node: Value) {
+        let ints: Vec<_> = code.ints.iter().map(|(reg, _)| self.registers[reg]).collect();
+        let Some(all) = ints.iter().copied().reduce(|a, b| self.asm.b.ins().band(a, b)) else {
+            return;
+        };
+        let all_ready = self.asm.is(all, Symbol::INT);
+        let (ready, names) = (self.asm.block(0), self.asm.cold_block(0));
+        self.asm.b.ins().brif(all_ready, ready, &[], names, &[]);
+        self.asm.enter(names);
+        for (&(reg, _), &port) in code.ints.iter().zip(&ints) {
+            let (next, name) = (self.asm.cold_block(0), self.asm.cold_block(0));
+            let is_name = self.asm.is(port, Symbol::NAME);
+            self.asm.b.ins().brif(is_name, name, &[], next, &[]);
+            self.asm.enter(name);
+            let (cell, far) = self.asm.follow(port, next, &[]);
+            let mut words = words.to_vec();
+            match reg.checked_sub(code.other() + 1) {
+                Some(index) => self.asm.store(node, 8 * index as usize, far),
+                None => words[reg as usize] = far,
+            }
+            self.asm.jump(self.followed, &[&words[..], &[cell]].concat());
+            self.asm.enter(next);
+        }
+        self.asm.jump(self.give_up, words);
+        self.asm.enter(ready);
     }
 
     /// Ends the function without an interaction: closes the holes, and gives the agent a node.
@@ -179,15 +192,14 @@ impl Function<'_, '_> {
             }
         }
         let agent = self.asm.new_agent(self.owner, &words);
+        // A consumer is woken, not run, so that it gets a whole slice for the batch that is ready.
+        self.each_result(|asm, port, term| {
+            asm.call_host(host::connect as *const (), &[port, term])
+        });
         if block == self.give_up {
-            // Consumers are woken, not run, so that the scheduler sees a pipeline's stages.
-            self.each_result(|asm, port, term| {
-                asm.call_host(host::connect as *const (), &[port, term])
-            });
             self.asm.call_host(host::link as *const (), &[agent, other]);
             self.asm.ret();
         } else {
-            self.each_result(|asm, port, term| asm.link(port, term, false));
             let miss = self.asm.constant(self.asm.addresses.miss);
             self.asm.call(miss, &[agent, other], true);
         }
@@ -195,10 +207,11 @@ impl Function<'_, '_> {
 
     /// Turns a hole back into a word: the port that an unwritten root stands for, or a new name.
     pub fn close(&mut self, hole: Value) -> Value {
-        let (inner, done) = (self.asm.block(0), self.asm.block(2));
-        let (held, zero) = (self.asm.load(hole, 0), self.asm.constant(0));
-        self.asm.b.ins().brif(held, done, &[held.into(), zero.into()], inner, &[]);
-        self.asm.enter(inner);
+        let (done, zero) = (self.asm.block(2), self.asm.constant(0));
+        for root in &self.roots {
+            let is_root = self.asm.b.ins().icmp(IntCC::Equal, hole, root.slot);
+            self.asm.jump_if(is_root, done, &[root.port, zero]);
+        }
         let name = self.asm.new_name();
         self.asm.jump(done, &[name, name]);
         let merged = self.asm.enter(done);

@@ -25,6 +25,7 @@ pub(super) struct Addresses {
     pub miss: usize,
     pub refill: usize,
     pub set_aside: usize,
+    pub prolong: usize,
 }
 
 pub(super) fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
@@ -172,6 +173,15 @@ impl<'f> Assembler<'f> {
         self.equals(low, 2)
     }
 
+    /// The cell of a name and what its other end left there. Jumps if that has not arrived.
+    pub fn follow(&mut self, name: Value, otherwise: Block, values: &[Value]) -> (Value, Value) {
+        let cell = self.address(name);
+        let state = self.load_shared(cell);
+        let is_empty = self.is_empty(state);
+        self.jump_if(is_empty, otherwise, values);
+        (cell, state)
+    }
+
     /// The address of the element for the symbol of `word`, in a table of `size`-byte elements.
     pub fn element(&mut self, table: usize, size: i64, word: Value) -> Value {
         let (is_int, tag) = (self.is(word, Symbol::INT), self.tag(word));
@@ -243,7 +253,7 @@ impl<'f> Assembler<'f> {
     }
 
     /// Calls a routine that saves every register, so that the hot path need not.
-    fn call_cold(&mut self, routine: usize, words: usize) {
+    pub fn call_cold(&mut self, routine: usize, words: usize) {
         let (target, words) = (self.constant(routine), self.constant(words));
         self.call_with(CallConv::PreserveAll, target, &[words], 0);
     }

@@ -71,6 +71,7 @@ impl Compiler {
             miss: 0,
             refill: 0,
             set_aside: 0,
+            prolong: 0,
         };
         let mut compiler = Self {
             context: module.make_context(),
@@ -96,6 +97,7 @@ impl Compiler {
         };
         let (refill, set_aside) =
             (cold(host::refill as *const ())?, cold(host::set_aside as *const ())?);
+        self.addresses.prolong = cold(host::prolong as *const ())?;
         (self.addresses.refill, self.addresses.set_aside) = (refill, set_aside);
         let ranks = self.ranks.as_ptr().expose_provenance();
         self.addresses.miss = self.define_tail(2, |asm| routines::miss(asm, ranks))?;

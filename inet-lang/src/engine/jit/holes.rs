@@ -5,7 +5,7 @@
 //! first hole is a *root* in the function's frame, and what it collects is connected to the real
 //! `r` when the loop ends. Until then nothing else can see the unfinished term.
 //!
-//! An unwritten root holds the port that it stands for, and any other hole holds zero.
+//! A root that ends the loop unwritten is set to zero, and gives back the port that it stood for.
 
 use crate::ir::{Action, Code, Leaf, Operand, Reg};
 use crate::program::Symbol;

@@ -44,10 +44,6 @@ pub(super) extern "C" fn connect(net: &mut Context<'_>, engine: &Engine, a: Word
     let _ = Machine::new(net, engine).connect(a, b);
 }
 
-pub(super) extern "C" fn settle(net: &mut Context<'_>, engine: &Engine, term: Word) -> Word {
-    Machine::new(net, engine).settle(term)
-}
-
 pub(super) extern "C" fn erase(net: &mut Context<'_>, engine: &Engine, term: Word) {
     let _ = Machine::new(net, engine).erase(Word::atom(Symbol::ERASER), term);
 }
@@ -84,6 +80,10 @@ pub(super) extern "C" fn refill(net: &mut Context<'_>, engine: &Engine, words: u
     if let Ok(block) = machine.node(Symbol::PAIR, words) {
         machine.free_node(block, words);
     }
+}
+
+pub(super) extern "C" fn prolong(net: &mut Context<'_>, engine: &Engine, _: usize) {
+    Machine::new(net, engine).prolong();
 }
 
 pub(super) extern "C" fn set_aside(net: &mut Context<'_>, _: &Engine, words: usize) {

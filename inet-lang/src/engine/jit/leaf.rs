@@ -46,9 +46,8 @@ impl Function<'_, '_> {
             self.build(build, leaf.ports(&build.ports), reused, new_holes, &mut open);
         }
         let mut actions = Vec::new();
-        for (index, action) in leaf.actions.iter().enumerate() {
-            let keeps_holes = carried.is_some() && index + 1 == leaf.actions.len();
-            actions.extend(self.prepare(action, leaf, keeps_holes, &mut open));
+        for index in 0..leaf.actions.len() {
+            actions.extend(self.prepare(leaf, index, carried.is_some(), &mut open));
         }
         // These ports went into a vicious circle, which is never built.
         open.into_values().for_each(|hole| _ = self.close(hole));
@@ -120,7 +119,7 @@ impl Function<'_, '_> {
                 }
                 Operand::Reg(reg) if new_holes.contains(&reg) => {
                     open.insert(reg, self.asm.b.ins().iadd_imm_u(node, 8 * index as i64));
-                    self.asm.constant(0)
+                    continue;
                 }
                 _ => self.word(port, open),
             };
@@ -133,18 +132,19 @@ impl Function<'_, '_> {
     /// Makes the words of an action. A link to a hole is only a store, and is done at once.
     fn prepare(
         &mut self,
-        action: &Action,
         leaf: &Leaf,
-        keeps_holes: bool,
+        index: usize,
+        loops: bool,
         open: &mut Open,
     ) -> Option<Ready> {
-        match action {
+        let keeps_holes = loops && index + 1 == leaf.actions.len();
+        match &leaf.actions[index] {
             &Action::Link(a, b) => {
                 let filled =
                     take(open, a).map(|hole| (hole, b)).or_else(|| Some((take(open, b)?, a)));
                 if let Some((hole, term)) = filled {
                     let term = self.word(term, open);
-                    self.asm.store(hole, 0, term);
+                    self.fill(hole, term, loops && leaf.reuse.is_some());
                     return None;
                 }
                 Some(Ready::Link(self.value(a), self.value(b)))
@@ -159,6 +159,20 @@ impl Function<'_, '_> {
                 Some(Ready::Call(*symbol, words))
             }
         }
+    }
+
+    /// A loop that reuses nodes often leaves a stretch of a list as it was. Not writing to it lets
+    /// several cores keep it in their caches.
+    fn fill(&mut self, hole: Value, term: Value, may_be_there: bool) {
+        let done = self.asm.block(0);
+        if may_be_there {
+            let held = self.asm.load(hole, 0);
+            let is_there = self.asm.b.ins().icmp(IntCC::Equal, held, term);
+            self.asm.jump_if(is_there, done, &[]);
+        }
+        self.asm.store(hole, 0, term);
+        self.asm.jump(done, &[]);
+        self.asm.enter(done);
     }
 
     fn perform(&mut self, action: &Ready, is_last: bool) {

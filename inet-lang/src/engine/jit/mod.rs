@@ -30,6 +30,9 @@ use compiler::Compiler;
 /// Larger rules stay interpreted, since compile time grows faster than size.
 const MAX_SIZE: usize = 2000;
 
+/// The threshold holds for rules of up to this size, and grows in proportion for larger ones.
+const SMALL_SIZE: usize = 12;
+
 /// An agent with no more rules than this has them all compiled, even those not yet used.
 const FEW_RULES: usize = 4;
 
@@ -60,6 +63,7 @@ impl fmt::Debug for Jit {
 
 impl Jit {
     pub fn new(threshold: Option<u32>) -> Self {
+        let threshold = threshold.map(|interactions| interactions.max(1));
         Self { threshold, compiler: Mutex::new(None), enter: AtomicUsize::new(0) }
     }
 
@@ -81,10 +85,8 @@ impl Machine<'_, '_> {
             // ORDERING: a lost count only delays compiling.
             let heat = case.tier.heat.load(Relaxed).wrapping_add(1);
             case.tier.heat.store(heat, Relaxed);
-            if heat >= threshold
-                && (heat - threshold).is_multiple_of(threshold.clamp(1, 1024).next_power_of_two())
-            {
-                self.engine.promote(case, heat / threshold.max(1));
+            if heat.is_multiple_of(threshold) {
+                self.engine.promote(case, heat / threshold);
             }
             return false;
         }
@@ -102,6 +104,12 @@ impl Engine {
     #[cold]
     #[inline(never)]
     fn promote(&self, hot: &Case, times: u32) {
+        let size = if let Plan::Rule { code, .. } = &hot.plan { code.size() } else { 0 };
+        // Compiling pays once interpreting has cost as much, and that takes longer for large rules.
+        let times = times as usize / (1 + size / SMALL_SIZE);
+        if times == 0 {
+            return;
+        }
         // Other workers go on interpreting while one compiles.
         let Ok(mut compiler) = self.jit.compiler.try_lock() else { return };
         // ORDERING: the lock orders this after any store.
@@ -114,7 +122,7 @@ impl Engine {
         let owner = hot.pair[0];
         if let Some(compiler) = compiler.as_mut().filter(|_| is_compilable(hot)) {
             // Adding a case means compiling the others again, so it must be worth that much more.
-            if (times as usize) < compiler.cases_of(owner) {
+            if times < compiler.cases_of(owner) {
                 return;
             }
             let cases = self.cases_owned_by(owner);
