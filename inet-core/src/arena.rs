@@ -5,7 +5,7 @@ use crate::heap::{Pool, Source};
 use crate::sync::{Hint, Lock};
 use crate::wire::task::TaskList;
 use crate::{Error, Stats};
-use core::{cell::Cell, mem};
+use core::cell::Cell;
 
 pub(crate) struct Arena {
     state: Lock<State>,
@@ -90,9 +90,10 @@ impl Arena {
     }
 
     /// Puts `tasks` at the back of the ready list.
-    pub(crate) fn shelve(&self, tasks: &mut TaskList) {
+    pub(crate) fn shelve(&self, tasks: TaskList) {
         self.with(|state| {
-            state.ready.append(mem::replace(tasks, TaskList::new()));
+            state.stats.tasks_spawned += tasks.len() as u64;
+            state.ready.append(tasks);
             self.ready.set(state.ready.len());
         });
     }

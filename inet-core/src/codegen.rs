@@ -31,14 +31,12 @@ pub fn supply<'n, P: Producer<'n>>(producer: P) -> Supply<'n, P::Value> {
 }
 
 /// Where a pair would run, which decides what must be checked first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
-    /// In this stack frame.
-    Loop,
-    /// In a call.
-    Call,
-    /// In a call, with more of the rule to follow.
-    Fork,
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    /// It may recurse, in a new stack frame.
+    pub nests: bool,
+    /// Independent work follows it, so an idle worker may have it.
+    pub forks: bool,
 }
 
 /// A producer and the cell that held it, or the supply that could not be taken.
@@ -53,7 +51,12 @@ pub fn begin<'n, P: Producer<'n>>(
     place: Place,
 ) -> Begun<'n, P::Value> {
     let supply = supply(producer);
-    if (place == Place::Fork && net.in_demand()) || (place != Place::Loop && !net.has_stack()) {
+    if place.nests && !net.has_stack() {
+        core::hint::cold_path();
+        net.slice.end();
+        return Err(supply);
+    }
+    if place.forks && net.in_demand() {
         core::hint::cold_path();
         return Err(supply);
     }
@@ -68,6 +71,24 @@ pub fn begin<'n, P: Producer<'n>>(
     }
 }
 
+/// Runs `rule` in a frame of its own, so that the quick rules beside it can be inlined.
+#[inline(never)]
+pub fn outline<'n, R>(net: &mut Context<'n>, rule: impl FnOnce(&mut Context<'n>) -> R) -> R {
+    rule(net)
+}
+
+/// The result of a function, which is nearly always in hand.
+#[inline(always)]
+pub fn returned<T>(result: Result<Supply<'_, T>, Stop>) -> Result<Supply<'_, T>, Stop> {
+    match result {
+        Ok(Supply::Now(value)) => Ok(Supply::Now(value)),
+        other => {
+            core::hint::cold_path();
+            other
+        }
+    }
+}
+
 /// Connects a pair that [`begin`] handed back.
 #[cold]
 #[inline(never)]
@@ -77,7 +98,7 @@ pub fn defer<'n, T: Value<'n>>(
     consumer: impl Consumer<'n, T>,
     place: Place,
 ) -> Result<(), Stop> {
-    if place == Place::Fork { net.fork(supply, consumer) } else { net.link(supply, consumer) }
+    if place.forks { net.fork(supply, consumer) } else { net.link(supply, consumer) }
 }
 
 /// [`Context::link`] to a port. The port comes first so that a type error blames the producer.

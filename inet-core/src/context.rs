@@ -49,9 +49,9 @@ pub struct Context<'n> {
     pub(crate) stamps: Stamps,
     pub(crate) arena: &'n Arena,
     pub(crate) parallel: bool,
-    /// Pairs whose producer has just arrived or that lay too deep in the stack, newest first.
+    /// Pairs whose producer has just arrived, newest first.
     pub(crate) woken: TaskList,
-    /// Pairs that found no fuel, newest first.
+    /// Pairs that found no fuel or no stack, newest first.
     pub(crate) preempted: TaskList,
     pub(crate) cache: Cache<'n>,
     pub(crate) outbox: Outbox,

@@ -71,7 +71,7 @@ pub struct Stats {
     pub interactions: u64,
     /// The size of the net's heap in bytes. The heap reuses memory but never shrinks.
     pub peak_memory: usize,
-    /// Active pairs that were handed to the executor, not reduced in place.
+    /// Active pairs that were queued, not reduced in place.
     pub tasks_spawned: u64,
     /// Tasks that were put up for other workers to take.
     pub tasks_shared: u64,

@@ -21,6 +21,8 @@ pub struct Call {
     pub consumer: Agent,
     /// Whether a later call is independent of this one.
     pub forks: bool,
+    /// Whether it can lead back to the agent whose rule this is.
+    pub recurs: bool,
 }
 
 /// Calls `visit` on each name in `term`, with whether that end of it supplies a value.
@@ -112,7 +114,8 @@ impl Plan {
         for (producer, negative) in connections {
             plan.add(scope, producer, negative);
         }
-        plan.order(scope, |call| recurs(call.consumer.symbol.item));
+        plan.calls.iter_mut().for_each(|call| call.recurs = recurs(call.consumer.symbol.item));
+        plan.order(scope);
         plan
     }
 
@@ -148,7 +151,9 @@ impl Plan {
         self.flatten(scope, &mut producer);
         self.flatten(scope, &mut negative);
         match negative {
-            Term::Agent(consumer) => self.calls.push(Call { producer, consumer, forks: false }),
+            Term::Agent(consumer) => {
+                self.calls.push(Call { producer, consumer, forks: false, recurs: false })
+            }
             Term::Name(name) => self.sends.push((producer, name)),
             Term::Value(_) => unreachable!("a value is never on the negative side"),
         }
@@ -173,12 +178,12 @@ impl Plan {
         }
     }
 
-    fn order(&mut self, scope: &Scope, recurs: impl Fn(&Call) -> bool) {
+    fn order(&mut self, scope: &Scope) {
         let feeds =
             |from: &Call, to: &Call| from.outputs(scope).iter().any(|&name| to.uses(name) > 0);
         let descends = |call: &Call| {
             let part = Origin::Input { structural: true };
-            recurs(call)
+            call.recurs
                 && (0..self.names.len()).any(|n| self.names[n].origin == part && call.uses(n) > 0)
         };
         // A walk along a list goes last even if it feeds the others, so that it needs no stack.
@@ -189,7 +194,7 @@ impl Plan {
             let blocked = |at: usize| {
                 (0..waiting.len()).any(|by| by != at && feeds(&waiting[by], &waiting[at]))
             };
-            let next = (0..waiting.len()).min_by_key(|&at| (blocked(at), recurs(&waiting[at])));
+            let next = (0..waiting.len()).min_by_key(|&at| (blocked(at), waiting[at].recurs));
             self.calls.push(waiting.remove(next.unwrap_or(0)));
         }
         self.calls.extend(last);

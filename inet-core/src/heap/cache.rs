@@ -27,10 +27,11 @@ impl FreeList {
 pub(crate) struct Cache<'n> {
     lists: [FreeList; Class::COUNT],
     arena: &'n Arena,
-    /// Bytes that this worker has added to the heap since the scheduler last reset this.
+    /// Bytes that this worker has taken and not freed since the scheduler last reset this, counted
+    /// in whole batches.
     pub(crate) growth: usize,
-    /// The size of the heap when this worker last added to it.
-    pub(crate) heap_size: usize,
+    /// [`Pool::allowance`], when this worker last went to the pool.
+    pub(crate) allowance: usize,
     quarantine: Quarantine,
 }
 
@@ -38,7 +39,7 @@ impl<'n> Cache<'n> {
     #[inline]
     pub(crate) fn new(arena: &'n Arena) -> Self {
         let (lists, quarantine) = ([FreeList::EMPTY; Class::COUNT], Quarantine::default());
-        Self { lists, arena, growth: 0, heap_size: 0, quarantine }
+        Self { lists, arena, growth: 0, allowance: usize::MAX, quarantine }
     }
 
     /// Where the `head` and the `room` of a class's list lie in the cache.
@@ -85,6 +86,7 @@ impl<'n> Cache<'n> {
         let list = &mut self.lists[class.index()];
         let full = FreeList { head: ptr::null_mut(), aside: list.head, room: class.batch() + 1 };
         let surplus = mem::replace(list, full).aside;
+        self.growth = self.growth.saturating_sub(class.batch() * class.size());
         if !surplus.is_null() {
             // SAFETY: `surplus` is a free list of this class, and no longer in the cache.
             self.arena.with(|state| unsafe { state.pool.give(class, surplus) });
@@ -100,17 +102,19 @@ impl<'n> Cache<'n> {
         // aside early.
         let mut length = class.batch();
         if head.is_null() {
-            let (refill, size) = self.arena.with(|state| (state.pool.take(class), state.pool.size));
+            let refill;
+            (refill, self.allowance) =
+                self.arena.with(|state| (state.pool.take(class), state.pool.allowance()));
             head = match refill?.0 {
                 Blocks::Used(batch) => batch,
                 Blocks::New(chunk, count) => {
-                    self.growth = self.growth.saturating_add(count * class.size());
-                    (self.heap_size, length) = (size, count);
+                    length = count;
                     // SAFETY: the pool has just made this chunk for us.
                     unsafe { Chunk::format(chunk, class, count) }
                 }
             };
         }
+        self.growth = self.growth.saturating_add(length * class.size());
         (list.head, list.room) = (head, class.batch() + 1 - length);
         NonNull::new(head)
     }

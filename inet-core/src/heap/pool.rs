@@ -4,6 +4,9 @@ use super::{Class, Free, chunk::Chunk, sanitizer};
 use crate::Limits;
 use core::{alloc::Layout, ptr, ptr::NonNull};
 
+/// The lead that a producer may always have: about what a shared cache holds.
+const LEAD: usize = if usize::BITS > 23 { 8 << 20 } else { usize::MAX };
+
 /// Where chunks come from.
 pub(crate) enum Source {
     /// What is left of the caller's buffer, which outlives the pool.
@@ -90,11 +93,20 @@ impl Pool {
         Some(Refill(Blocks::Used(batch)))
     }
 
+    /// How far a task may run ahead of its consumers, in bytes. It rises with the heap, since a net
+    /// that keeps its data gains nothing from being interrupted, and falls near the limit.
+    pub(super) fn allowance(&self) -> usize {
+        (self.size / 2).max(LEAD).min(self.room(1) / 8)
+    }
+
+    fn room(&self, align: usize) -> usize {
+        self.limit.saturating_sub(self.size).min(self.source.room(align))
+    }
+
     /// Chunks grow with the heap, so that a small net stays small, and shrink near the limit, so
     /// that one class does not take the last bytes from the others.
     fn grow(&mut self, class: Class) -> Option<Refill> {
-        let room = self.limit.saturating_sub(self.size).min(self.source.room(class.align()));
-        let room = room.checked_sub(Chunk::offset(class))?;
+        let room = self.room(class.align()).checked_sub(Chunk::offset(class))?;
         let wanted = (self.size / 4).clamp(512, Class::BATCH_BYTES).min(room / 4);
         let count = (wanted / Chunk::stride(class)).max(1);
         if count * Chunk::stride(class) > room {

@@ -72,6 +72,7 @@ struct Member<'c, 'a, 'r> {
     crew: &'c Crew<'a, 'r>,
     recruit: &'c dyn Fn(),
     tasks: VecDeque<Task<'r>>,
+    postponed: VecDeque<Task<'r>>,
 }
 
 impl<'a, 'r> Crew<'a, 'r> {
@@ -99,7 +100,8 @@ impl<'a, 'r> Crew<'a, 'r> {
     /// `recruit` should have another thread call `work`, without waiting for that. It may take its
     /// time or do nothing: this thread does whatever is left.
     pub fn work(&self, recruit: &dyn Fn()) {
-        let mut member = Member { crew: self, recruit, tasks: VecDeque::new() };
+        let mut member =
+            Member { crew: self, recruit, tasks: VecDeque::new(), postponed: VecDeque::new() };
         let mut worker = None;
         while let Some(first) = self.run.take().or_else(|| self.await_task()) {
             let worker = worker.get_or_insert_with(|| self.run.worker());
@@ -108,7 +110,7 @@ impl<'a, 'r> Crew<'a, 'r> {
             while let Some(task) = next {
                 member.share_surplus();
                 worker.step(task, &mut member);
-                next = member.tasks.pop_back().or_else(|| self.run.take());
+                next = member.next();
             }
             self.busy.fetch_sub(1, SeqCst);
         }
@@ -142,15 +144,25 @@ impl<'a, 'r> Crew<'a, 'r> {
     }
 }
 
-impl Member<'_, '_, '_> {
+impl<'r> Member<'_, '_, 'r> {
+    #[inline]
+    fn next(&mut self) -> Option<Task<'r>> {
+        let run = self.crew.run;
+        (self.tasks.pop_back())
+            .or_else(|| (self.crew.ready() != 0).then(|| run.take()).flatten())
+            .or_else(|| self.postponed.pop_front())
+    }
+
     /// Keeps something on offer, so that a thread that runs dry need not wait for this one.
     #[inline]
     fn share_surplus(&mut self) {
         let crew = self.crew;
-        if !self.tasks.is_empty() && self.wants_tasks() {
-            let idle = crew.size.saturating_sub(crew.busy.load(SeqCst));
-            let count = if idle == 0 { 1 } else { self.tasks.len().div_ceil(2) };
-            self.tasks.drain(..count).for_each(|task| crew.run.put(task));
+        if crew.size > 1 && crew.ready() == 0 {
+            let idle = crew.busy.load(SeqCst) < crew.size;
+            let tasks =
+                if self.tasks.is_empty() && idle { &mut self.postponed } else { &mut self.tasks };
+            let count = if idle { tasks.len().div_ceil(2) } else { tasks.len().min(1) };
+            tasks.drain(..count).for_each(|task| crew.run.put(task));
         }
         self.recruit_if_useful();
     }
@@ -176,11 +188,12 @@ impl Member<'_, '_, '_> {
 impl<'r> Spawn<'r> for Member<'_, '_, 'r> {
     #[inline]
     fn spawn(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
-        if self.tasks.try_reserve(1).is_err() {
-            return Err(task);
-        }
-        self.tasks.push_back(task);
-        Ok(())
+        push(&mut self.tasks, task)
+    }
+
+    #[inline]
+    fn postpone(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
+        push(&mut self.postponed, task)
     }
 
     fn share(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
@@ -190,7 +203,19 @@ impl<'r> Spawn<'r> for Member<'_, '_, 'r> {
     }
 
     #[inline]
-    fn wants_tasks(&self) -> bool {
-        self.crew.size > 1 && self.crew.ready() == 0
+    fn wants_tasks(&mut self) -> bool {
+        let crew = self.crew;
+        let had_none = self.tasks.is_empty() && self.postponed.is_empty();
+        self.share_surplus();
+        had_none && crew.ready() == 0 && crew.busy.load(SeqCst) < crew.size
     }
+}
+
+#[inline]
+fn push<'r>(queue: &mut VecDeque<Task<'r>>, task: Task<'r>) -> Result<(), Task<'r>> {
+    if queue.try_reserve(1).is_err() {
+        return Err(task);
+    }
+    queue.push_back(task);
+    Ok(())
 }

@@ -121,6 +121,12 @@ pub trait Spawn<'r> {
     /// stops the run with [`Error::QueueFull`].
     fn spawn(&mut self, task: Task<'r>) -> Result<(), Task<'r>>;
 
+    /// Keeps a task that should wait until the others, and those from [`Run::take`], have run. Such
+    /// tasks go oldest first. Handing the task back is no error: it is then left for `take`.
+    fn postpone(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
+        Err(task)
+    }
+
     /// Keeps a task that another worker should start now, since this one is still inside a rule.
     fn share(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
         self.spawn(task)
@@ -128,7 +134,7 @@ pub trait Spawn<'r> {
 
     /// Whether a long step should break off and spawn its remaining pairs, so that they can be
     /// shared. It is asked about every thousand interactions.
-    fn wants_tasks(&self) -> bool {
+    fn wants_tasks(&mut self) -> bool {
         false
     }
 }

@@ -16,7 +16,7 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 pub(super) const FUEL: usize = if cfg!(target_os = "none") { 64 } else { 1024 };
 
 /// Interactions before a long task first makes way for all the others. The gap then doubles.
-const FIRST_TURN: u64 = 1 << 20;
+const FIRST_TURN: u64 = 1 << 26;
 
 #[repr(C)]
 pub(crate) struct Slice<'n> {
@@ -161,11 +161,15 @@ impl<'n> Context<'n> {
         self.slice.fuel != 0 || (self.slice.renewable && self.renew())
     }
 
+    /// One woken consumer is a pipeline, and should have its input while that is in cache. With
+    /// several, each would get only a share of it, so the producer runs on.
     fn renew(&mut self) -> bool {
-        let alone = self.woken.is_empty() && self.outbox.is_empty() && !self.turn_is_over();
-        let wanted = self.in_demand() || self.spawner().is_some_and(|queue| queue.wants_tasks());
-        self.slice.renewable = alone && !wanted && self.draw(FUEL);
-        self.slice.prolonged = 0;
+        if !self.outbox.is_empty() {
+            self.flush();
+        }
+        let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks());
+        let goes_on = !wanted && self.woken.len() != 1 && !self.turn_is_over();
+        self.slice.renewable = goes_on && self.draw(FUEL);
         self.slice.renewable
     }
 
@@ -188,8 +192,7 @@ impl<'n> Context<'n> {
     /// Doing it often would walk a recursion breadth first, which fills the heap too.
     #[inline]
     pub(super) fn turn_is_over(&self) -> bool {
-        self.cache.growth > (self.cache.heap_size / 8).clamp(8 * FUEL, 256 * FUEL)
-            || self.slice.drawn >= self.slice.next_turn
+        self.cache.growth > self.cache.allowance || self.slice.drawn >= self.slice.next_turn
     }
 
     pub(super) fn start_turn(&mut self) {
@@ -199,10 +202,12 @@ impl<'n> Context<'n> {
         }
     }
 
-    /// Keeps a pair that cannot run in place until the slice ends.
+    /// Ends the slice at a pair that found no fuel or no stack. Were the callers to go on, they
+    /// would start on its unfinished output.
     #[inline]
     pub(crate) fn queue(&mut self, task: Ready) {
-        if self.slice.fuel == 0 { &mut self.preempted } else { &mut self.woken }.push_front(task);
+        self.slice.end();
+        self.preempted.push_front(task);
     }
 
     /// Answers an idle worker with `task`. The slice ends at its next poll, which exposes the

@@ -10,6 +10,11 @@ use core::{mem, ptr::NonNull};
 /// A step this short goes straight on to the pairs that it woke.
 const SHORT: u64 = FUEL as u64 / 8;
 
+/// A consumer runs straight after its producer, while the cells are in cache, if the step made at
+/// least this many interactions for each consumer that it woke. Otherwise it waits for more input:
+/// a small batch that fans out would trickle through the net a cell and a cache miss at a time.
+const BATCH: u64 = FUEL as u64 / 2;
+
 /// One thread's means of reducing tasks: free lists, fuel and counts. See
 /// [`Executor`](crate::Executor) for an example.
 #[derive(Debug)]
@@ -63,20 +68,20 @@ impl<'r> Worker<'r> {
     #[inline]
     fn advance(&mut self, task: Task<'r>, queue: &mut impl Spawn<'r>, fuel: usize, goes_on: bool) {
         self.received += 1;
+        let start = self.net.slice.interactions();
         self.reduce(task.into_ready(), queue, fuel, goes_on);
         let net = &mut self.net;
         self.was_preempted = !net.preempted.is_empty();
         if net.turn_is_over() {
             net.start_turn();
-            return net.shelve();
+            net.postpone(queue, true);
+        } else if goes_on && net.slice.interactions() - start < BATCH * net.woken.len() as u64 {
+            net.postpone(queue, false);
         }
         // The deepest preempted pair ends up above the outer ones, and consumers above them all.
         while let Some(task) = net.preempted.pop_front().or_else(|| net.woken.pop_front()) {
-            // Counted first, so that a task lost to a panic in `spawn` is missed.
-            net.slice.spawned += 1;
-            if let Err(task) = queue.spawn(Task::new(task)) {
-                net.slice.spawned -= 1;
-                net.preempted.push_front(task.into_ready());
+            if let Err(task) = net.hand_over(task, |task| queue.spawn(task)) {
+                net.preempted.push_front(task);
                 net.arena.stop(Error::QueueFull);
                 return net.shelve();
             }
@@ -122,16 +127,45 @@ impl<'r> Worker<'r> {
     }
 }
 
-impl Context<'_> {
-    /// Leaves this context's tasks for any worker, behind those that wait already.
-    pub(crate) fn shelve(&mut self) {
+impl<'r> Context<'r> {
+    /// The tasks of this step, in the order in which they should run.
+    fn drain(&mut self, preempted_too: bool) -> TaskList {
         let mut tasks = TaskList::new();
-        while let Some(task) = self.preempted.pop_front().or_else(|| self.woken.pop_front()) {
+        while preempted_too && let Some(task) = self.preempted.pop_front() {
             tasks.push_front(task);
         }
-        if !tasks.is_empty() {
-            self.arena.shelve(&mut tasks);
+        while let Some(task) = self.woken.pop_front() {
+            tasks.push_front(task);
         }
+        tasks
+    }
+
+    /// Leaves this context's tasks for any worker, behind those that wait already.
+    pub(crate) fn shelve(&mut self) {
+        let tasks = self.drain(true);
+        self.arena.shelve(tasks);
+    }
+
+    /// Puts the woken tasks, and perhaps the preempted ones, behind all others.
+    fn postpone(&mut self, queue: &mut impl Spawn<'r>, preempted_too: bool) {
+        let mut tasks = self.drain(preempted_too);
+        while let Some(task) = tasks.pop_front() {
+            if let Err(task) = self.hand_over(task, |task| queue.postpone(task)) {
+                tasks.push_front(task);
+                return self.arena.shelve(tasks);
+            }
+        }
+    }
+
+    #[inline]
+    fn hand_over(
+        &mut self,
+        task: Ready,
+        keep: impl FnOnce(Task<'r>) -> Result<(), Task<'r>>,
+    ) -> Result<(), Ready> {
+        // Counted first, so that a task lost to a panic in the executor is missed.
+        self.slice.spawned += 1;
+        keep(Task::new(task)).map_err(Task::into_ready).inspect_err(|_| self.slice.spawned -= 1)
     }
 }
 

@@ -102,12 +102,23 @@ pub struct Writer<'a> {
     made: Vec<bool>,
     code: TokenStream,
     temporaries: usize,
+    /// Whether a call has checked the stack in this frame. One that finds no room ends the slice, so
+    /// the later ones find no fuel.
+    stack_checked: bool,
 }
 
 impl<'a> Writer<'a> {
     fn new(unit: &'a Unit<'a>, item: usize, body: &'a Body, plan: &'a Plan) -> Self {
         let made = plan.names.iter().map(|name| name.origin != Origin::Local).collect();
-        let mut writer = Self { unit, body, plan, made, code: TokenStream::new(), temporaries: 0 };
+        let mut writer = Self {
+            unit,
+            body,
+            plan,
+            made,
+            code: TokenStream::new(),
+            temporaries: 0,
+            stack_checked: false,
+        };
         for Let { pat, ty, value } in &body.lets {
             let (ty, value) = (ty.iter().map(|ty| unit.rust_type(item, ty)), unit.host(value));
             writer.code.extend(quote!(let #pat #(: #ty)* = #value;));
@@ -290,14 +301,16 @@ impl<'a> Writer<'a> {
     }
 
     /// `call` as a function: the expression for its result.
-    fn apply(&mut self, call: &Call, place: &str) -> TokenStream {
+    fn apply(&mut self, call: &Call) -> TokenStream {
         let (producer, arguments) =
             (self.producer(&call.producer), self.arguments(&call.consumer, Form::Function));
         let (path, arguments) =
             (self.unit.path(call.consumer.symbol, call.consumer.span), self.by_value(&arguments));
-        let (private, net, place) =
-            (self.private(), hidden("net"), Ident::new(place, Span::call_site()));
-        quote!(#path::__call(#arguments #private::supply(#producer), #private::Place::#place, #net))
+        let nests = call.recurs && !self.stack_checked;
+
+        self.stack_checked |= nests;
+        let (private, net, forks) = (self.private(), hidden("net"), call.forks);
+        quote!(#path::__call(#arguments #private::supply(#producer), #private::Place { nests: #nests, forks: #forks }, #net))
     }
 
     fn call(&mut self, call: &Call) {
@@ -314,10 +327,11 @@ impl<'a> Writer<'a> {
             (_, &[name])
                 if scope.items[call.consumer.symbol.item].returns() && self.is_new(call, name) =>
             {
-                let result = self.apply(call, if call.forks { "Fork" } else { "Call" });
+                let result = self.apply(call);
                 let pos = self.variable(name, Role::In);
                 self.made[name] = true;
-                quote!(let #pos = #result?;)
+                let private = self.private();
+                quote!(let #pos = #private::returned(#result)?;)
             }
             _ => {
                 let (producer, consumer) = (
@@ -336,7 +350,7 @@ impl<'a> Writer<'a> {
         let (private, net) = (self.private(), hidden("net"));
         let Some(jump) = jump else {
             let result = if form == Form::Function {
-                self.apply(call, "Call")
+                self.apply(call)
             } else {
                 let (producer, consumer) = (
                     self.producer(&call.producer),
@@ -349,7 +363,8 @@ impl<'a> Writer<'a> {
         };
         let (producer, arguments) =
             (self.producer(&call.producer), self.arguments(&call.consumer, form));
-        let (held, place) = (self.by_value(&arguments), quote!(#private::Place::Loop));
+        let (held, place) =
+            (self.by_value(&arguments), quote!(#private::Place { nests: false, forks: false }));
         let (next, cell) = (hidden_at("next", self.span(&call.producer)), hidden("cell"));
         let before = std::mem::take(&mut self.code);
         self.recycle();

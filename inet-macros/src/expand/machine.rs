@@ -77,6 +77,18 @@ impl<'a> Machine<'a> {
         machine
     }
 
+    /// Whether this is a recursive function with no loop. Its recursive rules then get frames of their
+    /// own, and the rest is inlined in the caller, so that a leaf of the recursion costs no call.
+    pub fn is_thin(&self) -> bool {
+        let (head, plans) = (self.members[0], self.unit.plans.get(self.members[0]));
+        let rules = self.unit.program.into_iter().flat_map(|program| &program.rules[head]);
+        let mut rules = rules.zip(plans.into_iter().flatten());
+        self.form == Form::Function
+            && self.members.len() == 1
+            && rules.clone().any(|(_, plan)| plan.calls.iter().any(|call| call.recurs))
+            && rules.all(|(rule, plan)| self.callee(head, rule, plan) != Some(head))
+    }
+
     /// The agent that the rule could end by jumping to.
     fn callee(&self, item: usize, rule: &Rule, plan: &Plan) -> Option<usize> {
         let call = last_call(self.unit.scope, plan, self.result(item, rule))?;
@@ -186,7 +198,17 @@ impl<'a> Machine<'a> {
             _ if to > at => Some(Jump::Forward(label("enter", to))),
             _ => None,
         });
-        let steps = Writer::rule(unit, item, &rule.body, plan, self.result(item, rule), jump);
+        let outlined = self.is_thin() && plan.calls.iter().any(|call| call.recurs);
+        let mut steps = Writer::rule(unit, item, &rule.body, plan, self.result(item, rule), jump);
+        if outlined {
+            let (spare, private) = (hidden("spare"), quote!(#root::__private));
+            steps = quote! {
+                return #private::outline(#net, move |#net| {
+                    let mut #spare = ::core::option::Option::None::<#private::Spare<'n, ()>>;
+                    #steps
+                });
+            };
+        }
         let guard = rule.guard.as_ref().map(|guard| {
             let guard = unit.host(guard);
             quote!(if #guard)

@@ -65,7 +65,9 @@ fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) -> Tok
             args.push(variable);
         }
     }
-    let body = Machine::new(unit, item, Form::Function).write(&quote!(#(#args,)* #producer));
+    let machine = Machine::new(unit, item, Form::Function);
+    let body = machine.write(&quote!(#(#args,)* #producer));
+    let inline = if machine.is_thin() { quote!(inline(always)) } else { quote!(inline) };
     let private = quote!(#root::__private);
     let types = fields.iter().map(|field| unit.field_type(item, field));
     let field_bounds = header.field_bounds(&quote!(#(#types,)*));
@@ -89,7 +91,7 @@ fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) -> Tok
                 }
             }
 
-            #[inline]
+            #[#inline]
             fn __apply #rest(#(#params,)* #producer: #input, #context) -> #result {
                 #body
             }
