@@ -3,7 +3,7 @@
 use crate::case::{Case, Contender, Experiment};
 use crate::programs::{Number, Program, Sort, fib, random_list};
 use crate::{Outcome, plain};
-use inets::{Executor, Host, Rayon, Seq, Stats, Threads};
+use inets::{Executor, Rayon, Seq, Stats, Threads};
 use std::{fs, hint::black_box, time::Instant};
 
 pub const FLAG: &str = "--sample";
@@ -14,7 +14,7 @@ const REPEATS: u32 = 5000;
 inets::inet! {
     use inets::list::Items;
 
-    net make<I: Iterator<Item = i64>>(list: out List<i64>, items: I) { Items(list) ~ { Host(items) } }
+    net make<I: Iterator<Item = i64>>(list: out List<i64>, items: I) { Items(list, items) ~ () }
 
     agent Check(out u64, last: i64, count: u64) >< List<i64>;
     Check(ret, _, count) >< Nil                          => ret ~ count;

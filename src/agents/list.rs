@@ -9,7 +9,7 @@
 //!     use inets::list::{Append, Filter, Fold, ForEach, Items, Length, Map, Zip};
 //!
 //!     net sum_of_even_squares(sum: out i64, limit: i64) {
-//!         Items(numbers) ~ { inets::Host(1..=limit) },
+//!         Items(numbers, 1..=limit) ~ (),
 //!         Filter(even, |n: &i64| n % 2 == 0) ~ numbers,
 //!         Map(squares, |n: i64| n * n) ~ even,
 //!         Fold(sum, 0, |sum: i64, n: i64| sum + n) ~ squares
@@ -35,8 +35,6 @@
 //! assert_eq!(Vec::from_iter(pairs), [(1, 'a'), (2, 'b')]);
 //! # Ok::<(), inets::Error>(())
 //! ```
-
-use crate::Host;
 
 crate::inet! {
     /// `Append(ret, back) ~ front` sends the two lists, joined, to `ret`. See the [module](self)
@@ -101,13 +99,13 @@ crate::inet! {
     ForEach(_) >< Nil             => ;
     ForEach(mut f) >< Cons(x, xs) => let () = f(x); ForEach(f) ~ xs;
 
-    /// `Items(ret) ~ Host(iterator)` sends the list of its items to `ret`, making it during the run,
-    /// so that it need never be in memory all at once. See the [module](self) for an example.
+    /// `Items(ret, iterator) ~ ()` sends the list of its items to `ret`, making it during the run, so
+    /// that it need never be in memory all at once. See the [module](self) for an example.
     #[derive(Debug)]
-    pub agent Items<T, I: Iterator<Item = T>>(ret: out List<T>) >< Host<I>;
-    Items(ret) >< Host(mut items) => let next = items.next(); Item(ret, items) ~ next;
+    pub agent Items<T, I: Iterator<Item = T>>(ret: out List<T>, iterator: I) >< ();
+    Items(ret, mut items) >< () => let next = items.next(); Item(ret, items) ~ next;
 
     agent Item<T, I: Iterator<Item = T>>(out List<T>, I) >< Option<T>;
     Item(ret, _) >< None        => ret ~ Nil;
-    Item(ret, items) >< Some(x) => ret ~ Cons(x, rest), Items(rest) ~ { Host(items) };
+    Item(ret, items) >< Some(x) => ret ~ Cons(x, rest), Items(rest, items) ~ ();
 }

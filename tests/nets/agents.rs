@@ -69,10 +69,10 @@ inets::inet! {
     use inets::list::{Append, Filter, Fold, Items, Length, Map, Zip};
 
     net on_lists(count: out usize, pairs: out List<(String, u32)>, digest: out u32, xs: Vec<u32>, ys: Vec<u32>) {
-        Items(Append(all, Cons(5, Nil))) ~ { inets::Host(xs.into_iter()) },
+        Items(Append(all, Cons(5, Nil)), xs.into_iter()) ~ (),
         Filter(Dup(Length(count), Dup(a, b)), |x: &u32| !x.is_multiple_of(3)) ~ all,
         Map(Zip(pairs, right), |x: u32| x.to_string()) ~ a,
-        Items(right) ~ { inets::Host(ys.into_iter()) },
+        Items(right, ys.into_iter()) ~ (),
         Fold(digest, 1, |digest: u32, x| digest.wrapping_mul(31) ^ x) ~ b
     }
 }
