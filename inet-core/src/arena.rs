@@ -13,16 +13,19 @@ pub(crate) struct Arena {
     parallel: Cell<bool>,
     /// Non-zero once the run must stop. `State::error` says why.
     pub(crate) stopped: Hint,
-    /// The length of `State::ready`.
-    pub(crate) ready: Hint,
+    /// The lengths of `State::offered` and `State::shelved`.
+    pub(crate) offered: Hint,
+    pub(crate) shelved: Hint,
     /// How many more forks should go to other workers.
     pub(crate) demand: Hint,
 }
 
 pub(crate) struct State {
     pub(crate) pool: Pool,
-    /// Tasks that no worker holds, oldest first.
-    pub(crate) ready: TaskList,
+    /// Tasks that workers have put up for others, oldest first.
+    pub(crate) offered: TaskList,
+    /// Tasks of the initial net and those that have made way, oldest first. They go after the offered.
+    pub(crate) shelved: TaskList,
     pub(crate) error: Option<Error>,
     /// Whether part of the net has been lost to an error or a panic.
     pub(crate) broken: bool,
@@ -37,11 +40,18 @@ pub(crate) struct State {
     pub(crate) stats: Stats,
 }
 
+impl State {
+    pub(crate) fn has_tasks(&self) -> bool {
+        !self.offered.is_empty() || !self.shelved.is_empty()
+    }
+}
+
 impl Arena {
     pub(crate) fn new(source: Source) -> Self {
         let state = State {
             pool: Pool::new(source),
-            ready: TaskList::new(),
+            offered: TaskList::new(),
+            shelved: TaskList::new(),
             error: None,
             broken: false,
             budget: 0,
@@ -54,7 +64,8 @@ impl Arena {
             state: Lock::new(state),
             parallel: Cell::new(false),
             stopped: Hint::default(),
-            ready: Hint::default(),
+            offered: Hint::default(),
+            shelved: Hint::default(),
             demand: Hint::default(),
         }
     }
@@ -89,12 +100,12 @@ impl Arena {
         self.stopped.set(1);
     }
 
-    /// Puts `tasks` at the back of the ready list.
+    /// Puts `tasks` at the back of the shelf.
     pub(crate) fn shelve(&self, tasks: TaskList) {
         self.with(|state| {
             state.stats.tasks_spawned += tasks.len() as u64;
-            state.ready.append(tasks);
-            self.ready.set(state.ready.len());
+            state.shelved.append(tasks);
+            self.shelved.set(state.shelved.len());
         });
     }
 

@@ -53,7 +53,7 @@ pub fn begin<'n, P: Producer<'n>>(
     let supply = supply(producer);
     if place.nests && !net.has_stack() {
         core::hint::cold_path();
-        net.slice.end();
+        net.slice.unwind();
         return Err(supply);
     }
     if place.forks && net.in_demand() {
@@ -62,9 +62,9 @@ pub fn begin<'n, P: Producer<'n>>(
     }
     match supply {
         Supply::Now(value) if net.tick() => Ok((value, None)),
-        Supply::Later(port) if net.slice.fuel != 0 => {
+        Supply::Later(port) if let Some(fuel) = net.slice.fuel.checked_sub(1) => {
             let (value, spare) = net.open(port).map_err(Supply::Later)?;
-            net.tick();
+            net.slice.fuel = fuel;
             Ok((value, Some(spare)))
         }
         supply => Err(supply),

@@ -198,6 +198,7 @@ impl<'n> Context<'n> {
     ) -> Result<(), Stop> {
         let to = self.store(agent)?;
         self.join(from, to);
+        self.waited();
         Ok(())
     }
 

@@ -114,7 +114,7 @@ impl<'n> Net<'n, '_> {
         self.context.shelve();
         let outcome = loop {
             let mut refused = false;
-            if !arena.with(|state| state.broken || state.ready.is_empty()) {
+            if !arena.with(|state| state.broken || !state.has_tasks()) {
                 arena.stopped.set(0);
                 let budgeted = limits.interactions.is_some();
                 refused = !Run::conduct(executor, arena, budgeted, limits.cancel);
@@ -157,7 +157,7 @@ fn verdict(arena: &Arena) -> Result<(), Error> {
     let (error, broken, lost, finished) = arena.with(|state| {
         let (broken, lost) = (state.broken, state.lent != 0 || state.workers != 0);
         state.broken |= lost;
-        (state.error.take(), broken, lost, state.ready.is_empty())
+        (state.error.take(), broken, lost, !state.has_tasks())
     });
     match error {
         _ if broken => Err(error.unwrap_or(Error::Broken)),

@@ -150,6 +150,13 @@ pub unsafe fn queue(net: &mut Context<'_>, task: NonNull<Head>) {
     net.queue(unsafe { Ready::new(task) });
 }
 
+/// Says that a consumer found no producer yet on its principal port. Several of these in one step
+/// end the slice, so that a computation on unfinished input makes way for what feeds it.
+#[inline]
+pub fn waited(net: &mut Context<'_>) {
+    net.waited();
+}
+
 /// Queues a pair that has just met at a name. It runs before those that were preempted.
 ///
 /// # Safety

@@ -31,7 +31,7 @@ pub(crate) fn retire(word: &mut AtomicPtr<()>) {
 }
 
 /// A number that steers scheduling. It guards no data, and a stale value costs only time.
-#[derive(Default)]
+#[derive(Debug, Default)]
 #[cfg_attr(not(target_os = "none"), repr(align(64)))]
 pub(crate) struct Hint(AtomicUsize);
 

@@ -4,6 +4,7 @@ mod board;
 mod sync;
 
 use board::Board;
+use crossbeam_utils::sync::WaitGroup;
 use inet_core::executor::{Atomic, Crew, Executor, Run};
 use inet_core::{Error, Failure};
 use std::{fmt, num::NonZeroUsize};
@@ -44,14 +45,21 @@ impl Threads {
     pub fn with_threads(threads: usize) -> Result<Self, Error> {
         Crew::check_size(threads)?;
         let mut pool = Self { board: Arc::new(Board::default()), handles: Vec::new() };
+        let starting = WaitGroup::new();
         for index in 1..threads {
-            let board = Arc::clone(&pool.board);
+            let (board, starting) = (Arc::clone(&pool.board), starting.clone());
+            let serve = move || {
+                drop(starting);
+                board.serve();
+            };
             let builder = thread::Builder::new().name(format!("inets-{index}"));
-            pool.handles.push(builder.spawn(move || board.serve()).map_err(|error| {
+            pool.handles.push(builder.spawn(serve).map_err(|error| {
                 let message = format!("cannot start {threads} threads ({error}): ask for fewer");
                 Error::Executor(Failure::new(message))
             })?);
         }
+        // A thread that has not run yet may sit behind this one on its core for milliseconds.
+        sync::wait_for(starting);
         Ok(pool)
     }
 

@@ -15,3 +15,10 @@ pub(crate) fn poll_briefly(mut done: impl FnMut() -> bool) {
         backoff.snooze();
     }
 }
+
+/// Waits for the rest of `group`, which nothing depends on but speed. Loom cannot see into it.
+pub(crate) fn wait_for(group: crossbeam_utils::sync::WaitGroup) {
+    if !cfg!(loom) {
+        group.wait();
+    }
+}

@@ -162,7 +162,7 @@ fn a_spinning_net_is_cancelled_from_another_thread() {
 }
 
 #[test]
-fn a_worker_sees_the_flag_within_2048_interactions() {
+fn a_worker_sees_the_flag_within_1024_interactions() {
     for backend in Backend::all() {
         for moment in [1, 2048, 5000] {
             let cancel = AtomicBool::new(false);
@@ -170,7 +170,7 @@ fn a_worker_sees_the_flag_within_2048_interactions() {
                 net.link(1, Spin(|count| cancel.store(count >= moment, Relaxed)))?;
                 let outcome = backend.reduce_with(net, Limits::new().cancel(&cancel));
                 assert!(matches!(outcome, Err(Error::Cancelled)));
-                assert!((moment..moment + 2048).contains(&net.stats().interactions));
+                assert!((moment..moment + 1024).contains(&net.stats().interactions));
                 Ok(())
             })
             .unwrap();

@@ -9,7 +9,7 @@
 
 use super::run::{Atomic, Run, Spawn, Task};
 use crate::Error;
-use crate::sync::{POLLS, relax};
+use crate::sync::{Hint, POLLS, relax};
 use alloc::collections::VecDeque;
 use core::num::NonZeroUsize;
 use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
@@ -22,6 +22,9 @@ const MAX_THREADS: usize = 4096;
 const PATIENCE: Duration = Duration::from_micros(30);
 /// How long it is idle before it leaves: several times the cost of waking a thread.
 const LINGER: Duration = Duration::from_micros(250);
+
+/// This many tasks that lack input are a computation unfolding ahead of it, not a pipeline.
+const UNFOLDING: usize = 64;
 
 /// Shares one run among a bounded number of threads, which join when there is work to spare and
 /// leave when there is none.
@@ -66,13 +69,14 @@ pub struct Crew<'a, 'r> {
     members: AtomicUsize,
     /// Those of them that hold tasks.
     busy: AtomicUsize,
+    /// The address of the member that last ran short of input.
+    last_starved: Hint,
 }
 
 struct Member<'c, 'a, 'r> {
     crew: &'c Crew<'a, 'r>,
     recruit: &'c dyn Fn(),
     tasks: VecDeque<Task<'r>>,
-    postponed: VecDeque<Task<'r>>,
 }
 
 impl<'a, 'r> Crew<'a, 'r> {
@@ -81,7 +85,13 @@ impl<'a, 'r> Crew<'a, 'r> {
         if size.get() > 1 {
             run.request_tasks();
         }
-        Self { run, size: size.get(), members: AtomicUsize::new(1), busy: AtomicUsize::new(0) }
+        Self {
+            run,
+            size: size.get(),
+            members: AtomicUsize::new(1),
+            busy: AtomicUsize::new(0),
+            last_starved: Hint::default(),
+        }
     }
 
     /// Refuses a number of threads that is not from 1 to 4,096, before an executor starts them.
@@ -100,8 +110,7 @@ impl<'a, 'r> Crew<'a, 'r> {
     /// `recruit` should have another thread call `work`, without waiting for that. It may take its
     /// time or do nothing: this thread does whatever is left.
     pub fn work(&self, recruit: &dyn Fn()) {
-        let mut member =
-            Member { crew: self, recruit, tasks: VecDeque::new(), postponed: VecDeque::new() };
+        let mut member = Member { crew: self, recruit, tasks: VecDeque::new() };
         let mut worker = None;
         while let Some(first) = self.run.take().or_else(|| self.await_task()) {
             let worker = worker.get_or_insert_with(|| self.run.worker());
@@ -110,14 +119,22 @@ impl<'a, 'r> Crew<'a, 'r> {
             while let Some(task) = next {
                 member.share_surplus();
                 worker.step(task, &mut member);
-                next = member.next();
+                if member.tasks.is_empty() && worker.was_starved() {
+                    member.hold_back();
+                }
+                next = member.tasks.pop_back().or_else(|| self.run.take());
             }
             self.busy.fetch_sub(1, SeqCst);
         }
     }
 
+    fn offered(&self) -> usize {
+        self.run.arena.offered.get()
+    }
+
+    /// How many tasks [`Run::take`] has.
     fn ready(&self) -> usize {
-        self.run.arena.ready.get()
+        self.offered() + self.run.arena.shelved.get()
     }
 
     /// Polls for a task, and gives up this member's place if none comes.
@@ -144,23 +161,28 @@ impl<'a, 'r> Crew<'a, 'r> {
     }
 }
 
-impl<'r> Member<'_, '_, 'r> {
-    #[inline]
-    fn next(&mut self) -> Option<Task<'r>> {
-        let run = self.crew.run;
-        (self.tasks.pop_back())
-            .or_else(|| (self.crew.ready() != 0).then(|| run.take()).flatten())
-            .or_else(|| self.postponed.pop_front())
+impl Member<'_, '_, '_> {
+    /// A member that alone keeps running short of input is chasing the others' producers. It gives
+    /// them a moment, since racing ahead only unfolds more agents that must wait.
+    fn hold_back(&self) {
+        let (crew, me) = (self.crew, core::ptr::from_ref(self).addr());
+        if !POLLS || crew.last_starved.get() != me || crew.ready() < UNFOLDING {
+            return crew.last_starved.set(me);
+        }
+        let (since, mut tries) = (Instant::now(), 0);
+        let others_are_producing = || crew.busy.load(SeqCst) > 1 && crew.last_starved.get() == me;
+        while others_are_producing() && crew.offered() == 0 && since.elapsed() < PATIENCE {
+            relax(&mut tries);
+        }
     }
 
     /// Keeps something on offer, so that a thread that runs dry need not wait for this one.
     #[inline]
     fn share_surplus(&mut self) {
         let crew = self.crew;
-        if crew.size > 1 && crew.ready() == 0 {
+        if crew.size > 1 && crew.offered() == 0 {
             let idle = crew.busy.load(SeqCst) < crew.size;
-            let tasks =
-                if self.tasks.is_empty() && idle { &mut self.postponed } else { &mut self.tasks };
+            let tasks = &mut self.tasks;
             let count = if idle { tasks.len().div_ceil(2) } else { tasks.len().min(1) };
             tasks.drain(..count).for_each(|task| crew.run.put(task));
         }
@@ -188,12 +210,11 @@ impl<'r> Member<'_, '_, 'r> {
 impl<'r> Spawn<'r> for Member<'_, '_, 'r> {
     #[inline]
     fn spawn(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
-        push(&mut self.tasks, task)
-    }
-
-    #[inline]
-    fn postpone(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
-        push(&mut self.postponed, task)
+        if self.tasks.try_reserve(1).is_err() {
+            return Err(task);
+        }
+        self.tasks.push_back(task);
+        Ok(())
     }
 
     fn share(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
@@ -205,17 +226,8 @@ impl<'r> Spawn<'r> for Member<'_, '_, 'r> {
     #[inline]
     fn wants_tasks(&mut self) -> bool {
         let crew = self.crew;
-        let had_none = self.tasks.is_empty() && self.postponed.is_empty();
+        let had_none = self.tasks.is_empty();
         self.share_surplus();
         had_none && crew.ready() == 0 && crew.busy.load(SeqCst) < crew.size
     }
-}
-
-#[inline]
-fn push<'r>(queue: &mut VecDeque<Task<'r>>, task: Task<'r>) -> Result<(), Task<'r>> {
-    if queue.try_reserve(1).is_err() {
-        return Err(task);
-    }
-    queue.push_back(task);
-    Ok(())
 }

@@ -121,12 +121,6 @@ pub trait Spawn<'r> {
     /// stops the run with [`Error::QueueFull`].
     fn spawn(&mut self, task: Task<'r>) -> Result<(), Task<'r>>;
 
-    /// Keeps a task that should wait until the others, and those from [`Run::take`], have run. Such
-    /// tasks go oldest first. Handing the task back is no error: it is then left for `take`.
-    fn postpone(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
-        Err(task)
-    }
-
     /// Keeps a task that another worker should start now, since this one is still inside a rule.
     fn share(&mut self, task: Task<'r>) -> Result<(), Task<'r>> {
         self.spawn(task)
@@ -191,16 +185,21 @@ impl<'r, C: Cells> Run<'r, C> {
         Worker::new(self)
     }
 
-    /// The oldest task that no worker holds: part of the initial net, one that was [`put`](Self::put),
+    /// A task that no worker holds: one that was [`put`](Self::put), or else part of the initial net
     /// or one that has made way for the others. Any step may add to these.
     pub fn take(&self) -> Option<Task<'r>> {
         if self.arena.stopped.get() != 0 {
             return None;
         }
         self.arena.with(|state| {
-            let task = state.ready.pop_front()?;
+            let (list, length) = if state.offered.is_empty() {
+                (&mut state.shelved, &self.arena.shelved)
+            } else {
+                (&mut state.offered, &self.arena.offered)
+            };
+            let task = list.pop_front()?;
+            length.set(list.len());
             state.lent = state.lent.wrapping_add(1);
-            self.arena.ready.set(state.ready.len());
             Some(Task::new(task))
         })
     }
@@ -208,10 +207,10 @@ impl<'r, C: Cells> Run<'r, C> {
     /// Leaves `task` for any worker to [`take`](Self::take).
     pub fn put(&self, task: Task<'r>) {
         self.arena.with(|state| {
-            state.ready.push_back(task.into_ready());
+            state.offered.push_back(task.into_ready());
             state.lent = state.lent.wrapping_sub(1);
             state.stats.tasks_shared += 1;
-            self.arena.ready.set(state.ready.len());
+            self.arena.offered.set(state.offered.len());
         });
     }
 

@@ -12,11 +12,23 @@ use crate::{Context, Error};
 use core::ptr::NonNull;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// Interactions between two polls. That many list cells fit in a first-level cache.
+/// Interactions between two polls.
 pub(super) const FUEL: usize = if cfg!(target_os = "none") { 64 } else { 1024 };
 
 /// Interactions before a long task first makes way for all the others. The gap then doubles.
-const FIRST_TURN: u64 = 1 << 26;
+const FIRST_TURN: u64 = 1 << 20;
+
+/// A few woken consumers wait for their producer to finish, and so get their input in one piece.
+/// This many are a flow of messages, which would only pile up.
+pub(super) const MANY_WOKEN: usize = 16;
+
+/// A step in which this many consumers have had to wait is working on input that is still being
+/// made. Going on would unfold the whole computation into waiting agents, through which the rest of
+/// the input would then trickle, a cell and a cache miss at a time. So the step makes way.
+const MANY_WAITS: usize = 8;
+
+/// It does not if this many tasks wait already, since that would walk a recursion breadth first.
+const BACKLOG: usize = if cfg!(target_os = "none") { 0 } else { 4096 };
 
 #[repr(C)]
 pub(crate) struct Slice<'n> {
@@ -35,6 +47,12 @@ pub(crate) struct Slice<'n> {
     budgeted: bool,
     cancel: Option<&'n AtomicBool>,
     next_turn: u64,
+    /// Consumers that have had to wait in this step.
+    waits: usize,
+    /// Whether that has ended the slice.
+    pub(super) starved: bool,
+    /// Whether the stack's allowance has ended it.
+    pub(super) too_deep: bool,
     /// The executor's queue. It is set only during a step, which borrows it.
     spawner: Option<NonNull<dyn Spawn<'n> + 'n>>,
     pub(super) spawned: u64,
@@ -54,6 +72,9 @@ impl<'n> Slice<'n> {
             budgeted,
             cancel,
             next_turn: FIRST_TURN,
+            waits: 0,
+            starved: false,
+            too_deep: false,
             spawner: None,
             spawned: 0,
         }
@@ -62,6 +83,13 @@ impl<'n> Slice<'n> {
     #[inline]
     pub(super) fn interactions(&self) -> u64 {
         self.drawn - self.fuel as u64
+    }
+
+    /// Ends the slice for want of fuel or, if there is some, of stack.
+    #[inline]
+    pub(crate) fn unwind(&mut self) {
+        self.too_deep |= self.fuel != 0;
+        self.end();
     }
 
     /// Lets nothing more run in place.
@@ -117,7 +145,8 @@ impl<'n> Context<'n> {
     ) -> bool {
         self.slice.floor = stack::pointer().saturating_sub(stack::ALLOWANCE);
         self.slice.spawner = Some(spawner);
-        (self.slice.renewable, self.slice.prolonged) = (renewable, 0);
+        (self.slice.renewable, self.slice.waits) = (renewable, 0);
+        (self.slice.starved, self.slice.too_deep) = (false, false);
         self.draw(fuel)
     }
 
@@ -161,14 +190,12 @@ impl<'n> Context<'n> {
         self.slice.fuel != 0 || (self.slice.renewable && self.renew())
     }
 
-    /// One woken consumer is a pipeline, and should have its input while that is in cache. With
-    /// several, each would get only a share of it, so the producer runs on.
     fn renew(&mut self) -> bool {
         if !self.outbox.is_empty() {
             self.flush();
         }
         let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks());
-        let goes_on = !wanted && self.woken.len() != 1 && !self.turn_is_over();
+        let goes_on = !wanted && self.woken.len() < MANY_WOKEN && !self.turn_is_over();
         self.slice.renewable = goes_on && self.draw(FUEL);
         self.slice.renewable
     }
@@ -192,7 +219,22 @@ impl<'n> Context<'n> {
     /// Doing it often would walk a recursion breadth first, which fills the heap too.
     #[inline]
     pub(super) fn turn_is_over(&self) -> bool {
-        self.cache.growth > self.cache.allowance || self.slice.drawn >= self.slice.next_turn
+        self.slice.starved
+            || self.cache.growth > self.cache.allowance
+            || self.slice.drawn >= self.slice.next_turn
+    }
+
+    /// Records that a consumer has to wait for its producer.
+    #[inline]
+    pub(crate) fn waited(&mut self) {
+        self.slice.waits += 1;
+        if self.slice.waits == MANY_WAITS
+            && self.slice.renewable
+            && (..BACKLOG).contains(&self.arena.shelved.get())
+        {
+            self.slice.starved = true;
+            self.slice.end();
+        }
     }
 
     pub(super) fn start_turn(&mut self) {
@@ -206,7 +248,7 @@ impl<'n> Context<'n> {
     /// would start on its unfinished output.
     #[inline]
     pub(crate) fn queue(&mut self, task: Ready) {
-        self.slice.end();
+        self.slice.unwind();
         self.preempted.push_front(task);
     }
 

@@ -2,18 +2,13 @@
 #![allow(unsafe_code)]
 
 use super::run::{Cells, Run, Spawn, Task};
-use super::slice::{FUEL, Slice};
+use super::slice::{FUEL, MANY_WOKEN, Slice};
 use crate::wire::task::{Ready, TaskList};
 use crate::{Context, Error};
 use core::{mem, ptr::NonNull};
 
 /// A step this short goes straight on to the pairs that it woke.
 const SHORT: u64 = FUEL as u64 / 8;
-
-/// A consumer runs straight after its producer, while the cells are in cache, if the step made at
-/// least this many interactions for each consumer that it woke. Otherwise it waits for more input:
-/// a small batch that fans out would trickle through the net a cell and a cache miss at a time.
-const BATCH: u64 = FUEL as u64 / 2;
 
 /// One thread's means of reducing tasks: free lists, fuel and counts. See
 /// [`Executor`](crate::Executor) for an example.
@@ -22,8 +17,6 @@ pub struct Worker<'r> {
     net: Context<'r>,
     /// Tasks received from the executor.
     received: u64,
-    /// Whether the last step ran out of fuel.
-    was_preempted: bool,
 }
 
 /// Closes the slice however the step ends, and stops the run if it ends in a panic.
@@ -47,16 +40,12 @@ impl<'r> Worker<'r> {
     pub(super) fn new<C: Cells>(run: &Run<'r, C>) -> Self {
         run.arena.with(|state| state.workers += 1);
         let slice = Slice::new(run.arena, run.budgeted, run.cancel);
-        Self { net: Context::new(run.arena, slice), received: 0, was_preempted: false }
+        Self { net: Context::new(run.arena, slice), received: 0 }
     }
 
     /// Reduces `task` and, for a while, the pairs that it leads to. The rest go to `queue`.
     pub fn step(&mut self, task: Task<'r>, queue: &mut impl Spawn<'r>) {
-        // In a pipeline, a batch of list cells passes from stage to stage. If every stage had the
-        // same fuel, a batch that had grown by a cell would shed it at each one, and those strays
-        // would travel alone. With less fuel after a preemption, the batch is halved once instead.
-        let fuel = if self.was_preempted { FUEL } else { 2 * FUEL };
-        self.advance(task, queue, fuel, true);
+        self.advance(task, queue, FUEL, true);
     }
 
     /// Reduces `task` alone: one interaction. Every pair that it makes goes to `queue`, or is left
@@ -65,23 +54,35 @@ impl<'r> Worker<'r> {
         self.advance(task, queue, 1, false);
     }
 
+    /// Whether the last step broke off for want of input.
+    #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
+    pub(super) fn was_starved(&self) -> bool {
+        self.net.slice.starved
+    }
+
     #[inline]
     fn advance(&mut self, task: Task<'r>, queue: &mut impl Spawn<'r>, fuel: usize, goes_on: bool) {
         self.received += 1;
-        let start = self.net.slice.interactions();
         self.reduce(task.into_ready(), queue, fuel, goes_on);
         let net = &mut self.net;
-        self.was_preempted = !net.preempted.is_empty();
+
         if net.turn_is_over() {
             net.start_turn();
-            net.postpone(queue, true);
-        } else if goes_on && net.slice.interactions() - start < BATCH * net.woken.len() as u64 {
-            net.postpone(queue, false);
+            return net.shelve();
         }
-        // The deepest preempted pair ends up above the outer ones, and consumers above them all.
+        // The deepest preempted pair ends up above the outer ones. A single consumer is the next
+        // stage of a pipeline and goes above them all, to get its input while that is in cache, as
+        // do many. A few would each get only a share of it, so they let their producer finish.
+        let pipeline = net.woken.len() == 1 && !net.slice.too_deep;
+        if !pipeline && net.woken.len() < MANY_WOKEN {
+            mem::swap(&mut net.preempted, &mut net.woken);
+        }
         while let Some(task) = net.preempted.pop_front().or_else(|| net.woken.pop_front()) {
-            if let Err(task) = net.hand_over(task, |task| queue.spawn(task)) {
-                net.preempted.push_front(task);
+            // Counted first, so that a task lost to a panic in `spawn` is missed.
+            net.slice.spawned += 1;
+            if let Err(task) = queue.spawn(Task::new(task)) {
+                net.slice.spawned -= 1;
+                net.preempted.push_front(task.into_ready());
                 net.arena.stop(Error::QueueFull);
                 return net.shelve();
             }
@@ -127,45 +128,16 @@ impl<'r> Worker<'r> {
     }
 }
 
-impl<'r> Context<'r> {
-    /// The tasks of this step, in the order in which they should run.
-    fn drain(&mut self, preempted_too: bool) -> TaskList {
-        let mut tasks = TaskList::new();
-        while preempted_too && let Some(task) = self.preempted.pop_front() {
-            tasks.push_front(task);
-        }
-        while let Some(task) = self.woken.pop_front() {
-            tasks.push_front(task);
-        }
-        tasks
-    }
-
+impl Context<'_> {
     /// Leaves this context's tasks for any worker, behind those that wait already.
     pub(crate) fn shelve(&mut self) {
-        let tasks = self.drain(true);
-        self.arena.shelve(tasks);
-    }
-
-    /// Puts the woken tasks, and perhaps the preempted ones, behind all others.
-    fn postpone(&mut self, queue: &mut impl Spawn<'r>, preempted_too: bool) {
-        let mut tasks = self.drain(preempted_too);
-        while let Some(task) = tasks.pop_front() {
-            if let Err(task) = self.hand_over(task, |task| queue.postpone(task)) {
-                tasks.push_front(task);
-                return self.arena.shelve(tasks);
-            }
+        let mut tasks = TaskList::new();
+        while let Some(task) = self.preempted.pop_front().or_else(|| self.woken.pop_front()) {
+            tasks.push_front(task);
         }
-    }
-
-    #[inline]
-    fn hand_over(
-        &mut self,
-        task: Ready,
-        keep: impl FnOnce(Task<'r>) -> Result<(), Task<'r>>,
-    ) -> Result<(), Ready> {
-        // Counted first, so that a task lost to a panic in the executor is missed.
-        self.slice.spawned += 1;
-        keep(Task::new(task)).map_err(Task::into_ready).inspect_err(|_| self.slice.spawned -= 1)
+        if !tasks.is_empty() {
+            self.arena.shelve(tasks);
+        }
     }
 }
 
