@@ -4,6 +4,7 @@
 use crate::sealed::Private;
 pub use crate::wire::cell::Spare;
 use crate::{Consumer, Context, Neg, Pos, Producer, Stop, Value};
+use core::num::NonZeroUsize;
 
 /// A producer in hand, or the port that will supply it.
 #[derive(Debug)]
@@ -71,10 +72,44 @@ pub fn begin<'n, P: Producer<'n>>(
     }
 }
 
+/// What a function gives.
+pub type Returned<'n, T> = Result<Supply<'n, T>, Stop>;
+
 /// Runs `rule` in a frame of its own, so that the quick rules beside it can be inlined.
-#[inline(never)]
-pub fn outline<'n, R>(net: &mut Context<'n>, rule: impl FnOnce(&mut Context<'n>) -> R) -> R {
-    rule(net)
+///
+/// A copy of the fuel goes in and out in a register. Read back from memory, each count would wait
+/// for the store of the one before, and that chain would be the slowest part of a short rule.
+#[inline(always)]
+pub fn outline<'n, T>(
+    net: &mut Context<'n>,
+    rule: impl FnOnce(&mut Context<'n>) -> Returned<'n, T>,
+) -> Returned<'n, T> {
+    #[inline(never)]
+    fn frame<'n, T>(
+        net: &mut Context<'n>,
+        fuel: usize,
+        rule: impl FnOnce(&mut Context<'n>) -> Returned<'n, T>,
+        otherwise: &mut Option<Pos<'n, T>>,
+    ) -> Option<(NonZeroUsize, T)> {
+        net.slice.fuel = fuel;
+        match rule(net) {
+            Ok(Supply::Now(value)) => {
+                return Some((NonZeroUsize::MIN.saturating_add(net.slice.fuel), value));
+            }
+            Ok(Supply::Later(port)) => *otherwise = Some(port),
+            Err(_) => {}
+        }
+        core::hint::cold_path();
+        None
+    }
+
+    let mut otherwise = None;
+    let Some((fuel_and_one, value)) = frame(net, net.slice.fuel, rule, &mut otherwise) else {
+        core::hint::cold_path();
+        return otherwise.map(Supply::Later).ok_or(Stop(()));
+    };
+    net.slice.fuel = fuel_and_one.get() - 1;
+    Ok(Supply::Now(value))
 }
 
 /// The result of a function, which is nearly always in hand.

@@ -196,6 +196,10 @@ impl<'n> Context<'n> {
         from: Pos<'n, T>,
         agent: impl Consumer<'n, T>,
     ) -> Result<(), Stop> {
+        let from = match self.reclaim(from) {
+            Ok(producer) => return self.suspend::<false, _, _>(producer, agent),
+            Err(from) => from,
+        };
         let to = self.store(agent)?;
         self.join(from, to);
         self.waited();

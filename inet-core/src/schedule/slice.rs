@@ -145,7 +145,7 @@ impl<'n> Context<'n> {
     ) -> bool {
         self.slice.floor = stack::pointer().saturating_sub(stack::ALLOWANCE);
         self.slice.spawner = Some(spawner);
-        (self.slice.renewable, self.slice.waits) = (renewable, 0);
+        (self.slice.renewable, self.slice.waits, self.slice.prolonged) = (renewable, 0, 0);
         (self.slice.starved, self.slice.too_deep) = (false, false);
         self.draw(fuel)
     }
@@ -197,6 +197,7 @@ impl<'n> Context<'n> {
         let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks());
         let goes_on = !wanted && self.woken.len() < MANY_WOKEN && !self.turn_is_over();
         self.slice.renewable = goes_on && self.draw(FUEL);
+        self.slice.prolonged = 0;
         self.slice.renewable
     }
 

@@ -158,6 +158,20 @@ impl<'n> Context<'n> {
         Ok(producer)
     }
 
+    /// The producer behind `port`, if this worker has sent it and is still holding that back.
+    #[inline]
+    pub(crate) fn reclaim<T>(&mut self, port: Pos<'n, T>) -> Result<T, Pos<'n, T>> {
+        if self.outbox.withdraw(port.target).is_none() {
+            return Err(port);
+        }
+        // SAFETY: we hold the positive end, so what was held back was the negative end's `FULL`, after
+        // it had put the producer in. With both ends, the cell is ours.
+        let (producer, spare) =
+            unsafe { (Cell::take(port.target), Cell::<T>::vacate(port.target)) };
+        self.recycle(spare);
+        Ok(producer)
+    }
+
     /// Connects a producer to a negative port.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn send<T: Value<'n>>(&mut self, producer: T, port: Neg<'n, T>) {
