@@ -4,6 +4,7 @@
 use crate::sealed::Private;
 pub use crate::wire::cell::Spare;
 use crate::{Consumer, Context, Neg, Pos, Producer, Stop, Value};
+pub use core::hint::cold_path;
 use core::num::NonZeroUsize;
 
 /// A producer in hand, or the port that will supply it.
@@ -53,12 +54,12 @@ pub fn begin<'n, P: Producer<'n>>(
 ) -> Begun<'n, P::Value> {
     let supply = supply(producer);
     if place.nests && !net.has_stack() {
-        core::hint::cold_path();
+        cold_path();
         net.slice.unwind();
         return Err(supply);
     }
     if place.forks && net.in_demand() {
-        core::hint::cold_path();
+        cold_path();
         return Err(supply);
     }
     match supply {
@@ -99,29 +100,35 @@ pub fn outline<'n, T>(
             Ok(Supply::Later(port)) => *otherwise = Some(port),
             Err(_) => {}
         }
-        core::hint::cold_path();
+        cold_path();
         None
     }
 
     let mut otherwise = None;
     let Some((fuel_and_one, value)) = frame(net, net.slice.fuel, rule, &mut otherwise) else {
-        core::hint::cold_path();
+        cold_path();
         return otherwise.map(Supply::Later).ok_or(Stop(()));
     };
     net.slice.fuel = fuel_and_one.get() - 1;
     Ok(Supply::Now(value))
 }
 
-/// The result of a function, which is nearly always in hand.
+/// Runs the rest of a rule out of line.
 #[inline(always)]
-pub fn returned<T>(result: Result<Supply<'_, T>, Stop>) -> Result<Supply<'_, T>, Stop> {
-    match result {
-        Ok(Supply::Now(value)) => Ok(Supply::Now(value)),
-        other => {
-            core::hint::cold_path();
-            other
-        }
+pub fn rarely<'n, R>(
+    net: &mut Context<'n>,
+    rest: impl FnOnce(&mut Context<'n>) -> Result<R, Stop>,
+) -> Result<R, Stop> {
+    #[cold]
+    #[inline(never)]
+    fn frame<'n, R>(net: &mut Context<'n>, rest: impl FnOnce(&mut Context<'n>) -> R) -> R {
+        rest(net)
     }
+
+    let result = frame(net, rest);
+    // Reading the fuel back here spares the usual path from doing so where the two meet.
+    net.slice.fuel = core::hint::black_box(net.slice.fuel);
+    result
 }
 
 /// Connects a pair that [`begin`] handed back.

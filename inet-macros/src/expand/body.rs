@@ -94,6 +94,18 @@ impl Unit<'_> {
     }
 }
 
+/// How many function calls in a rule get a fast path. Each repeats the rest of the rule.
+const MAX_FAST_PATHS: usize = 4;
+
+/// How a rule ends, after its other calls.
+enum Ending<'a> {
+    Call(&'a Call, Form, Option<Jump>),
+    /// By returning this producer.
+    Value(&'a Term),
+    Return(TokenStream),
+}
+
+#[derive(Clone)]
 pub struct Writer<'a> {
     unit: &'a Unit<'a>,
     body: &'a Body,
@@ -142,7 +154,9 @@ impl<'a> Writer<'a> {
     pub fn net(unit: &'a Unit<'a>, item: usize, body: &'a Body, plan: &'a Plan) -> TokenStream {
         let mut writer = Self::new(unit, item, body, plan);
         plan.sends.iter().for_each(|(producer, name)| writer.send(producer, *name));
-        plan.calls.iter().for_each(|call| writer.call(call));
+        for call in &plan.calls {
+            writer.call(call);
+        }
         writer.recycle();
         writer.code
     }
@@ -163,33 +177,65 @@ impl<'a> Writer<'a> {
         let (private, net) = (writer.private(), hidden("net"));
         let last = last_call(unit.scope, plan, result);
         let returned = plan.sends.iter().find(|(_, name)| Some(*name) == result);
-        let mut value = quote!(());
-        if let (Some(result), None, None) = (result, last, returned) {
-            let (pos, neg) = (hidden("result"), input_name(result));
-            writer.code.extend(quote!(let (#pos, #neg) = #net.name()?;));
-            value = quote!(#private::supply(#pos));
-        }
+        let ending = match (result, last, returned) {
+            (None, Some(call), _) => Ending::Call(call, Form::Consumer, jump),
+            (None, None, _) => Ending::Return(quote!(())),
+            (Some(_), Some(call), _) => Ending::Call(call, Form::Function, jump),
+            (Some(_), None, Some((producer, _))) => Ending::Value(producer),
+            (Some(result), None, None) => {
+                let (pos, neg) = (hidden("result"), input_name(result));
+                writer.code.extend(quote!(let (#pos, #neg) = #net.name()?;));
+                Ending::Return(quote!(#private::supply(#pos)))
+            }
+        };
         for (producer, name) in plan.sends.iter().filter(|(_, name)| Some(*name) != result) {
             writer.send(producer, *name);
         }
-        for call in &plan.calls[..plan.calls.len() - usize::from(last.is_some())] {
-            writer.call(call);
+        let calls = &plan.calls[..plan.calls.len() - usize::from(last.is_some())];
+        writer.rest(calls, &ending, MAX_FAST_PATHS)
+    }
+
+    /// A function nearly always returns its result in hand. The rare other case gets its own copy of
+    /// the rest of the rule, so that the usual one works on a plain value.
+    fn rest(mut self, calls: &[Call], ending: &Ending<'_>, mut fast_paths: usize) -> TokenStream {
+        let private = self.private();
+        for (at, call) in calls.iter().enumerate() {
+            if let Some(result) = self.call(call)
+                && fast_paths > 0
+            {
+                fast_paths -= 1;
+                let slow = Self { code: TokenStream::new(), ..self.clone() }.rest(
+                    &calls[at + 1..],
+                    ending,
+                    0,
+                );
+                let net = hidden("net");
+                let slow = match ending {
+                    Ending::Call(_, _, Some(_)) => quote!(#private::cold_path(); #slow),
+                    _ => quote!(return #private::rarely(#net, move |#net| { #slow });),
+                };
+                self.code.extend(quote! {
+                    let #result = match #result {
+                        #private::Supply::Now(#result) => #result,
+                        #private::Supply::Later(#result) => { #slow }
+                    };
+                });
+            }
         }
-        if let Some(call) = last {
-            writer.finish_with(
-                call,
-                if result.is_some() { Form::Function } else { Form::Consumer },
-                jump,
-            );
-            return writer.code;
-        }
-        if let Some((producer, _)) = returned {
-            let producer = writer.producer(producer);
-            value = quote!(#private::supply(#producer));
-        }
-        writer.recycle();
-        writer.code.extend(quote!(return ::core::result::Result::Ok(#value);));
-        writer.code
+        let value = match ending {
+            Ending::Call(call, form, jump) => {
+                self.finish_with(call, *form, jump.as_ref());
+                return self.code;
+            }
+            Ending::Value(producer) => {
+                let producer = self.producer(producer);
+                quote!(#private::supply(#producer))
+            }
+            Ending::Return(value) => value.clone(),
+        };
+        self.recycle();
+        self.code.extend(quote!(return ::core::result::Result::Ok(#value);));
+        self.code
     }
 
     fn private(&self) -> TokenStream {
@@ -313,7 +359,8 @@ impl<'a> Writer<'a> {
         quote!(#path::__call(#arguments #private::supply(#producer), #private::Place { nests: #nests, forks: #forks }, #net))
     }
 
-    fn call(&mut self, call: &Call) {
+    /// If the call is to a function, this gives the variable for its result.
+    fn call(&mut self, call: &Call) -> Option<Ident> {
         let (scope, net) = (self.unit.scope, hidden("net"));
         let statement = match (&call.producer, &call.outputs(scope)[..]) {
             (&Term::Name(name), _) if self.is_new(call, name) => {
@@ -330,8 +377,8 @@ impl<'a> Writer<'a> {
                 let result = self.apply(call);
                 let pos = self.variable(name, Role::In);
                 self.made[name] = true;
-                let private = self.private();
-                quote!(let #pos = #private::returned(#result)?;)
+                self.code.extend(quote!(let #pos = #result?;));
+                return Some(pos);
             }
             _ => {
                 let (producer, consumer) = (
@@ -344,9 +391,10 @@ impl<'a> Writer<'a> {
             }
         };
         self.code.extend(statement);
+        None
     }
 
-    fn finish_with(&mut self, call: &Call, form: Form, jump: Option<Jump>) {
+    fn finish_with(&mut self, call: &Call, form: Form, jump: Option<&Jump>) {
         let (private, net) = (self.private(), hidden("net"));
         let Some(jump) = jump else {
             let result = if form == Form::Function {
@@ -375,7 +423,7 @@ impl<'a> Writer<'a> {
         };
         let deferred = if form == Form::Function {
             let path = self.unit.path(call.consumer.symbol, call.consumer.span);
-            quote!(#path::__defer(#held #next, #place, #net))
+            quote!(#path::__defer(#held #next, #place, #net).map(#private::Supply::Later))
         } else {
             let consumer = self.construct(&call.consumer, arguments);
             quote!(#private::defer(#net, #next, #consumer, #place))

@@ -87,7 +87,9 @@ fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) -> Tok
                         #private::recycle(#net, #spare);
                         Self::__apply(#(#args,)* #producer, #net)
                     }
-                    ::core::result::Result::Err(#producer) => Self::__defer(#(#args,)* #producer, #place, #net),
+                    ::core::result::Result::Err(#producer) => {
+                        Self::__defer(#(#args,)* #producer, #place, #net).map(#private::Supply::Later)
+                    }
                 }
             }
 
@@ -98,11 +100,13 @@ fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) -> Tok
 
             #[cold]
             #[inline(never)]
-            fn __defer #rest(#connection) -> #result {
+            fn __defer #rest(#connection) -> ::core::result::Result<#root::Pos<'n, #output>, #root::Stop>
+            where #bounds
+            {
                 let (#pos, #neg) = #net.name()?;
                 let #spare = Self(#(#stored),*);
                 #private::defer(#net, #producer, #spare, #place)?;
-                ::core::result::Result::Ok(#private::Supply::Later(#pos))
+                ::core::result::Result::Ok(#pos)
             }
         }
     }
