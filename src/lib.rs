@@ -59,7 +59,7 @@ pub use inet_exec_rayon::Rayon;
 #[cfg(feature = "seq")]
 pub use inet_exec_seq::FixedSeq;
 #[cfg(all(feature = "seq", feature = "alloc"))]
-pub use inet_exec_seq::Seq;
+pub use inet_exec_seq::{Profile, Rounds, Seq};
 #[cfg(feature = "threads")]
 pub use inet_exec_threads::Threads;
 

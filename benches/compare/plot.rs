@@ -62,7 +62,8 @@ where
     mesh.x_desc(x)
         .y_desc(y)
         .label_style((FONT, 15))
-        .max_light_lines(0)
+        .max_light_lines(1)
+        .light_line_style(TRANSPARENT)
         .x_labels((right - left) as usize + 2);
     mesh.x_label_formatter(&|x| format!("{x:.0}"))
         .y_label_formatter(&|y| format!("{}", *y as f32))
@@ -196,7 +197,8 @@ fn programs(results: &Results, file: &Path) -> Outcome {
     let mut mesh = chart.configure_mesh();
     mesh.y_desc("milliseconds")
         .label_style((FONT, 15))
-        .max_light_lines(0)
+        .max_light_lines(1)
+        .light_line_style(TRANSPARENT)
         .disable_x_mesh()
         .x_labels(names.len() + 1);
     mesh.x_label_formatter(&name).y_label_formatter(&|y| format!("{y}")).draw()?;

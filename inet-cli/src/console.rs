@@ -1,20 +1,17 @@
 //! Sends a program's output to standard output, and warnings and progress to standard error.
 
-use std::io::{self, BufWriter, ErrorKind, IsTerminal, Stdout, Write};
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
 use inet_lang::{Console, Error, Event, Options, Stats};
 
-use crate::status::Status;
+use crate::status::{Outcome, Refusal, Status};
 use crate::{quantity, render};
 
 /// Often enough for the interpreter, and rarely enough to cost compiled code nothing.
 const PROGRESS_INTERACTIONS: u64 = 1 << 24;
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 const PROGRESS_GAP: Duration = Duration::from_millis(100);
-
-/// Warnings past this many are only counted.
-pub const MAX_SHOWN: usize = 1000;
 
 const CLEAR_LINE: &str = "\r\x1b[K";
 
@@ -25,9 +22,20 @@ pub fn with_progress(options: Options) -> Options {
     if can_redraw { options.progress_every(PROGRESS_INTERACTIONS) } else { options }
 }
 
+/// Writes a command's own result to standard output.
+pub fn print(text: &[u8]) -> Outcome {
+    match io::stdout().write_all(text).and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Refusal {
+            status: Status::Fault,
+            message: format!("cannot write the output: {error}"),
+        }),
+        _ => Ok(Status::Success),
+    }
+}
+
 /// The console for one source.
 pub struct Terminal {
-    out: BufWriter<Stdout>,
+    out: BufWriter<Box<dyn Write>>,
     started: Instant,
     /// The session's interactions before this source.
     earlier: u64,
@@ -41,7 +49,7 @@ impl Terminal {
     pub fn new(before: Stats) -> Self {
         let started = Instant::now();
         Self {
-            out: BufWriter::new(io::stdout()),
+            out: BufWriter::new(Box::new(io::stdout())),
             started,
             earlier: before.interactions,
             next_progress: started + PROGRESS_DELAY,
@@ -49,6 +57,11 @@ impl Terminal {
             warnings: 0,
             has_reduced: false,
         }
+    }
+
+    /// One that discards what the program prints.
+    pub fn muted() -> Self {
+        Self { out: BufWriter::new(Box::new(io::sink())), ..Self::new(Stats::default()) }
     }
 
     /// What this source has used, given the session's totals.
@@ -66,9 +79,7 @@ impl Terminal {
     /// Reports how the source ended.
     pub fn finish(&mut self, error: Option<&Error>) -> Status {
         self.clear_progress();
-        if self.warnings > MAX_SHOWN {
-            render::remark(&format!("{} more warnings are not shown", self.warnings - MAX_SHOWN));
-        }
+        render::unshown(self.warnings, "warnings");
         match error {
             None => Status::Success,
             Some(Error::Output(error)) if error.kind() == ErrorKind::BrokenPipe => Status::Success,
@@ -100,7 +111,7 @@ impl Console for Terminal {
         match event {
             Event::Warning(warning) => {
                 self.warnings += 1;
-                if self.warnings <= MAX_SHOWN {
+                if self.warnings <= render::MAX_SHOWN {
                     render::diagnostic(&warning);
                 }
             }

@@ -6,6 +6,8 @@ mod console;
 mod executor;
 mod inpla_flags;
 mod input;
+mod output;
+mod plot;
 mod quantity;
 mod render;
 mod settings;
@@ -15,15 +17,18 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use commands::{check, repl, run};
+use commands::{check, completions, draw, profile, repl, run};
 use settings::Settings;
 
 const EXAMPLES: &str = "\
 Examples:
   inet run qsort.in -d N=1000     Run a program, overriding its constant N
   inet check qsort.in             List its errors without running it
+  inet draw sort.in -o net.svg    Draw its net
+  inet trace sort.in -o run.html  Step through its reduction in a browser
+  inet profile qsort.in           See how parallel it is
   inet -f qsort.in -t 4           Inpla's own command line
   echo 'a << Add(1, 2); a;' | inet
 
@@ -50,6 +55,10 @@ struct Cli {
 enum Command {
     Run(run::Run),
     Check(check::Check),
+    Draw(draw::Draw),
+    Trace(draw::Trace),
+    Profile(profile::Measure),
+    Completions(completions::Completions),
 }
 
 fn main() -> ExitCode {
@@ -58,6 +67,10 @@ fn main() -> ExitCode {
     let outcome = match (command, file) {
         (Some(Command::Run(run)), _) => run.execute(),
         (Some(Command::Check(check)), _) => check.execute(),
+        (Some(Command::Draw(draw)), _) => draw.execute(),
+        (Some(Command::Trace(trace)), _) => trace.execute(),
+        (Some(Command::Profile(profile)), _) => profile.execute(),
+        (Some(Command::Completions(completions)), _) => completions.execute(Cli::command()),
         (None, None) if std::io::stdin().is_terminal() => repl::execute(&settings),
         (None, file) => run::Run { file: file.unwrap_or_else(|| "-".into()), settings }.execute(),
     };

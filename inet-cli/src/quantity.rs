@@ -30,6 +30,14 @@ pub fn bytes(count: usize) -> String {
     )
 }
 
+/// `1,234,567`
+pub fn grouped(count: u64) -> String {
+    match count {
+        ..1000 => count.to_string(),
+        _ => format!("{},{:03}", grouped(count / 1000), count % 1000),
+    }
+}
+
 /// `1200 interactions, 0.25 s, 3.0 MiB`
 pub fn summary(stats: Stats, seconds: f64) -> String {
     let plural = if stats.interactions == 1 { "" } else { "s" };

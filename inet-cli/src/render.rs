@@ -9,6 +9,11 @@ use codespan_reporting::term::termcolor::{BufferWriter, ColorChoice};
 use codespan_reporting::term::{self, Config};
 use inet_lang::{Diagnostic, Span};
 
+use crate::status::Status;
+
+/// Warnings or errors past this many are only counted.
+pub const MAX_SHOWN: usize = 1000;
+
 /// The bytes shown on each side of a place in a long line. A line may be megabytes long.
 const CONTEXT: usize = 60;
 
@@ -49,7 +54,7 @@ impl Excerpt {
 }
 
 /// Replaces control characters, which a terminal would obey, with as many bytes of `?`.
-fn printable(text: &str) -> String {
+pub fn printable(text: &str) -> String {
     let shown =
         |c: char| if c.is_control() && c != '\t' { "?".repeat(c.len_utf8()) } else { c.into() };
     text.chars().map(shown).collect()
@@ -84,6 +89,29 @@ impl<'a> Files<'a> for Excerpts {
 
     fn line_range(&'a self, id: usize, _: usize) -> Result<Range<usize>, Error> {
         Ok(0..self.0[id].text.len())
+    }
+}
+
+/// Writes a list of them, and gives the status of the first error.
+pub fn diagnostics(diagnostics: &[Diagnostic]) -> Status {
+    // Warnings and errors each have their own allowance, so that neither hides the other.
+    let mut counts = [0, 0];
+    for each in diagnostics {
+        let count = &mut counts[usize::from(each.is_error())];
+        *count += 1;
+        if *count <= MAX_SHOWN {
+            diagnostic(each);
+        }
+    }
+    counts.into_iter().zip(["warnings", "errors"]).for_each(|(count, kind)| unshown(count, kind));
+    let first_error = diagnostics.iter().find(|diagnostic| diagnostic.is_error());
+    first_error.map_or(Status::Success, |error| error.kind().into())
+}
+
+/// Says how many of `count` were past [`MAX_SHOWN`], if any were.
+pub fn unshown(count: usize, kind: &str) {
+    if count > MAX_SHOWN {
+        remark(&format!("{} more {kind} are not shown", count - MAX_SHOWN));
     }
 }
 

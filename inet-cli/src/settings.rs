@@ -36,17 +36,11 @@ impl Constants {
     }
 }
 
+// What every command that reduces a net takes.
 #[derive(Debug, Args)]
-pub struct Settings {
-    #[command(flatten)]
-    pub executor: Choice,
-
+pub struct Bounds {
     #[command(flatten)]
     constants: Constants,
-
-    /// Reduce only the pairs from which a living name can be reached
-    #[arg(short, long)]
-    weak: bool,
 
     /// Seed `rand`
     #[arg(long, value_name = "N", default_value_t = 0)]
@@ -59,6 +53,27 @@ pub struct Settings {
     /// Stop after this many interactions
     #[arg(long, value_name = "N")]
     max_interactions: Option<u64>,
+}
+
+impl Bounds {
+    pub fn options(&self) -> Result<Options, Refusal> {
+        let options = self.constants.options()?.seed(self.seed).max_memory(self.max_memory);
+        Ok(self.max_interactions.into_iter().fold(options, Options::max_interactions))
+    }
+}
+
+// The options of `inet run` and the prompt.
+#[derive(Debug, Args)]
+pub struct Settings {
+    #[command(flatten)]
+    pub executor: Choice,
+
+    #[command(flatten)]
+    bounds: Bounds,
+
+    /// Reduce only the pairs from which a living name can be reached
+    #[arg(short, long)]
+    weak: bool,
 
     /// Report interactions, time and memory on standard error
     #[arg(long)]
@@ -79,11 +94,7 @@ pub struct Settings {
 
 impl Settings {
     pub fn options(&self) -> Result<Options, Refusal> {
-        let mut options = self.constants.options()?.weak(self.weak).seed(self.seed);
-        options = options.full_lists(self.full_lists).max_memory(self.max_memory);
-        if let Some(count) = self.max_interactions {
-            options = options.max_interactions(count);
-        }
+        let mut options = self.bounds.options()?.weak(self.weak).full_lists(self.full_lists);
         if self.no_jit {
             options = options.compile_after(None);
         }

@@ -6,8 +6,13 @@
 #[cfg(feature = "alloc")]
 extern crate alloc;
 
+#[cfg(feature = "alloc")]
+mod rounds;
+
 use inet_core::Error;
 use inet_core::executor::{Executor, Plain, Run, Spawn, Task};
+#[cfg(feature = "alloc")]
+pub use rounds::{Profile, Rounds};
 
 /// Reduces on the calling thread, with a queue that grows as needed.
 ///

@@ -17,7 +17,7 @@
 //! ```
 //!
 //! Rules are interpreted. The `jit` feature compiles the busy ones with Cranelift on x86-64 and
-//! AArch64, which is several times as fast.
+//! AArch64, which is several times as fast. The `draw` feature adds pictures.
 
 #[cfg(not(target_pointer_width = "64"))]
 compile_error!("inet-lang needs a 64-bit target: a cell must hold a 63-bit integer");
@@ -25,6 +25,8 @@ compile_error!("inet-lang needs a 64-bit target: a cell must hold a 63-bit integ
 mod console;
 mod decode;
 mod diagnostic;
+#[cfg(feature = "draw")]
+pub mod draw;
 mod engine;
 mod error;
 mod ir;
@@ -39,6 +41,7 @@ mod word;
 
 pub use console::{Console, Event};
 pub use diagnostic::{Diagnostic, DiagnosticKind, Label};
+pub use engine::RuleCount;
 pub use error::Error;
 pub use inet_core::{Executor, Stats};
 pub use options::Options;

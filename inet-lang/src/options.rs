@@ -19,6 +19,9 @@ pub struct Options {
     pub(crate) constants: Vec<(String, i64)>,
     pub(crate) allow_use: bool,
     pub(crate) weak: bool,
+    /// Whether new active pairs are reported instead of reduced, even in full reduction.
+    pub(crate) is_stepwise: bool,
+    pub(crate) count_rules: bool,
     pub(crate) undo_failures: bool,
     pub(crate) seed: u64,
     pub(crate) full_lists: bool,
@@ -43,6 +46,8 @@ impl Options {
             constants: Vec::new(),
             allow_use: true,
             weak: false,
+            is_stepwise: false,
+            count_rules: false,
             undo_failures: false,
             seed: 0,
             full_lists: false,
@@ -84,6 +89,12 @@ impl Options {
     /// a prompt: each statement that mentions a living name first copies every living term.
     pub fn undo_failures(self, undo_failures: bool) -> Self {
         Self { undo_failures, ..self }
+    }
+
+    /// Counts each rule's interactions for [`Session::rule_counts`](crate::Session::rule_counts).
+    /// Every rule is then interpreted.
+    pub fn count_rules(self, count_rules: bool) -> Self {
+        Self { count_rules, ..self }
     }
 
     /// Seeds `rand`.

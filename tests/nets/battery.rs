@@ -10,12 +10,13 @@ pub static THREADS: LazyLock<[Threads; 3]> =
 pub static RAYON: LazyLock<[Rayon; 3]> =
     LazyLock::new(|| SIZES.map(|n| Rayon::with_threads(n).unwrap()));
 
-/// Evaluates `$run`, which gives `Ok((result, stats))`, on each backend at 1, 2 and 8 threads and in
+/// Evaluates `$run`, which gives `Ok((result, stats))`, on each backend at 1, 2 and 8 threads, in rounds and in
 /// four random orders. All must agree on the result and the interaction count, which this returns.
 macro_rules! everywhere {
     (|$executor:ident| $run:expr) => {{
         let mut outcomes = Vec::new();
         $crate::battery::everywhere!(@each outcomes, [inets::Seq::new()], $executor, $run);
+        $crate::battery::everywhere!(@each outcomes, [inets::Rounds::new()], $executor, $run);
         $crate::battery::everywhere!(@each outcomes, *$crate::battery::THREADS, $executor, $run);
         $crate::battery::everywhere!(@each outcomes, *$crate::battery::RAYON, $executor, $run);
         $crate::battery::everywhere!(@each outcomes, [0, 1, 2, 3].map($crate::shuffled::Shuffled), $executor, $run);

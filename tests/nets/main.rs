@@ -9,4 +9,5 @@ mod backends;
 mod battery;
 mod paper;
 mod results;
+mod rounds;
 mod shuffled;

@@ -1,5 +1,8 @@
 //! One module for each command.
 
 pub mod check;
+pub mod completions;
+pub mod draw;
+pub mod profile;
 pub mod repl;
 pub mod run;

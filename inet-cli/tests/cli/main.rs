@@ -1,6 +1,7 @@
 //! The `inet` command, run as a process.
 
 mod arguments;
+mod pictures;
 mod programs;
 #[cfg(unix)]
 mod terminal;

@@ -140,7 +140,7 @@ impl<'a, 'r> Crew<'a, 'r> {
     /// Polls for a task, and gives up this member's place if none comes.
     fn await_task(&self) -> Option<Task<'r>> {
         let (mut since, mut tries, mut asked) = (None, 0, false);
-        while POLLS && self.busy.load(SeqCst) != 0 && self.run.arena.stopped.get() == 0 {
+        while POLLS && self.busy.load(SeqCst) != 0 && !self.run.is_stopped() {
             if let Some(task) = (self.ready() != 0).then(|| self.run.take()).flatten() {
                 return Some(task);
             }
@@ -193,7 +193,7 @@ impl Member<'_, '_, '_> {
     fn recruit_if_useful(&self) {
         let crew = self.crew;
         // Once the run has stopped, recruits leave as fast as they come, and the tasks stay.
-        while crew.run.arena.stopped.get() == 0 {
+        while !crew.run.is_stopped() {
             let members = crew.members.load(SeqCst);
             if members >= crew.size
                 || crew.ready() <= members.saturating_sub(crew.busy.load(SeqCst))

@@ -185,10 +185,16 @@ impl<'r, C: Cells> Run<'r, C> {
         Worker::new(self)
     }
 
+    /// Whether a limit or a fault has stopped the run.
+    #[inline]
+    pub fn is_stopped(&self) -> bool {
+        self.arena.stopped.get() != 0
+    }
+
     /// A task that no worker holds: one that was [`put`](Self::put), or else part of the initial net
     /// or one that has made way for the others. Any step may add to these.
     pub fn take(&self) -> Option<Task<'r>> {
-        if self.arena.stopped.get() != 0 {
+        if self.is_stopped() {
             return None;
         }
         self.arena.with(|state| {

@@ -54,6 +54,11 @@ impl<'r> Worker<'r> {
         self.advance(task, queue, 1, false);
     }
 
+    /// The interactions that this worker has made.
+    pub fn interactions(&self) -> u64 {
+        self.net.slice.interactions()
+    }
+
     /// Whether the last step broke off for want of input.
     #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
     pub(super) fn was_starved(&self) -> bool {

@@ -1,10 +1,12 @@
 //! What to do for each pair of symbols, worked out when the pair first occurs.
 
+use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, OnceLock};
 
 use super::Engine;
 use crate::ir::{Code, Style, lower};
 use crate::program::{Reaction, Rule, Symbol};
+use crate::word::Word;
 
 #[derive(Debug)]
 pub(super) enum Plan {
@@ -23,6 +25,8 @@ pub(super) struct Case {
     /// The agent that owns the code, then the other.
     pub pair: [Symbol; 2],
     pub plan: Plan,
+    /// Kept only when rules are counted.
+    pub interactions: AtomicU64,
     #[cfg(jit)]
     pub tier: super::jit::Tier,
     next: Link,
@@ -41,7 +45,6 @@ impl Cases {
         Self(Box::new([const { OnceLock::new() }; _]))
     }
 
-    #[cfg(jit)]
     pub fn iter(&self) -> impl Iterator<Item = &Case> {
         let chains =
             self.0.iter().map(|link| std::iter::successors(link.get(), |case| case.next.get()));
@@ -60,6 +63,13 @@ impl Drop for Cases {
 }
 
 impl Engine {
+    /// The case of a pair, and the pair with its owner first.
+    #[inline(always)]
+    pub(super) fn orient(&self, [a, b]: [Word; 2]) -> (&Case, [Word; 2]) {
+        let case = self.case(a.symbol(), b.symbol());
+        (case, if a.symbol() == case.pair[0] { [a, b] } else { [b, a] })
+    }
+
     #[inline]
     pub(super) fn case(&self, a: Symbol, b: Symbol) -> &Case {
         let key = u32::from(a.0.min(b.0)) << 16 | u32::from(a.0.max(b.0));
@@ -80,7 +90,7 @@ impl Engine {
         let mut pair = if rules.rank(b) > rules.rank(a) { [b, a] } else { [a, b] };
         let plan = match rules.find(pair) {
             Some(Reaction::Rule { rule, side }) => {
-                let style = if self.weak { Style::Literal } else { Style::Single };
+                let style = if self.is_stepwise { Style::Literal } else { Style::Single };
                 Plan::Rule {
                     rule: rule.clone(),
                     code: lower(&self.program, pair, rule, side, style),
@@ -95,6 +105,7 @@ impl Engine {
         Box::new(Case {
             pair,
             plan,
+            interactions: AtomicU64::new(0),
             #[cfg(jit)]
             tier: super::jit::Tier::default(),
             next: OnceLock::new(),

@@ -5,16 +5,13 @@ use std::sync::Arc;
 use inet_core::{Stop, raw};
 
 use super::cases::Plan;
-use super::{Fault, Machine};
+use super::{Fault, Machine, VACANT};
 use crate::ir::Code;
 use crate::program::{Rule, Symbol};
 use crate::word::Word;
 
 /// The connection that an interaction leaves to be made last, as a loop instead of a call.
 pub(super) type Next = Result<Option<[Word; 2]>, Stop>;
-
-/// Marks the port of a waiting pair whose integer has not come.
-const VACANT: Word = Word::atom(Symbol::ANY);
 
 /// The polls that a worker passes over while the executor wants tasks to share.
 const SHARING_PATIENCE: usize = 4;
@@ -32,11 +29,27 @@ impl Machine<'_, '_> {
 
     /// Connects two terms. An active pair is left for later.
     pub fn connect(&mut self, a: Word, b: Word) -> Result<(), Stop> {
-        match self.meet(a, b) {
-            Some(pair) if self.engine.weak => self.postpone(pair),
-            Some(pair) => self.wake(pair),
-            None => Ok(()),
+        self.meet(a, b).map_or(Ok(()), |pair| self.leave(pair))
+    }
+
+    /// Leaves an active pair for later. Where steps or rounds are counted, one that lacks an
+    /// integer starts to wait now, so that every pair that is left can interact.
+    pub fn leave(&mut self, mut written: [Word; 2]) -> Result<(), Stop> {
+        while self.engine.is_watched {
+            let (case, pair) = self.engine.orient(written);
+            let [a, b] = match &case.plan {
+                Plan::Native if pair[0].is(Symbol::WAIT) => self.resume(pair),
+                Plan::Rule { rule, code }
+                    if let Some(wait) = self.demand_ints(pair, rule, code)? =>
+                {
+                    wait
+                }
+                _ => break,
+            };
+            let Some(next) = self.meet(a, b) else { return Ok(()) };
+            written = next;
         }
+        if self.engine.is_stepwise { self.postpone(written) } else { self.wake(written) }
     }
 
     /// Resolves the names in a connection, and gives the active pair if that is what remains.
@@ -44,7 +57,7 @@ impl Machine<'_, '_> {
     /// Between two names, the one that takes the other is chosen by kind and age, never by timing,
     /// so that open results print alike on every run.
     #[inline(always)]
-    fn meet(&mut self, mut a: Word, mut b: Word) -> Option<[Word; 2]> {
+    pub fn meet(&mut self, mut a: Word, mut b: Word) -> Option<[Word; 2]> {
         loop {
             (a, b) = (self.settle(a), self.settle(b));
             let a_takes = match (a.is_name(), b.is_name()) {
@@ -65,7 +78,7 @@ impl Machine<'_, '_> {
     /// Whether an interaction may start here and now.
     #[inline(always)]
     fn may_interact(&mut self) -> bool {
-        (self.granted || !self.engine.weak)
+        (self.granted || !self.engine.is_stepwise)
             && raw::has_stack(self.net)
             && (raw::fuel(self.net) != 0 || self.prolong() || raw::refuel(self.net))
     }
@@ -79,21 +92,24 @@ impl Machine<'_, '_> {
 
     /// Takes the fuel for an interaction, if there is any. The caller has checked the stack.
     #[inline(always)]
-    pub(super) fn take_fuel(&mut self) -> bool {
-        (!self.engine.weak && raw::tick(self.net)) || self.take_scarce_fuel()
+    pub(super) fn take_fuel(&mut self, agent: Symbol, other: Word) -> bool {
+        (!self.engine.is_watched && raw::tick(self.net)) || self.take_scarce_fuel(agent, other)
     }
 
     #[cold]
     #[inline(never)]
-    fn take_scarce_fuel(&mut self) -> bool {
+    fn take_scarce_fuel(&mut self, agent: Symbol, other: Word) -> bool {
         let taken = self.may_interact() && raw::tick(self.net);
-        self.granted &= !taken;
+        if taken {
+            self.granted = false;
+            self.engine.count([agent, other.symbol()]);
+        }
         taken
     }
 
     #[cold]
     pub(super) fn postpone(&mut self, pair: [Word; 2]) -> Result<(), Stop> {
-        if self.engine.weak {
+        if self.engine.is_stepwise {
             self.engine.reports().pairs.push(pair);
             return Ok(());
         }
@@ -108,16 +124,36 @@ impl Machine<'_, '_> {
 
     #[inline]
     fn interact(&mut self, written: [Word; 2]) -> Next {
-        let [a, b] = written;
-        let case = self.engine.case(a.symbol(), b.symbol());
-        let pair = if a.symbol() == case.pair[0] { [a, b] } else { [b, a] };
+        let (case, pair) = self.engine.orient(written);
         let (rule, code) = match &case.plan {
             Plan::Rule { rule, code } => (rule, code),
             Plan::Native if pair[0].is(Symbol::WAIT) => return Ok(Some(self.resume(pair))),
             Plan::Native if self.may_interact() => return self.native(pair),
             Plan::Native => return self.postpone(pair).map(|()| None),
+            // The fault belongs to the pair's own step, which weak reduction may never take.
+            Plan::Missing if self.engine.is_stepwise && !self.granted => {
+                return self.postpone(written).map(|()| None);
+            }
             Plan::Missing => return Err(self.fail(Fault::NoRule(written))),
         };
+        if let Some(wait) = self.demand_ints(pair, rule, code)? {
+            return Ok(Some(wait));
+        }
+        let may_interact = self.may_interact();
+        #[cfg(jit)]
+        if may_interact && self.try_compiled(case, pair) {
+            return Ok(None);
+        }
+        if may_interact && self.take_fuel(pair[0].symbol(), pair[1]) {
+            self.interpret(code, pair)
+        } else {
+            self.postpone(pair).map(|()| None)
+        }
+    }
+
+    /// Gives the connection that makes `pair` wait, unless all its `int` ports hold integers.
+    #[inline(always)]
+    fn demand_ints(&mut self, pair: [Word; 2], rule: &Arc<Rule>, code: &Code) -> Next {
         for &(reg, port) in &code.ints {
             let (agent, index) = input(code, pair, reg as usize);
             if !agent.port(index).is_int()
@@ -126,16 +162,7 @@ impl Machine<'_, '_> {
                 return Ok(Some(wait));
             }
         }
-        let may_interact = self.may_interact();
-        #[cfg(jit)]
-        if may_interact && self.try_compiled(case, pair) {
-            return Ok(None);
-        }
-        if may_interact && self.take_fuel() {
-            self.interpret(code, pair)
-        } else {
-            self.postpone(pair).map(|()| None)
-        }
+        Ok(None)
     }
 
     /// Brings an integer to a port of `agent`, or gives the connection that makes `pair` wait.

@@ -127,7 +127,7 @@ impl Word {
 pub(crate) struct Machine<'a, 'n> {
     pub(super) net: &'a mut Context<'n>,
     pub engine: &'a Engine,
-    /// In weak reduction, whether the task's one interaction is still to come.
+    /// In stepwise reduction, whether the task's one interaction is still to come.
     pub(super) granted: bool,
 }
 
@@ -255,7 +255,7 @@ impl<'a, 'n> Machine<'a, 'n> {
         Ok(task.cast())
     }
 
-    /// Hands an active pair to the executor, even in weak reduction.
+    /// Hands an active pair to the executor, even in stepwise reduction.
     pub fn queue(&mut self, pair: [Word; 2]) -> Result<(), Stop> {
         let task = self.task(pair)?;
         // SAFETY: the task is complete, and the engine outlives the net.

@@ -10,11 +10,13 @@ mod jit;
 mod machine;
 mod memory;
 mod native;
+mod tally;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use memory::Machine;
+pub use tally::RuleCount;
 
 use crate::operator::Undefined;
 use crate::options::Options;
@@ -22,6 +24,9 @@ use crate::program::{Program, Rule, Symbol};
 use crate::source::Extent;
 use crate::word::Word;
 use cases::Cases;
+
+/// Marks the port of a waiting pair whose integer has not come.
+pub(crate) const VACANT: Word = Word::atom(Symbol::ANY);
 
 /// Why a reduction cannot go on. Its words stay readable until the net is dropped.
 #[derive(Debug)]
@@ -37,7 +42,7 @@ pub(crate) struct Reports {
     pub fault: Option<Fault>,
     /// Global names whose two ends have met. The session frees them.
     pub consumed: Vec<Word>,
-    /// In weak reduction, the active pairs that have arisen, oldest first.
+    /// In stepwise reduction, the active pairs that have arisen, oldest first.
     pub pairs: Vec<[Word; 2]>,
 }
 
@@ -45,8 +50,13 @@ pub(crate) struct Reports {
 #[derive(Debug)]
 pub(crate) struct Engine {
     pub program: Program,
-    /// Whether new active pairs are reported instead of reduced.
-    weak: bool,
+    /// Whether new active pairs are reported instead of reduced, as for weak reduction.
+    is_stepwise: bool,
+    is_counting: bool,
+    /// Either of those, so that each interaction must be looked at.
+    is_watched: bool,
+    /// The counts from before the rules last changed.
+    earlier_tally: tally::Tally,
     /// The polls, about a thousand interactions apart, that a worker passes over while other pairs
     /// wait. A producer gets that far ahead of its consumer, so it shrinks with the memory limit.
     patience: usize,
@@ -64,15 +74,20 @@ pub(crate) struct Engine {
 impl Engine {
     /// Boxed, since tasks and generated code hold its address.
     pub fn new(options: &Options) -> Box<Self> {
+        let is_stepwise = options.weak || options.is_stepwise;
+        let is_watched = is_stepwise || options.count_rules;
         Box::new(Self {
             program: Program::new(&options.constants, false),
-            weak: options.weak,
+            is_stepwise,
+            is_counting: options.count_rules,
+            is_watched,
+            earlier_tally: tally::Tally::new(),
             patience: (options.max_memory >> 20).min(1024),
             version: 0,
             cases: Cases::new(),
             natives_unchanged: true,
             #[cfg(jit)]
-            jit: jit::Jit::new(options.compile_after.filter(|_| !options.weak)),
+            jit: jit::Jit::new(options.compile_after.filter(|_| !is_watched)),
             random_state: AtomicU64::new(options.seed),
             reports: Mutex::default(),
         })
@@ -85,6 +100,9 @@ impl Engine {
         if self.version != rules.version() {
             self.version = rules.version();
             self.natives_unchanged = !rules.mention(Symbol::DUP) && !rules.mention(Symbol::ERASER);
+            if self.is_counting {
+                self.earlier_tally = self.tally();
+            }
             self.cases = Cases::new();
             #[cfg(jit)]
             self.jit.reset();

@@ -30,7 +30,7 @@ impl Machine<'_, '_> {
             self.link(ports[0], copies[0])?;
             return Ok(Some([ports[1], copies[1]]));
         }
-        if !self.take_fuel() {
+        if !self.take_fuel(symbol, other) {
             return self.postpone([agent, other]).map(|()| None);
         }
         match symbol {
@@ -90,7 +90,9 @@ impl Machine<'_, '_> {
     /// Takes the fuel to erase or copy `term`, if it has no node and so needs no more than that.
     #[inline(always)]
     fn passes(&mut self, native: Symbol, term: Word) -> bool {
-        (term.is_int() || term.address() == 0) && self.is_ordinary(native, term) && self.take_fuel()
+        (term.is_int() || term.address() == 0)
+            && self.is_ordinary(native, term)
+            && self.take_fuel(native, term)
     }
 
     /// Connects `term` to `eraser`, which is `Eraser` or the void that `free` leaves.
@@ -98,7 +100,7 @@ impl Machine<'_, '_> {
         let native = eraser.symbol();
         while raw::has_stack(self.net) {
             term = self.settle(term);
-            if !self.is_ordinary(native, term) || !self.take_fuel() {
+            if !self.is_ordinary(native, term) || !self.take_fuel(native, term) {
                 break;
             }
             let Some(last) = self.engine.arity(term).checked_sub(1) else { return Ok(()) };
@@ -138,7 +140,7 @@ impl Machine<'_, '_> {
             let goes_on = !term.is(Symbol::DUP)
                 && self.is_ordinary(Symbol::DUP, term)
                 && raw::has_stack(self.net)
-                && self.take_fuel();
+                && self.take_fuel(Symbol::DUP, term);
             let arity = if goes_on { self.engine.arity(term) } else { 0 };
             let copies = match arity {
                 0 if goes_on => [term; 2],

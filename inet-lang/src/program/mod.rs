@@ -9,7 +9,7 @@ mod symbols;
 
 use std::collections::HashMap;
 
-pub(crate) use reader::{Reader, Step};
+pub(crate) use reader::{NetStatement, Reader, Step};
 pub(crate) use rules::{Reaction, Ref, Rule, Rules};
 pub(crate) use scope::Wire;
 pub(crate) use symbols::{Shape, Symbol, Symbols};

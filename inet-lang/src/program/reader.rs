@@ -10,10 +10,18 @@ use crate::source::{Source, Span, too_large};
 use crate::syntax::Parser;
 use crate::syntax::tree::{Body, Command, Statement};
 
+/// A checked statement that describes a net.
+#[derive(Debug)]
+pub(crate) struct NetStatement {
+    pub body: Body<Ref>,
+    pub wires: Vec<Wire>,
+    pub span: Span,
+}
+
 /// What is left to do for one statement.
 #[derive(Debug)]
 pub(crate) enum Step {
-    Net(Body<Ref>, Vec<Wire>, Span),
+    Net(NetStatement),
     Command(Command, Span),
     /// It was a definition or a `use`, or it had an error.
     Nothing,
@@ -59,7 +67,7 @@ impl Reader {
             Statement::Command(command) => return Some(Step::Command(command, span)),
             Statement::Net(body) => {
                 if let Some((body, wires)) = checker.net(body) {
-                    return Some(Step::Net(body, wires, span));
+                    return Some(Step::Net(NetStatement { body, wires, span }));
                 }
             }
             Statement::Rule(rule) => checker.define_rule(rule),

@@ -41,9 +41,19 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
-    /// The two patterns as they were written.
+    /// The two patterns as they were written, without the primes that hide built-in agents.
     pub fn title(&self) -> String {
-        excerpt(self.source.span(self.extent).text())
+        let title = excerpt(self.source.span(self.extent).text());
+        if self.is_builtin { title.replace('\'', "") } else { title }
+    }
+
+    /// The patterns and the right-hand side in the source.
+    #[cfg(feature = "draw")]
+    pub fn whole_extent(&self) -> Extent {
+        match self.arms.last() {
+            Some(Arm::Body(body)) => self.extent.to(body.extent),
+            _ => self.extent,
+        }
     }
 }
 

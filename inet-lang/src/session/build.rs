@@ -2,57 +2,79 @@
 
 use inet_core::Stop;
 
+use super::Session;
 use super::globals::{Global, Globals};
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::engine::Machine;
 use crate::operator::{Binary, Unary, Undefined};
-use crate::program::{Ref, Symbol, Wire};
-use crate::source::{Extent, Source};
+use crate::program::{NetStatement, Ref, Symbol, Wire};
+use crate::source::Extent;
 use crate::syntax::Ident;
 use crate::syntax::tree::{Body, Form, Term};
 use crate::word::Word;
 
-pub(super) enum BuildError {
+enum BuildError {
     Arithmetic(Undefined, Extent),
-    OutOfMemory,
+    Stopped,
 }
 
 impl From<Stop> for BuildError {
     fn from(_: Stop) -> Self {
-        Self::OutOfMemory
+        Self::Stopped
     }
 }
 
-/// Fails if the statement mentions a name that has no free end.
-pub(super) fn check_names(
-    globals: &Globals,
-    wires: &[Wire],
-    source: &Source,
-) -> Result<(), Diagnostic> {
-    let is_taken = |wire: &&Wire| {
-        let global = globals.get(wire.name.ident);
-        wire.second_end.is_none()
-            && global.is_some_and(|global| global.is_spent && global.word.far().is_none())
-    };
-    let Some(wire) = wires.iter().find(is_taken) else { return Ok(()) };
-    let span = source.span(wire.name.extent);
-    let message = format!("`{}` occurs more than twice", span.text());
-    let note = "earlier statements have used both of its ends; `ifce;` shows where";
-    Err(Diagnostic::new(DiagnosticKind::Linearity, message).at(span).note(note))
+impl Session {
+    /// Fails if the statement mentions a name that has no free end.
+    pub(super) fn check_names(&self, statement: &NetStatement) -> Result<(), Diagnostic> {
+        let is_taken = |wire: &&Wire| {
+            let global = self.globals.get(wire.name.ident);
+            wire.second_end.is_none()
+                && global.is_some_and(|global| global.is_spent && global.word.far().is_none())
+        };
+        let Some(wire) = statement.wires.iter().find(is_taken) else { return Ok(()) };
+        let span = statement.span.source().span(wire.name.extent);
+        let message = format!("`{}` occurs more than twice", span.text());
+        let note = "earlier statements have used both of its ends; `ifce;` shows where";
+        Err(Diagnostic::new(DiagnosticKind::Linearity, message).at(span).note(note))
+    }
+
+    /// Builds a net whose names have been checked, and adds the living ones that it makes to
+    /// `introduced`.
+    pub(super) fn build_net(
+        &mut self,
+        NetStatement { body, wires, span }: NetStatement,
+        introduced: &mut Vec<Ident>,
+    ) -> Result<(), Diagnostic> {
+        self.engine.prepare();
+        let built = self.net.with(|net| {
+            net.set_memory_limit(self.options.max_memory);
+            let (globals, serial) = (&mut self.globals, &mut self.serial);
+            let machine = Machine::new(net, &self.engine);
+            Builder { machine, globals, serial, introduced }.net(&body, &wires)
+        });
+        built.map_err(|error| match error {
+            BuildError::Arithmetic(why, extent) => {
+                super::explain::arithmetic(why, span.source().span(extent))
+            }
+            // The engine's own fault, if it has one, comes before this.
+            BuildError::Stopped => self.explain(inet_core::Error::OutOfMemory, span),
+        })
+    }
 }
 
-pub(super) struct Builder<'a, 'n> {
-    pub machine: Machine<'a, 'n>,
-    pub globals: &'a mut Globals,
+struct Builder<'a, 'n> {
+    machine: Machine<'a, 'n>,
+    globals: &'a mut Globals,
     /// Counts the global names ever made.
-    pub serial: &'a mut u64,
+    serial: &'a mut u64,
     /// Collects the global names that this statement makes.
-    pub introduced: &'a mut Vec<Ident>,
+    introduced: &'a mut Vec<Ident>,
 }
 
 impl Builder<'_, '_> {
     /// Names that were living before are touched only once nothing can fail but memory.
-    pub fn net(&mut self, body: &Body<Ref>, wires: &[Wire]) -> Result<(), BuildError> {
+    fn net(&mut self, body: &Body<Ref>, wires: &[Wire]) -> Result<(), BuildError> {
         let mut bound = Vec::with_capacity(body.bindings.len());
         for (_, value) in &body.bindings {
             bound.push(self.term(value, &bound, &[])?);
@@ -68,6 +90,7 @@ impl Builder<'_, '_> {
             self.globals.insert(wire.name.ident, Global { word, is_spent: is_old(word) });
             self.introduced.extend((!is_old(word)).then_some(wire.name.ident));
         }
+        let mut pairs = Vec::new();
         for [mut a, b] in connections {
             // As in Inpla, a living name that is connected directly is used up at once.
             let direct = if a.is_name() { a } else { b };
@@ -79,9 +102,9 @@ impl Builder<'_, '_> {
                 let Some(far) = self.machine.arrive(a, b) else { continue };
                 a = far;
             }
-            self.machine.connect(a, b)?;
+            pairs.extend(self.machine.meet(a, b));
         }
-        Ok(())
+        Ok(pairs.into_iter().try_for_each(|pair| self.machine.leave(pair))?)
     }
 
     fn name(&mut self, wire: &Wire) -> Result<Word, Stop> {

@@ -27,7 +27,7 @@ pub(super) fn interrupted() -> Diagnostic {
 
 /// An error inside `rule`. A built-in rule has no place of its own, so the statement stands in.
 fn in_rule(rule: &Rule, extent: Extent, cause: &str, label: String, statement: Span) -> Diagnostic {
-    let title = if rule.is_builtin { rule.title().replace('\'', "") } else { rule.title() };
+    let title = rule.title();
     let origin = if rule.is_builtin { "built-in rule" } else { "rule" };
     let error =
         Diagnostic::new(DiagnosticKind::Runtime, format!("{cause} in the {origin} `{title}`"));

@@ -28,6 +28,11 @@ impl Globals {
         self.by_ident.get(&ident).copied()
     }
 
+    #[cfg(feature = "draw")]
+    pub fn len(&self) -> usize {
+        self.by_ident.len()
+    }
+
     pub fn ident(&self, word: Word) -> Option<Ident> {
         word.is(Symbol::GLOBAL).then(|| self.by_word.get(&word).copied()).flatten()
     }

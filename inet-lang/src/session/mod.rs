@@ -8,7 +8,10 @@ mod globals;
 mod print;
 mod recover;
 mod reduce;
+#[cfg(feature = "draw")]
+mod step;
 
+use std::ops::ControlFlow;
 use std::sync::atomic::Ordering::Relaxed;
 
 use inet_core::raw::OwnedNet;
@@ -16,15 +19,17 @@ use inet_core::{Executor, Stats};
 
 use crate::console::{Console, Event};
 use crate::diagnostic::Diagnostic;
-use crate::engine::Engine;
+use crate::engine::{Engine, RuleCount};
 use crate::error::Error;
 use crate::options::Options;
-use crate::program::{Reader, Step};
+use crate::program::{NetStatement, Reader, Step};
 use crate::source::{Source, Span};
 use crate::syntax::tree::Command;
 use crate::word::Word;
 use globals::Globals;
 use print::PrintState;
+#[cfg(feature = "draw")]
+pub(crate) use step::Stepper;
 
 /// How a source ended, when nothing went wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -123,6 +128,22 @@ impl Session {
         stats
     }
 
+    /// The rules that have been applied, busiest first. Empty without [`Options::count_rules`].
+    ///
+    /// ```
+    /// use inet_lang::{Options, Session, Source};
+    ///
+    /// let mut session = Session::new(Options::new().count_rules(true));
+    /// let source = Source::new("a.in", "Eraser ~ [A, B, C];");
+    /// session.run(source, &inet_exec_seq::Seq::new(), &mut Vec::new())?;
+    /// let busiest = &session.rule_counts()[0];
+    /// assert_eq!((busiest.rule.as_str(), busiest.interactions), ("Eraser >< x:xs", 3));
+    /// # Ok::<(), inet_lang::Error>(())
+    /// ```
+    pub fn rule_counts(&self) -> Vec<RuleCount> {
+        self.engine.rule_counts()
+    }
+
     fn run_statements(
         &mut self,
         source: Source,
@@ -130,6 +151,24 @@ impl Session {
         console: &mut impl Console,
     ) -> Result<Ending, Error> {
         let mut reader = Reader::new(source, self.options.allow_use)?;
+        loop {
+            match self.next_net(&mut reader, console)? {
+                ControlFlow::Continue(statement) => {
+                    console.flush()?;
+                    self.run_net(statement, executor, console)?;
+                    console.event(Event::Reduced(self.stats()));
+                }
+                ControlFlow::Break(ending) => return Ok(ending),
+            }
+        }
+    }
+
+    /// Runs definitions and commands up to the next statement that describes a net.
+    fn next_net(
+        &mut self,
+        reader: &mut Reader,
+        console: &mut impl Console,
+    ) -> Result<ControlFlow<Ending, NetStatement>, Error> {
         let mut diagnostics = Vec::new();
         while let Some(step) = reader.next(&mut self.engine.program, &mut diagnostics) {
             for diagnostic in diagnostics.drain(..) {
@@ -141,16 +180,12 @@ impl Session {
             }
             match step {
                 Step::Nothing => {}
-                Step::Command(Command::Exit, _) => return Ok(Ending::Exit),
+                Step::Command(Command::Exit, _) => return Ok(ControlFlow::Break(Ending::Exit)),
                 Step::Command(command, span) => self.command(command, span, console)?,
-                Step::Net(body, wires, span) => {
-                    console.flush()?;
-                    self.run_net((body, wires, span), executor, console)?;
-                    console.event(Event::Reduced(self.stats()));
-                }
+                Step::Net(statement) => return Ok(ControlFlow::Continue(statement)),
             }
         }
-        Ok(Ending::Finished)
+        Ok(ControlFlow::Break(Ending::Finished))
     }
 
     fn command(

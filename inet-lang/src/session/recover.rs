@@ -25,7 +25,7 @@ pub(super) struct Snapshot {
 impl Session {
     /// `None` if the allocator refuses.
     pub(super) fn snapshot(&mut self) -> Option<Snapshot> {
-        self.net.with(|net| self.globals.sweep(&mut Machine::new(net, &self.engine)));
+        self.sweep();
         self.postponed.append(&mut self.engine.reports().pairs);
         let mut net = OwnedNet::empty();
         let moved = net.with(|net| {

@@ -3,14 +3,11 @@
 use inet_core::{Executor, Limits};
 
 use super::Session;
-use super::build::{BuildError, Builder, check_names};
 use super::globals::beneath;
 use crate::console::{Console, Event};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Machine;
-use crate::program::{Ref, Wire};
-use crate::source::Span;
-use crate::syntax::tree::Body;
+use crate::program::{NetStatement, Wire};
 use crate::word::Word;
 
 type Reduced = Result<(), inet_core::Error>;
@@ -18,40 +15,29 @@ type Reduced = Result<(), inet_core::Error>;
 impl Session {
     pub(super) fn run_net(
         &mut self,
-        (body, wires, span): (Body<Ref>, Vec<Wire>, Span),
+        statement: NetStatement,
         executor: &impl Executor,
         console: &mut impl Console,
     ) -> Result<(), Diagnostic> {
-        check_names(&self.globals, &wires, span.source())?;
-        let touches_old = wires.iter().any(|wire| self.globals.get(wire.name.ident).is_some());
-        let mut before = None;
-        if touches_old || !self.postponed.is_empty() {
+        self.check_names(&statement)?;
+        let is_old = |wire: &Wire| self.globals.get(wire.name.ident).is_some();
+        let (span, mut before) = (statement.span.clone(), None);
+        if statement.wires.iter().any(is_old) || !self.postponed.is_empty() {
             self.print_state.forget_labels();
             if self.options.undo_failures && span.source().path().is_none() {
                 before = self.snapshot();
             }
         }
-        self.engine.prepare();
-        let mut introduced = Vec::new();
-        let built = self.net.with(|net| {
-            net.set_memory_limit(self.options.max_memory);
-            let (globals, serial) = (&mut self.globals, &mut self.serial);
-            let machine = Machine::new(net, &self.engine);
-            Builder { machine, globals, serial, introduced: &mut introduced }.net(&body, &wires)
-        });
-        drop((body, wires));
         self.next_progress =
             self.options.progress_every.map(|n| n.saturating_add(self.stats().interactions));
-        let outcome = match built {
-            Err(BuildError::Arithmetic(why, extent)) => {
-                Err(super::explain::arithmetic(why, span.source().span(extent)))
-            }
-            Err(BuildError::OutOfMemory) => Err(self.explain(inet_core::Error::OutOfMemory, span)),
-            Ok(()) if self.options.weak => {
-                self.reduce_weakly(executor, console).map_err(|e| self.explain(e, span))
-            }
-            Ok(()) => self.reduce(executor, console).map_err(|error| self.explain(error, span)),
-        };
+        let mut introduced = Vec::new();
+        let outcome = self.build_net(statement, &mut introduced).and_then(|()| {
+            let reduced = match self.options.weak {
+                true => self.reduce_weakly(executor, console),
+                false => self.reduce(executor, console),
+            };
+            reduced.map_err(|error| self.explain(error, span))
+        });
         if outcome.is_err() && before.is_some() {
             self.restore(before);
         } else if outcome.is_err() {
@@ -95,24 +81,39 @@ impl Session {
     /// the next statement.
     fn reduce_weakly(&mut self, executor: &impl Executor, console: &mut impl Console) -> Reduced {
         let mut candidates = std::mem::take(&mut self.postponed);
-        self.net.with(|net| self.globals.sweep(&mut Machine::new(net, &self.engine)));
+        self.sweep();
         loop {
             candidates.append(&mut self.engine.reports().pairs);
             let Some(pair) = candidates.pop() else { return Ok(()) };
-            if !pair.into_iter().any(|agent| self.reaches_name(agent)) {
+            if !self.is_needed(pair) {
                 self.postponed.push(pair);
-                continue;
-            }
-            let queued = self.net.with(|net| Machine::new(net, &self.engine).queue(pair));
-            let step = queued.map_err(|_| inet_core::Error::OutOfMemory);
-            if let Err(error) = step.and_then(|()| self.reduce(executor, console)) {
+            } else if let Err(error) = self.reduce_pair(pair, executor, console) {
                 self.postponed.append(&mut candidates);
                 return Err(error);
             }
         }
     }
 
-    fn reaches_name(&self, agent: Word) -> bool {
-        beneath(&self.engine, agent).any(|word| self.globals.ident(word).is_some())
+    /// Makes one interaction of a stepwise reduction.
+    pub(super) fn reduce_pair(
+        &mut self,
+        pair: [Word; 2],
+        executor: &impl Executor,
+        console: &mut impl Console,
+    ) -> Reduced {
+        let queued = self.net.with(|net| Machine::new(net, &self.engine).queue(pair));
+        queued.map_err(|_| inet_core::Error::OutOfMemory)?;
+        self.reduce(executor, console)
+    }
+
+    /// Whether a living name can be reached from `pair`.
+    pub(super) fn is_needed(&self, pair: [Word; 2]) -> bool {
+        let mut words = pair.into_iter().flat_map(|agent| beneath(&self.engine, agent));
+        words.any(|word| self.globals.ident(word).is_some())
+    }
+
+    /// Releases the names whose ends have met.
+    pub(super) fn sweep(&mut self) {
+        self.net.with(|net| self.globals.sweep(&mut Machine::new(net, &self.engine)));
     }
 }

@@ -8,7 +8,10 @@ mod files;
 mod generate;
 mod model;
 mod names;
+#[cfg(feature = "draw")]
+mod pictures;
 mod properties;
 mod reference;
+mod rounds;
 mod runner;
 mod scale;

@@ -1,0 +1,160 @@
+//! The page that steps through a reduction. Each net and each rule is a `template` element, which
+//! the page's script shows in turn, so no text of the program ever passes through that script.
+
+use std::sync::Arc;
+
+use super::diagram::{Diagram, Row};
+use super::flow::Flow;
+use super::svg::{self, escape};
+use super::{
+    MAX_TRACE_AGENTS, MAX_TRACE_STEPS, Picture, advance, live, net_after, rule, too_large,
+};
+use crate::diagnostic::{Diagnostic, DiagnosticKind};
+use crate::options::Options;
+use crate::program::{Program, Reaction, Rule};
+use crate::session::Stepper;
+use crate::source::{Source, Span};
+use crate::word::Word;
+
+/// The most bytes of a statement or a rule that are shown.
+const LONGEST_TEXT: usize = 2000;
+
+/// What led to a net.
+#[derive(Debug)]
+enum Cause {
+    /// The page starts here, in the reduction of this statement.
+    Start(Option<Span>),
+    Statement(Option<Span>),
+    Rule(Arc<Rule>),
+    /// A rule of `Dup`, `Eraser` or `Merger`, by its title.
+    Native(String),
+}
+
+#[derive(Debug)]
+struct Frame {
+    cause: Cause,
+    heading: String,
+    diagram: Diagram,
+}
+
+pub(super) fn write(source: Source, options: &Options, first: u64) -> Result<Picture, Diagnostic> {
+    let name = source.name().to_owned();
+    let mut stepper = Stepper::new(source, options)?;
+    let mut frames = Vec::new();
+    let ending = record(&mut stepper, first, &mut frames).err();
+    if let (Some(error), true) = (&ending, frames.is_empty()) {
+        return Err(error.clone());
+    }
+    let text = html(&name, &frames, ending.as_ref(), &stepper.engine().program);
+    Ok(Picture { text, diagnostics: stepper.warnings.0.into_iter().chain(ending).collect() })
+}
+
+fn record(stepper: &mut Stepper, first: u64, frames: &mut Vec<Frame>) -> Result<(), Diagnostic> {
+    // From the start, even a first net with no active pair is worth a look.
+    let mut diagram = match first {
+        0 if stepper.next_statement()? => live::read(stepper, MAX_TRACE_AGENTS),
+        _ => advance(stepper, first, MAX_TRACE_AGENTS)?,
+    };
+    let statement = stepper.statement.clone();
+    let mut cause = if first == 0 { Cause::Statement(statement) } else { Cause::Start(statement) };
+    loop {
+        let (steps, round) = (stepper.steps, stepper.round);
+        let mut after = diagram.ok_or_else(|| {
+            let error = too_large(&net_after(steps), MAX_TRACE_AGENTS)
+                .note("make the input smaller, or look at one step with `inet draw --steps N`");
+            stepper.statement.iter().cloned().fold(error, Diagnostic::at)
+        })?;
+        let heading = match (&cause, frames.last()) {
+            (Cause::Rule(_) | Cause::Native(_), Some(before)) => {
+                live::mark_new(&before.diagram, &mut after);
+                let round = (!stepper.is_weak()).then(|| format!(", in round {round}"));
+                format!("Step {steps}{}", round.unwrap_or_default())
+            }
+            (Cause::Start(_), _) => format!("After step {steps}"),
+            (_, None) => "The first net".into(),
+            (_, Some(_)) => format!("The next net, after step {steps}"),
+        };
+        frames.push(Frame { cause, heading, diagram: after });
+        let pair = stepper.next_pair();
+        if pair.is_none() && !stepper.next_statement()? {
+            return Ok(());
+        }
+        if frames.len() > MAX_TRACE_STEPS {
+            let message = format!("the page ends at its limit of {MAX_TRACE_STEPS} steps");
+            let advice = format!("go on with `--from {steps}`, or make the input smaller");
+            return Err(Diagnostic::new(DiagnosticKind::Limit, message).note(advice));
+        }
+        cause = match pair {
+            Some(pair) => fire(stepper, pair)?,
+            None => Cause::Statement(stepper.statement.clone()),
+        };
+        diagram = live::read(stepper, MAX_TRACE_AGENTS);
+    }
+}
+
+fn fire(stepper: &mut Stepper, pair: [Word; 2]) -> Result<Cause, Diagnostic> {
+    let pair = pair.map(Word::symbol);
+    stepper.fire()?;
+    Ok(match stepper.engine().program.rules.find(pair) {
+        Some(Reaction::Rule { rule, .. }) => Cause::Rule(rule.clone()),
+        _ => Cause::Native(stepper.engine().title(pair)),
+    })
+}
+
+fn html(name: &str, frames: &[Frame], ending: Option<&Diagnostic>, program: &Program) -> String {
+    let flow = Flow::new(program);
+    let (mut templates, mut rules) = (String::new(), Vec::<&Arc<Rule>>::new());
+    for (index, Frame { cause, heading, diagram }) in frames.iter().enumerate() {
+        let (id, panel) = match cause {
+            Cause::Rule(rule) => match rules.iter().position(|known| Arc::ptr_eq(known, rule)) {
+                Some(number) => (format!("rule-{number}"), None),
+                None => {
+                    rules.push(rule);
+                    (format!("rule-{}", rules.len() - 1), Some(rule_panel(program, rule, &flow)))
+                }
+            },
+            Cause::Native(title) => {
+                (format!("rule-at-{index}"), Some(panel("The rule that fired", None, title)))
+            }
+            Cause::Start(span) | Cause::Statement(span) => {
+                let text = span.as_ref().map_or("", Span::text);
+                (format!("statement-{index}"), Some(panel("The statement", span.as_ref(), text)))
+            }
+        };
+        templates.extend(panel.map(|panel| format!("<template id=\"{id}\">{panel}</template>\n")));
+        templates += &format!(
+            "<template class=\"frame\" data-heading=\"{heading}\" data-cause=\"{id}\">{}</template>\n",
+            svg::net(diagram, &flow).element("")
+        );
+    }
+    let (kind, ending) = match ending {
+        Some(error) => ("stopped", escape(&error.to_string())),
+        None => ("finished", "The program has ended.".into()),
+    };
+    format!(
+        include_str!("page.html"),
+        name = escape(name),
+        net_style = svg::STYLE,
+        page_style = include_str!("page.css"),
+        script = include_str!("page.js"),
+        templates = templates,
+        kind = kind,
+        ending = ending,
+    )
+}
+
+fn rule_panel(program: &Program, rule: &Rule, flow: &Flow) -> String {
+    let span = rule.source.span(rule.whole_extent());
+    let text = if rule.is_builtin { span.text().replace('\'', "") } else { span.text().into() };
+    let panels = rule::panels(program, rule, MAX_TRACE_AGENTS);
+    let picture = panels.map(|panels| svg::row(&Row { title: String::new(), panels }, flow));
+    panel("The rule that fired", Some(&span).filter(|_| !rule.is_builtin), &text)
+        + &picture.map(|picture| picture.element("")).unwrap_or_default()
+}
+
+fn panel(heading: &str, place: Option<&Span>, text: &str) -> String {
+    let place = escape(&place.map_or("built in".into(), Span::to_string));
+    let cut = text.floor_char_boundary(LONGEST_TEXT);
+    let rest = if cut < text.len() { " …" } else { "" };
+    format!("<h2>{heading} <small>{place}</small></h2><pre>{}{rest}</pre>", escape(&text[..cut]))
+}
