@@ -73,5 +73,7 @@ pub mod __private {
 
 /// Runs the Rust in the manual as tests.
 #[cfg(doctest)]
-#[doc = concat!(include_str!("../README.md"), include_str!("../docs/tutorial.md"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/tutorial.md")]
+#[doc = include_str!("../docs/pictures.md")]
 mod manual {}

@@ -59,7 +59,7 @@ impl fmt::Display for Error {
                 "the executor's queue is full: give it a larger capacity, or reduce again to resume"
             }
             Self::BudgetSpent => {
-                "the interaction budget is spent: raise `Limits::interactions`, or reduce again \
+                "the interaction budget is spent: raise `Limits::max_interactions`, or reduce again \
                  to resume"
             }
             Self::Cancelled => {

@@ -9,7 +9,7 @@ use core::sync::atomic::AtomicBool;
 /// use std::sync::atomic::AtomicBool;
 ///
 /// let cancel = AtomicBool::new(false);
-/// let limits = Limits::new().memory(64 << 20).interactions(1_000_000).cancel(&cancel);
+/// let limits = Limits::new().max_memory(64 << 20).max_interactions(1_000_000).cancel(&cancel);
 /// inets::with_net(|net| net.reduce_with(&inets::Seq::new(), limits))?;
 /// # Ok::<(), inets::Error>(())
 /// ```
@@ -23,7 +23,7 @@ pub struct Limits<'a> {
 
 impl<'a> Limits<'a> {
     /// The memory limit of a new net: 1 GiB, or half the address space if that is less.
-    pub const DEFAULT_MEMORY: usize = if usize::BITS > 30 { 1 << 30 } else { usize::MAX / 2 };
+    pub const DEFAULT_MAX_MEMORY: usize = if usize::BITS > 30 { 1 << 30 } else { usize::MAX / 2 };
 
     /// The net's own memory limit, any number of interactions, and no cancellation.
     pub const fn new() -> Self {
@@ -32,14 +32,14 @@ impl<'a> Limits<'a> {
 
     /// Fails with [`OutOfMemory`](crate::Error::OutOfMemory) rather than grow the heap past
     /// `bytes`. Memory that attributes own, such as a `String`'s text, is not counted.
-    pub const fn memory(mut self, bytes: usize) -> Self {
+    pub const fn max_memory(mut self, bytes: usize) -> Self {
         self.memory = Some(bytes);
         self
     }
 
     /// Stops with [`BudgetSpent`](crate::Error::BudgetSpent) after exactly `count` interactions,
     /// if the net needs more.
-    pub const fn interactions(mut self, count: u64) -> Self {
+    pub const fn max_interactions(mut self, count: u64) -> Self {
         self.interactions = Some(count);
         self
     }

@@ -86,7 +86,7 @@ fn scope<'env, R>(
 impl<'n> Net<'n, '_> {
     pub(crate) fn new(arena: &'n Arena) -> Self {
         let context = Context::new(arena, Slice::new(arena, false, None));
-        Self { context, memory_limit: Limits::DEFAULT_MEMORY, env: PhantomData }
+        Self { context, memory_limit: Limits::DEFAULT_MAX_MEMORY, env: PhantomData }
     }
 
     /// Applies rules until no active pair is left. The net can be extended and reduced again.
@@ -125,7 +125,7 @@ impl<'n> Net<'n, '_> {
                 outcome => break outcome,
             }
         };
-        self.set_memory_limit(self.memory_limit);
+        self.set_max_memory(self.memory_limit);
         outcome.map(|()| self.stats())
     }
 
@@ -145,8 +145,8 @@ impl<'n> Net<'n, '_> {
     }
 
     /// Bounds the heap while the net is built, and in reductions that set no
-    /// [limit](Limits::memory) of their own. It starts at [`Limits::DEFAULT_MEMORY`].
-    pub fn set_memory_limit(&mut self, bytes: usize) {
+    /// [limit](Limits::max_memory) of their own. It starts at [`Limits::DEFAULT_MAX_MEMORY`].
+    pub fn set_max_memory(&mut self, bytes: usize) {
         self.memory_limit = bytes;
         self.context.arena.with(|state| state.pool.limit = bytes);
     }

@@ -1,4 +1,6 @@
 //! The fixed limits of the language. Below them, loading takes time and memory linear in the source.
+//!
+//! A later release may raise them.
 
 /// The largest source file, in bytes.
 pub const MAX_SOURCE_BYTES: usize = 256 << 20;

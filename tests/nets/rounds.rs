@@ -28,7 +28,8 @@ fn pipeline(stages: u32, length: u32) -> Profile {
         let list = net.list(0..length)?;
         let list = (0..stages).try_fold(list, |list, _| pass(net, list))?;
         net.reduce(&rounds)?;
-        Ok(assert_eq!(net.read_list(list).count(), length as usize))
+        assert_eq!(net.read_list(list).count(), length as usize);
+        Ok(())
     })
     .unwrap();
     rounds.profile()
@@ -73,7 +74,7 @@ fn a_budget_that_cuts_rounds_short_changes_no_figure() {
     for budget in [1, 2, 7, 64] {
         let rounds = Rounds::new();
         let number = inets::with_net(|net| {
-            let (number, limits) = (fib::fib(net, 12)?, Limits::new().interactions(budget));
+            let (number, limits) = (fib::fib(net, 12)?, Limits::new().max_interactions(budget));
             while let Err(error) = net.reduce_with(&rounds, limits) {
                 assert!(matches!(error, Error::BudgetSpent));
                 assert_eq!(rounds.profile().work(), net.stats().interactions);

@@ -90,7 +90,7 @@ fn finish(backend: &Backend, net: &mut inets::Net<'_, '_>) -> Result<u64, Error>
 fn deep_number(backend: &Backend) -> Result<(), Error> {
     let depth: u64 = size(50_000, 10_000_000);
     with_net(|net| {
-        net.set_memory_limit(usize::MAX);
+        net.set_max_memory(usize::MAX);
         let zero = net.pos(Nat::Zero)?;
         let number = (0..depth).try_fold(zero, |n, _| net.pos(Nat::Succ(n)))?;
         let (counted, rest) = net.duplicate(number)?;

@@ -46,7 +46,7 @@ fn attempt(execute: impl Fn(&Run<'_, Atomic>) -> Result<(), Error>) -> Result<()
     let outcome = with_net(|net| {
         let (number, (out, ret), held) = (fib(net, 12)?, net.name()?, attribute.clone());
         net.link(number, rule(move |number: u64, net| net.link((number, held), ret)))?;
-        let stats = net.reduce_with(&Rogue(execute), Limits::new().interactions(1 << 20))?;
+        let stats = net.reduce_with(&Rogue(execute), Limits::new().max_interactions(1 << 20))?;
         assert_eq!((net.read(out).unwrap().0, stats.interactions - 1), expected_fib(12));
         Ok(())
     });
@@ -179,7 +179,7 @@ fn a_crew_stops_recruiting_once_the_run_has_stopped() {
     });
     let outcome = with_net(|net| {
         (0..3).try_for_each(|_| net.link(0, Spin(|_| ())))?;
-        net.reduce_with(&executor, Limits::new().interactions(100))
+        net.reduce_with(&executor, Limits::new().max_interactions(100))
     });
     assert!(matches!(outcome, Err(Error::BudgetSpent)));
 }

@@ -19,7 +19,7 @@ fn a_growing_net_stops_at_the_memory_limit() {
     for backend in Backend::all() {
         with_net(|net| {
             (0..4).try_for_each(|_| runaway(net))?;
-            let outcome = backend.reduce_with(net, Limits::new().memory(LIMIT));
+            let outcome = backend.reduce_with(net, Limits::new().max_memory(LIMIT));
             assert!(matches!(outcome, Err(Error::OutOfMemory)), "{outcome:?}");
             assert!((LIMIT * 9 / 10..=LIMIT).contains(&net.stats().peak_memory));
             assert!(matches!(backend.reduce(net), Err(Error::Broken)));
@@ -42,7 +42,7 @@ fn a_net_that_doubles_its_pairs_stops_at_the_memory_limit() {
     for backend in Backend::all().filter(|backend| !matches!(backend, Backend::Fixed)) {
         let outcome = with_net(|net| {
             net.link((), Bomb)?;
-            backend.reduce_with(net, Limits::new().memory(1 << 20))
+            backend.reduce_with(net, Limits::new().max_memory(1 << 20))
         });
         assert!(matches!(outcome, Err(Error::OutOfMemory)), "{outcome:?}");
     }
@@ -69,7 +69,7 @@ fn the_default_memory_limit_is_one_gibibyte() {
 #[test]
 fn building_stops_at_the_memory_limit() {
     let outcome = with_net(|net| {
-        net.set_memory_limit(1 << 16);
+        net.set_max_memory(1 << 16);
         let _endless = net.list(0_u64..)?;
         Ok(())
     });
@@ -100,7 +100,7 @@ fn a_spinning_net_stops_at_exactly_its_budget() {
         for budget in [0, 1, 2, 1023, 1024, 2048, 2049, 50_000] {
             with_net(|net| {
                 (0..3).try_for_each(|_| net.link(0, Spin(|_| ())))?;
-                let outcome = backend.reduce_with(net, Limits::new().interactions(budget));
+                let outcome = backend.reduce_with(net, Limits::new().max_interactions(budget));
                 assert!(matches!(outcome, Err(Error::BudgetSpent)), "{outcome:?}");
                 assert_eq!(net.stats().interactions, budget);
                 Ok(())
@@ -116,7 +116,7 @@ fn a_budget_that_is_just_enough_is_not_an_error() {
     for backend in Backend::all() {
         let outcome = with_net(|net| {
             let out = fib(net, 17)?;
-            backend.reduce_with(net, Limits::new().interactions(interactions))?;
+            backend.reduce_with(net, Limits::new().max_interactions(interactions))?;
             net.read(out)
         });
         assert_eq!(outcome.unwrap(), value);
@@ -130,7 +130,7 @@ fn a_net_resumes_after_each_budget_stop_on_any_executor() {
         let (value, interactions) = expected_fib(n);
         with_net(|net| {
             let out = fib(net, n)?;
-            let limits = Limits::new().interactions(budget);
+            let limits = Limits::new().max_interactions(budget);
             let outcomes = backends.iter().cycle().map(|backend| backend.reduce_with(net, limits));
             let stops = outcomes.take_while(|end| matches!(end, Err(Error::BudgetSpent))).count();
             assert_eq!(stops as u64, (interactions - 1) / budget);
@@ -225,7 +225,7 @@ fn errors_say_what_to_change() {
     for (error, advice) in [
         (Error::OutOfMemory, "raise its memory limit"),
         (Error::QueueFull, "larger capacity"),
-        (Error::BudgetSpent, "raise `Limits::interactions`"),
+        (Error::BudgetSpent, "raise `Limits::max_interactions`"),
         (Error::Cancelled, "clear the flag"),
         (Error::Unresolved, "look for a dropped port"),
         (Error::Broken, "build a new one"),

@@ -168,7 +168,7 @@ fn an_attribute_may_run_a_net_while_it_is_torn_down() {
         let mut total = 0;
         let outcome = with_net(|net| {
             net.erase(Host(Restless(&backend, &mut total)))?;
-            backend.reduce_with(net, Limits::new().interactions(0))
+            backend.reduce_with(net, Limits::new().max_interactions(0))
         });
         assert!(matches!(outcome, Err(Error::BudgetSpent)));
         assert_eq!(total, 144);

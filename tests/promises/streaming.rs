@@ -19,7 +19,7 @@ fn a_generator_feeds_a_sum_in_bounded_memory() {
     for backend in one_thread() {
         with_net(|net| {
             let total = triangle(net, length)?;
-            let stats = backend.reduce_with(net, Limits::new().memory(LIMIT))?;
+            let stats = backend.reduce_with(net, Limits::new().max_memory(LIMIT))?;
             assert_eq!(net.read(total)?, length * (length + 1) / 2);
             println!("{length} elements on {backend:?}: {} bytes", stats.peak_memory);
             Ok(())
@@ -35,7 +35,8 @@ fn an_endless_producer_does_not_starve_a_consumer_that_comes_later() {
             let ((list, end), (_total, ret)) = (net.name()?, net.name()?);
             net.link(u64::MAX, Countdown(end))?;
             start(net, move |net| net.link(list, Sum(ret, 0)))?;
-            let limits = Limits::new().memory(LIMIT).interactions(size(800_000, 200_000_000));
+            let limits =
+                Limits::new().max_memory(LIMIT).max_interactions(size(800_000, 200_000_000));
             backend.reduce_with(net, limits)
         });
         assert!(matches!(outcome, Err(Error::BudgetSpent)), "{outcome:?}");
@@ -48,7 +49,7 @@ fn an_endless_loop_does_not_starve_the_rest_of_the_net() {
         let outcome = with_net(|net| {
             net.link(0, Spin(|_| ()))?;
             let out = triangle(net, 10)?;
-            let stopped = backend.reduce_with(net, Limits::new().interactions(1_200_000));
+            let stopped = backend.reduce_with(net, Limits::new().max_interactions(1_200_000));
             assert!(matches!(stopped, Err(Error::BudgetSpent)));
             net.read(out)
         });
@@ -98,7 +99,7 @@ fn memory_that_one_worker_frees_is_reused_by_the_other() {
             let (list, end) = net.name()?;
             net.link(list, Tally(consumed))?;
             start(net, move |net| produce(net, end, length, consumed))?;
-            backend.reduce_with(net, Limits::new().memory(LIMIT))
+            backend.reduce_with(net, Limits::new().max_memory(LIMIT))
         });
         println!("{length} elements on {backend:?}: {} bytes", outcome.unwrap().peak_memory);
         assert_eq!(consumed.load(Relaxed), length);

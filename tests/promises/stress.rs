@@ -50,7 +50,7 @@ fn run(backend: &Backend, seed: u64) -> Result<(), Error> {
         let list = net.list(items.clone())?;
         let sorted = sort.build(net, list)?;
         let limits = match dice.u8(..4) {
-            0 => Limits::new().interactions(dice.u64(500..5000)),
+            0 => Limits::new().max_interactions(dice.u64(500..5000)),
             _ => Limits::new(),
         };
         let stats = loop {

@@ -37,6 +37,7 @@ fn the_examples_give_their_known_results() {
         ("fib", "N=22", "17711"),
         ("ack", "N=6", "509"),
         ("nqueen", "N=8", "92"),
+        ("records", "N=40", "37600"),
         ("bsort", "N=400", "Sorted(400)"),
         ("isort", "N=700", "Sorted(700)"),
         ("qsort", "N=5000", "Sorted(5000)"),

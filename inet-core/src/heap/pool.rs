@@ -68,7 +68,7 @@ pub(super) enum Blocks {
 impl Pool {
     pub(crate) fn new(source: Source) -> Self {
         let (chunks, batches) = (ptr::null_mut(), [ptr::null_mut(); Class::COUNT]);
-        Self { source, chunks, batches, size: 0, limit: Limits::DEFAULT_MEMORY }
+        Self { source, chunks, batches, size: 0, limit: Limits::DEFAULT_MAX_MEMORY }
     }
 
     /// # Safety

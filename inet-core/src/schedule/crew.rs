@@ -1,9 +1,9 @@
 //! Work sharing among threads, for executors that can start a helper on demand.
 //!
-//! Each member keeps a private stack of tasks and moves its oldest to the run's ready list
+//! Each member keeps a private stack of tasks and moves its oldest to the run's own list
 //! whenever that runs low. A member that finds nothing polls for a moment, then leaves.
 //!
-//! **No task is stranded.** Only members add to the ready list, and a member leaves only after it
+//! **No task is stranded.** Only members add to that list, and a member leaves only after it
 //! has seen, under the lock, that the list is empty. So once all have left, the run is over. The
 //! two counters only decide when to recruit and how long to poll.
 

@@ -113,7 +113,7 @@ fn a_budget_is_exact_and_the_run_resumes() {
         let pool = Threads::with_threads(2)?;
         with_net(|net| {
             let out = relay(net)?;
-            let stopped = net.reduce_with(&pool, Limits::new().interactions(2));
+            let stopped = net.reduce_with(&pool, Limits::new().max_interactions(2));
             assert!(matches!(stopped, Err(Error::BudgetSpent)));
             assert_eq!(net.stats().interactions, 2);
             assert_eq!(net.reduce(&pool)?.interactions, 3);

@@ -1,12 +1,8 @@
-//! Places a diagram on the page: `dagre` ranks the nodes and routes the wires, and each port then
-//! goes on its agent's outline.
+//! Places a diagram on the page: a shape for each node, and each port on its agent's outline.
 
 use std::f64::consts::FRAC_PI_2;
 
-use dagre::graph::{Graph, GraphOptions};
-use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
-
-use super::diagram::{Activity, Diagram, Node, PRINCIPAL};
+use super::diagram::{Diagram, Node, PRINCIPAL};
 use super::flow::Flow;
 use super::ports::clockwise;
 
@@ -55,7 +51,8 @@ pub(super) fn lay_out(diagram: &Diagram, flow: &Flow) -> Layout {
         shapes: shapes.collect(),
         routes: vec![Route::default(); diagram.wires.len()],
     };
-    layout.rank(diagram, flow);
+    super::rank::arrange(&mut layout, diagram, flow);
+    layout.fit();
     // The ranking knows nothing of clockwise, so its mirror image may suit the ports better.
     let plain = layout.place_ports(diagram, flow);
     layout.mirror();
@@ -80,71 +77,7 @@ fn shape(node: &Node, ports: usize) -> Shape {
     Shape { label, centre: [0.0; 2], radii }
 }
 
-/// The nodes in an order that depends only on the net's shape, so that a step moves few of them.
-fn walk(diagram: &Diagram) -> Vec<usize> {
-    let (ports, nodes) = (diagram.ports(), &diagram.nodes);
-    let mut waiting: Vec<_> = (0..nodes.len()).rev().collect();
-    waiting.sort_by_key(|&node| nodes[node].symbol.is_none());
-    let (mut order, mut seen) = (Vec::new(), vec![false; nodes.len()]);
-    while let Some(node) = waiting.pop() {
-        if !std::mem::replace(&mut seen[node], true) {
-            order.push(node);
-            let far =
-                |&(_, wire, side): &(_, usize, usize)| diagram.wires[wire].ends[1 - side].node;
-            waiting.extend(ports[node].iter().rev().map(far));
-        }
-    }
-    order
-}
-
 impl Layout {
-    fn rank(&mut self, diagram: &Diagram, flow: &Flow) {
-        let mut graph: Graph<NodeLabel, EdgeLabel> =
-            Graph::with_options(GraphOptions { multigraph: true, ..GraphOptions::default() });
-        let (order, ports, mut edges) = (walk(diagram), diagram.ports(), Vec::new());
-        // The keys sort as the nodes were walked.
-        let mut keys = vec![String::new(); order.len()];
-        for (index, &node) in order.iter().enumerate() {
-            let [width, height] = self.shapes[node].radii.map(|radius| 2.0 * radius);
-            keys[node] = format!("n{index:05}");
-            graph.set_node(&keys[node], Some(NodeLabel { width, height, ..NodeLabel::default() }));
-        }
-        // Clockwise along the bottom of an agent is from right to left.
-        for &(_, index, side) in order.iter().flat_map(|&node| ports[node].iter().rev()) {
-            let wire = diagram.wires[index];
-            let [from, to] = [side, 1 - side].map(|side| &keys[wire.ends[side].node]);
-            if from != to && flow.source(diagram, wire.ends) == side {
-                let weight = if wire.activity == Activity::None { 1 } else { 4 };
-                let (label, name) =
-                    (EdgeLabel { weight, ..EdgeLabel::default() }, index.to_string());
-                graph.set_edge(from, to, Some(label), Some(&name));
-                edges.push((index, side, from, to, name));
-            }
-        }
-        let options = LayoutOptions {
-            nodesep: 30.0,
-            ranksep: 36.0,
-            tie_keep_first: true,
-            ..LayoutOptions::default()
-        };
-        if !order.is_empty() {
-            dagre::layout(&mut graph, Some(options));
-        }
-        for (shape, key) in self.shapes.iter_mut().zip(&keys) {
-            shape.centre = graph.node(key).and_then(|n| Some([n.x?, n.y?])).unwrap_or_default();
-        }
-        for (index, side, from, to, name) in edges {
-            let points = graph.edge(from, to, Some(&name)).map_or(&[][..], |edge| &edge.points);
-            // The first and last are on the nodes' boxes.
-            let inner = points.get(1..points.len().saturating_sub(1)).unwrap_or_default();
-            self.routes[index].bends = inner.iter().map(|point| [point.x, point.y]).collect();
-            if side == 1 {
-                self.routes[index].bends.reverse();
-            }
-        }
-        self.fit();
-    }
-
     fn points(&mut self) -> impl Iterator<Item = (&mut Point, Point)> {
         let bends = self.routes.iter_mut().flat_map(|route| &mut route.bends);
         let shapes = self.shapes.iter_mut().map(|shape| (&mut shape.centre, shape.radii));

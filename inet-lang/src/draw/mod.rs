@@ -10,6 +10,7 @@ mod layout;
 mod live;
 mod page;
 mod ports;
+mod rank;
 mod rule;
 mod svg;
 

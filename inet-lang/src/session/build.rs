@@ -48,7 +48,7 @@ impl Session {
     ) -> Result<(), Diagnostic> {
         self.engine.prepare();
         let built = self.net.with(|net| {
-            net.set_memory_limit(self.options.max_memory);
+            net.set_max_memory(self.options.max_memory);
             let (globals, serial) = (&mut self.globals, &mut self.serial);
             let machine = Machine::new(net, &self.engine);
             Builder { machine, globals, serial, introduced }.net(&body, &wires)

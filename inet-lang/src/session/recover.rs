@@ -29,7 +29,7 @@ impl Session {
         self.postponed.append(&mut self.engine.reports().pairs);
         let mut net = OwnedNet::empty();
         let moved = net.with(|net| {
-            net.set_memory_limit(usize::MAX);
+            net.set_max_memory(usize::MAX);
             let machine = Machine::new(net, &self.engine);
             Mover { machine, old: &self.globals, moved: HashMap::new() }.all(&self.postponed)
         });

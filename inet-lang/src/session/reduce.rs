@@ -58,7 +58,7 @@ impl Session {
             let pause = self.next_progress.into_iter().chain(self.last_interaction).min();
             let mut limits = Limits::new();
             if let Some(pause) = pause {
-                limits = limits.interactions(pause.saturating_sub(done));
+                limits = limits.max_interactions(pause.saturating_sub(done));
             }
             if let Some(flag) = &self.options.cancel {
                 limits = limits.cancel(flag);

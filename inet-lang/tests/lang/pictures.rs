@@ -104,6 +104,15 @@ fn every_shape_of_net_is_laid_out_as_well_formed_svg() {
 }
 
 #[test]
+fn a_tangle_keeps_every_wire() {
+    let names = Vec::from_iter((0..60).map(|n| format!("x{n}")));
+    let backwards = Vec::from_iter(names.iter().rev().cloned());
+    let text = format!("a ~ [{}], b ~ [{}];", names.join(","), backwards.join(","));
+    let svg = net(&text, 0, Format::Svg).unwrap().text;
+    assert_eq!(svg.matches("class=\"wire").count(), 2 * 61 + 60);
+}
+
+#[test]
 fn no_two_agents_overlap() {
     let text = "a ~ T(T(LongerName, B), T(x, [1, 2, y])), Dup(x, y) ~ (C, D, E);";
     let svg = net(text, 0, Format::Svg).unwrap().text;
@@ -161,7 +170,7 @@ fn a_trace_marks_what_fires_and_what_that_makes() {
     let page = trace("Append(r, [2]) ~ [1], Eraser ~ [];", 0);
     let count = |class| Vec::from_iter(frames(&page).iter().map(|f| f.matches(class).count()));
     // A pair is two agents and a wire.
-    assert_eq!(count(" next"), [3, 3, 3, 0]);
+    assert_eq!(count(" active next"), [3, 3, 3, 0]);
     assert_eq!(count(" new\""), [0, 2, 0, 0]);
     assert!(frames(&page)[3].contains("Step 3, in round 2"));
 }

@@ -44,7 +44,7 @@ fn fail_at_every_interaction<A: Attribute>(backend: &Backend) {
         outcome.map(Result::unwrap).is_some()
     });
     let stops = sweep::<A>(|point| {
-        let (limits, fuse) = (Limits::new().interactions(point as u64), Fuse::inert());
+        let (limits, fuse) = (Limits::new().max_interactions(point as u64), Fuse::inert());
         let outcome = with_net(|net| run::<A>(net, backend, limits, &fuse));
         assert!(matches!(outcome, Ok(()) | Err(Error::BudgetSpent)), "{outcome:?}");
         outcome.is_ok()
@@ -58,7 +58,7 @@ fn fail_at_every_allocation<A: Attribute>(backend: &Backend) {
     let (step, fuse) = (size_of::<A>().max(32) / 4, Fuse::inert());
     let limited = sweep::<A>(|point| {
         !ran_out(with_net(|net| {
-            net.set_memory_limit(point * step);
+            net.set_max_memory(point * step);
             run::<A>(net, backend, Limits::new(), &fuse)
         }))
     });
@@ -115,7 +115,7 @@ fn an_attribute_whose_drop_panics() {
     let fuse = Fuse::inert();
     for backend in backends() {
         for budget in 0..=INTERACTIONS as u64 {
-            let limits = Limits::new().interactions(budget);
+            let limits = Limits::new().max_interactions(budget);
             let panics = sweep::<Bomb>(|point| {
                 Bomb::ledger().panic_at_drop(point);
                 catch_planted(|| with_net(|net| run::<Bomb>(net, &backend, limits, &fuse)))

@@ -1,0 +1,110 @@
+//! Has `dagre` put a diagram's nodes in ranks and route its wires between them.
+
+use dagre::graph::{Graph, GraphOptions};
+use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
+
+use super::diagram::{Activity, Diagram};
+use super::flow::Flow;
+use super::layout::{Layout, Point};
+
+/// Routing takes time in the square of the ranks that wires cross. A net whose wires would cross
+/// more than this many each, beyond a first hundred, is a tangle: only a tree of them is routed.
+const RANKS_PER_WIRE: usize = 4;
+
+/// A wire, as it points down the page.
+#[derive(Clone, Copy)]
+struct Edge {
+    wire: usize,
+    /// The side of the wire that `from` is on.
+    side: usize,
+    from: usize,
+    to: usize,
+}
+
+/// Sets the centre of each shape and the bends of each route, except one from a node to itself.
+pub(super) fn arrange(layout: &mut Layout, diagram: &Diagram, flow: &Flow) {
+    let ((order, tree), ports) = (walk(diagram), diagram.ports());
+    // Clockwise along the bottom of an agent is from right to left.
+    let ends = order.iter().flat_map(|&node| ports[node].iter().rev());
+    let edges = ends.filter_map(|&(_, wire, side)| {
+        let ends = diagram.wires[wire].ends;
+        let (from, to) = (ends[side].node, ends[1 - side].node);
+        (from != to && flow.source(diagram, ends) == side).then_some(Edge { wire, side, from, to })
+    });
+    let edges: Vec<_> = edges.collect();
+    let is_tangle = ranks_crossed(order.len(), &edges) > 100 + RANKS_PER_WIRE * edges.len();
+
+    let mut graph: Graph<NodeLabel, EdgeLabel> =
+        Graph::with_options(GraphOptions { multigraph: true, ..GraphOptions::default() });
+    // The keys sort as the nodes were walked.
+    let mut keys = vec![String::new(); order.len()];
+    for (index, &node) in order.iter().enumerate() {
+        let [width, height] = layout.shapes[node].radii.map(|radius| 2.0 * radius);
+        keys[node] = format!("n{index:05}");
+        graph.set_node(&keys[node], Some(NodeLabel { width, height, ..NodeLabel::default() }));
+    }
+    for &Edge { wire, from, to, .. } in edges.iter().filter(|edge| !is_tangle || tree[edge.wire]) {
+        let weight = if diagram.wires[wire].activity == Activity::None { 1 } else { 4 };
+        let label = EdgeLabel { weight, ..EdgeLabel::default() };
+        graph.set_edge(&keys[from], &keys[to], Some(label), Some(&wire.to_string()));
+    }
+    let options =
+        LayoutOptions { nodesep: 30.0, ranksep: 36.0, tie_keep_first: true, ..Default::default() };
+    dagre::layout(&mut graph, Some(options));
+
+    for (shape, key) in layout.shapes.iter_mut().zip(&keys) {
+        shape.centre = graph.node(key).and_then(|n| Some([n.x?, n.y?])).unwrap_or_default();
+    }
+    for Edge { wire, side, from, to } in edges {
+        let routed = graph.edge(&keys[from], &keys[to], Some(&wire.to_string()));
+        let [a, b] = [from, to].map(|node| layout.shapes[node].centre);
+        let mut bends: Vec<Point> = match routed.map(|edge| &edge.points[..]) {
+            // The first and last are on the nodes' boxes.
+            Some([_, inner @ .., _]) => inner.iter().map(|point| [point.x, point.y]).collect(),
+            _ => vec![[a[0].midpoint(b[0]), a[1].midpoint(b[1])]],
+        };
+        if side == 1 {
+            bends.reverse();
+        }
+        layout.routes[wire].bends = bends;
+    }
+}
+
+/// The nodes in an order that depends only on the net's shape, so that a step moves few of them,
+/// and for each wire whether the walk went along it.
+fn walk(diagram: &Diagram) -> (Vec<usize>, Vec<bool>) {
+    let (ports, nodes) = (diagram.ports(), &diagram.nodes);
+    let mut waiting: Vec<(usize, Option<usize>)> =
+        (0..nodes.len()).rev().map(|node| (node, None)).collect();
+    waiting.sort_by_key(|&(node, _)| nodes[node].symbol.is_none());
+    let (mut order, mut tree) = (Vec::new(), vec![false; diagram.wires.len()]);
+    let mut seen = vec![false; nodes.len()];
+    while let Some((node, wire)) = waiting.pop() {
+        if !std::mem::replace(&mut seen[node], true) {
+            order.push(node);
+            wire.into_iter().for_each(|wire| tree[wire] = true);
+            for &(_, wire, side) in ports[node].iter().rev() {
+                waiting.push((diagram.wires[wire].ends[1 - side].node, Some(wire)));
+            }
+        }
+    }
+    (order, tree)
+}
+
+/// The total length of the edges if every node lay as low as it can. The layout does no worse.
+fn ranks_crossed(nodes: usize, edges: &[Edge]) -> usize {
+    let mut below = vec![Vec::new(); nodes];
+    edges.iter().for_each(|edge| below[edge.from].push(edge.to));
+    let (mut heights, mut seen) = (vec![0_usize; nodes], vec![false; nodes]);
+    // Each node is visited twice: before those below it, and after them.
+    let mut visits: Vec<_> = (0..nodes).map(|node| (node, false)).collect();
+    while let Some((node, is_second)) = visits.pop() {
+        if is_second {
+            heights[node] = below[node].iter().map(|&next| heights[next] + 1).max().unwrap_or(0);
+        } else if !std::mem::replace(&mut seen[node], true) {
+            visits.push((node, true));
+            visits.extend(below[node].iter().map(|&next| (next, false)));
+        }
+    }
+    edges.iter().map(|edge| heights[edge.from].abs_diff(heights[edge.to])).sum()
+}
