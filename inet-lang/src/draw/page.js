@@ -28,15 +28,17 @@ function show(wanted) {
   // Both nets have one scale, so that they can be compared.
   const fits = shown.flatMap(([pane, svg]) => {
     const { width, height } = svg.viewBox.baseVal;
-    return [pane.clientWidth / width, pane.clientHeight / height];
+    return [(pane.offsetWidth - 1) / width, (pane.offsetHeight - 1) / height];
   });
   const scale = Math.max(SMALLEST_SCALE, Math.min(1.2, ...fits));
   for (const [, svg] of shown) {
     svg.setAttribute("width", Math.floor(svg.viewBox.baseVal.width * scale));
     svg.setAttribute("height", Math.floor(svg.viewBox.baseVal.height * scale));
   }
-  for (const agent of document.querySelectorAll("#before .agent.next, #after .agent.new")) {
-    if (scale === SMALLEST_SCALE) agent.scrollIntoView({ block: "nearest", inline: "nearest" });
+  if (scale === SMALLEST_SCALE) {
+    for (const changed of ["#before .agent.next", "#after .agent.new"]) {
+      document.querySelector(changed)?.scrollIntoView({ block: "center", inline: "center" });
+    }
   }
 }
 
