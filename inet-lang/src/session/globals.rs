@@ -3,7 +3,7 @@
 //! A statement that mentions a name once holds one end of it, and the table keeps the other for a
 //! later statement. After that the name is spent, but can be printed until its ends meet.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use crate::engine::{Engine, Machine};
 use crate::program::Symbol;
@@ -81,7 +81,7 @@ impl Globals {
 /// Every word below `root`, not counting `root` itself.
 ///
 /// Terms are trees, except that the table's word for a spent name is a third reference to its
-/// cell. So a cycle can only lead back to `root`.
+/// cell, and that a merger's inputs share a node. So a cycle leads back to `root` or to a merger.
 pub(super) fn beneath(engine: &Engine, root: Word) -> impl Iterator<Item = Word> {
     let expand = |waiting: &mut Vec<Word>, word: Word| {
         if word.is_name() {
@@ -90,11 +90,11 @@ pub(super) fn beneath(engine: &Engine, root: Word) -> impl Iterator<Item = Word>
             waiting.extend((0..engine.arity(word)).rev().map(|index| word.port(index)));
         }
     };
-    let mut waiting = Vec::new();
+    let (mut waiting, mut mergers) = (Vec::new(), HashSet::new());
     expand(&mut waiting, root);
     std::iter::from_fn(move || {
         let word = waiting.pop()?;
-        if word != root {
+        if word != root && (!word.is(Symbol::MERGING) || mergers.insert(word)) {
             expand(&mut waiting, word);
         }
         Some(word)

@@ -1,6 +1,6 @@
 //! Writes terms as Inpla prints them, at any depth.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
 use super::globals::Globals;
@@ -50,6 +50,11 @@ pub(super) fn shown(name: Word) -> Option<Word> {
     name.far().filter(|far| !far.is(Symbol::WAIT) && !far.is(Symbol::VOID))
 }
 
+/// Whether `agent` is an input of a merger whose output is connected to something.
+fn is_feeding(agent: Word) -> bool {
+    agent.is(Symbol::MERGING) && (!agent.port(0).is_name() || shown(agent.port(0)).is_some())
+}
+
 impl Printer<'_> {
     /// Prints what `name` is connected to.
     pub fn far_end(&mut self, name: Word, out: &mut impl Write) -> io::Result<()> {
@@ -61,11 +66,15 @@ impl Printer<'_> {
 
     /// Prints `term`, which hangs from `root` if that is given.
     pub fn term(&mut self, term: Word, root: Option<Word>, out: &mut impl Write) -> io::Result<()> {
-        let mut jobs = vec![Job::Term(term)];
+        let (mut jobs, mut mergers) = (vec![Job::Term(term)], HashSet::new());
         while let Some(job) = jobs.pop() {
             match job {
                 Job::Term(term) => match self.follow(term, root, self.keeps_names) {
                     name if name.is_name() => self.name(name, root, out)?,
+                    // Its inputs share its consumer, which may lead back to one of them.
+                    merger if is_feeding(merger) && !mergers.insert(merger) => {
+                        write!(out, "{}(...)", self.engine.program.name(Symbol::MERGING))?
+                    }
                     agent => self.agent(agent, &mut jobs, out)?,
                 },
                 Job::Ports(agent, index) if index == self.engine.arity(agent) => {

@@ -97,3 +97,16 @@ fn weak_reduction_leaves_pairs_that_no_name_needs() {
     let program = "Spin >< (int n) => Spin ~ n; Spin ~ 0, No ~ Rule, a << Add(1, 2); a;";
     assert_eq!(output_with(program, &Options::new().weak(true)), "3\n");
 }
+
+#[test]
+fn a_merger_that_feeds_itself_can_be_printed_counted_and_freed() {
+    let net = "echo(r) >< x:xs => r ~ x:w, echo(w) ~ xs;
+        Merger(out) ~ (input, back), echo(back) ~ out, box ~ Box(open);";
+    for options in [Options::new(), Options::new().weak(true)] {
+        let run = |commands: &str| output_with(&format!("{net} {commands}"), &options);
+        assert_eq!(run("input;"), "_MergerP(echo(_MergerP(...)))\n");
+        assert!(run("memstat;").starts_with("Using "));
+        assert_eq!(run("free box input; ifce;"), "<NO-INTERFACE>\n");
+        assert_eq!(run("lone ~ Box(a); free a; lone;"), "Box(a)\n");
+    }
+}
