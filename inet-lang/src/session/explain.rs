@@ -72,7 +72,11 @@ impl Session {
                 with_range(why, in_rule(&rule, extent, why.message(), label, statement))
             }
             Fault::NotInteger { rule, port, found } => {
-                let cause = format!("an `int` port holds `{}`", self.quote(found));
+                let cause = match found.symbol() {
+                    Symbol::WAIT => "an `int` port is connected to another `int` port".into(),
+                    Symbol::VOID => "an `int` port is connected to a freed term".into(),
+                    _ => format!("an `int` port holds `{}`", self.quote(found)),
+                };
                 in_rule(
                     &rule,
                     rule.ports[port].name.extent,

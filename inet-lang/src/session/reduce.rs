@@ -22,7 +22,8 @@ impl Session {
         self.check_names(&statement)?;
         let is_old = |wire: &Wire| self.globals.get(wire.name.ident).is_some();
         let (span, mut before) = (statement.span.clone(), None);
-        if statement.wires.iter().any(is_old) || !self.postponed.is_empty() {
+        let is_separate = !statement.wires.iter().any(is_old) && self.postponed.is_empty();
+        if !is_separate {
             self.print_state.forget_labels();
             if self.options.undo_failures && span.source().path().is_none() {
                 before = self.snapshot();
@@ -43,6 +44,10 @@ impl Session {
         } else if outcome.is_err() {
             self.is_damaged = true;
             introduced.into_iter().for_each(|ident| self.globals.remove(ident));
+            if is_separate {
+                self.postponed = Vec::new();
+                self.engine.reports().pairs.clear();
+            }
         }
         outcome
     }
@@ -82,8 +87,13 @@ impl Session {
     fn reduce_weakly(&mut self, executor: &impl Executor, console: &mut impl Console) -> Reduced {
         let mut candidates = std::mem::take(&mut self.postponed);
         self.sweep();
+        // A pair of agents without ports takes no room in the heap, but does take room here.
+        let most_pairs = self.options.max_memory / size_of::<[Word; 2]>();
         loop {
             candidates.append(&mut self.engine.reports().pairs);
+            if candidates.len() + self.postponed.len() > most_pairs {
+                return Err(inet_core::Error::OutOfMemory);
+            }
             let Some(pair) = candidates.pop() else { return Ok(()) };
             if !self.is_needed(pair) {
                 self.postponed.push(pair);

@@ -53,6 +53,22 @@ fn an_agent_that_reaches_an_int_port_late_is_named() {
 }
 
 #[test]
+fn an_int_port_that_no_integer_can_reach_is_explained() {
+    let cause = |net: &str| {
+        let error = failure(&format!("f(r, int a) >< (int b) => r ~ a + b; {net};"));
+        error.message().replace(" in the rule `f(r, int a) >< (int b)`", "")
+    };
+    assert_eq!(
+        cause("f(r, x) ~ 1, f(s, x) ~ 2"),
+        "an `int` port is connected to another `int` port"
+    );
+    assert_eq!(
+        cause("a ~ [x], b ~ [x]; free a; b ~ [y], f(r, y) ~ 1"),
+        "an `int` port is connected to a freed term"
+    );
+}
+
+#[test]
 fn a_missing_rule_is_explained() {
     let rules = "size(r) >< Leaf => r ~ 1; size(r) >< Node(a) => size(r) ~ a;";
     let note = |net: &str| failure(&format!("{rules} {net};")).notes()[0].clone();
@@ -84,6 +100,18 @@ fn endless_growth_stops_at_the_memory_limit() {
     let error =
         failure_with(&format!("{GROW} grow(r, []) ~ 1;"), &Options::new().max_memory(1 << 20));
     assert_eq!(error.message(), "out of memory: the limit is 1048576 bytes");
+}
+
+#[test]
+fn pairs_that_weak_reduction_puts_off_count_as_memory_and_go_with_their_statement() {
+    for litter in ["A ~ B", "A(n) ~ B(n)"] {
+        let options = Options::new().weak(true).max_memory(1 << 18).max_interactions(1 << 20);
+        let mut session = Session::new(options);
+        let mut run = |text: &str| run_in(&mut session, text, &Seq::new());
+        let error = run(&format!("f(r) >< (int n) => {litter}, f(r) ~ n; f(r) ~ 0;")).unwrap_err();
+        assert_eq!(error.message(), "out of memory: the limit is 262144 bytes");
+        assert_eq!(run("x << Add(1, 2); x;").unwrap().0, "3\n");
+    }
 }
 
 #[test]
