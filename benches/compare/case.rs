@@ -32,14 +32,34 @@ pub enum Contender {
     Join,
     Inet,
     Inpla,
+    /// Seq on several threads, each with a whole net of its own. The time is for one net, so this
+    /// shows how well the machine itself scales.
+    Copies,
 }
 
 impl Contender {
-    pub const ALL: [Self; 7] =
-        [Self::Seq, Self::Threads, Self::Rayon, Self::Plain, Self::Join, Self::Inet, Self::Inpla];
+    pub const ALL: [Self; 8] = [
+        Self::Seq,
+        Self::Threads,
+        Self::Rayon,
+        Self::Plain,
+        Self::Join,
+        Self::Inet,
+        Self::Inpla,
+        Self::Copies,
+    ];
 
     pub fn name(self) -> &'static str {
-        ["seq", "threads", "rayon", "plain Rust", "rayon::join", "inet run", "Inpla"][self as usize]
+        [
+            "seq",
+            "threads",
+            "rayon",
+            "plain Rust",
+            "rayon::join",
+            "inet run",
+            "Inpla",
+            "copies of seq",
+        ][self as usize]
     }
 }
 
@@ -90,7 +110,7 @@ pub fn inpla_binary(threads: usize) -> Option<PathBuf> {
 }
 
 pub fn plan(options: &Options) -> Vec<Case> {
-    use Contender::{Inet, Inpla, Join, Plain, Rayon, Seq, Threads};
+    use Contender::{Copies, Inet, Inpla, Join, Plain, Rayon, Seq, Threads};
     let size_of = |program: &str, standard| options.sizes.get(program).copied().unwrap_or(standard);
     let (fewest, most) = (options.threads[0], options.threads[options.threads.len() - 1]);
     let ends = if fewest == most { vec![most] } else { vec![fewest, most] };
@@ -122,7 +142,8 @@ pub fn plan(options: &Options) -> Vec<Case> {
     for Standard { name, size: standard, files: [ours, theirs] } in SEVEN {
         let size = size_of(name, standard);
         let mut add = |who, source| add(Experiment::Programs, name, size, who, source);
-        typed.iter().chain(&[(Plain, 1)]).for_each(|&who| add(who, None));
+        let copies = (most > 1).then_some((Copies, most));
+        typed.iter().chain(&copies).chain(&[(Plain, 1)]).for_each(|&who| add(who, None));
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/inpla");
         let ours = (folder.join(format!("{ours}.in")), size != standard);
         let variants = match std::env::var_os("INPLA_PROGRAMS").filter(|_| size == standard) {

@@ -42,6 +42,20 @@ fn typed(program: Program, executor: &impl Executor, size: u32) -> Outcome<(u64,
     })
 }
 
+fn copies(program: Program, size: u32, count: usize) -> Outcome<(u64, Stats)> {
+    let copy = || typed(program, &Seq::new(), size).map_err(|error| error.to_string());
+    let outcomes = std::thread::scope(|scope| {
+        let others: Vec<_> = (1..count).map(|_| scope.spawn(copy)).collect();
+        let own = copy();
+        let others = others.into_iter().map(|other| other.join().map_err(|_| "a copy panicked")?);
+        [own].into_iter().chain(others).collect::<Result<Vec<_>, _>>()
+    })?;
+    if outcomes.iter().any(|outcome| outcome.0 != outcomes[0].0) {
+        return Err("the copies disagree".into());
+    }
+    Ok(outcomes[0])
+}
+
 fn fib_by_join(n: i64) -> i64 {
     if n <= fib::CUTOFF {
         return fib::plain(n);
@@ -104,6 +118,7 @@ pub fn run(arguments: &[String]) -> Outcome {
             let pool = Rayon::with_threads(threads)?;
             sample(repeats, || typed(program, &pool, size))
         }
+        Some(Contender::Copies) => sample(repeats, || copies(program, size, threads)),
         Some(Contender::Join) if program == Program::Number(Number::FibWithCutoff) => {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
             let job = || pool.install(|| fib_by_join(black_box(size).into())).unsigned_abs();

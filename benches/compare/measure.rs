@@ -125,6 +125,9 @@ fn sample(case: &Case, answer: u64, inet: &Path) -> Outcome<Sample> {
             sample.seconds = seconds.parse()?;
         }
     }
+    if case.contender == Contender::Copies {
+        sample.seconds /= case.threads as f64;
+    }
     Ok(sample)
 }
 

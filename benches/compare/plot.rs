@@ -169,7 +169,9 @@ fn programs(results: &Results, file: &Path) -> Outcome {
     let shown = |row: &&Row| {
         let pool = matches!(row.case.contender, Contender::Threads)
             && !(2..=cores()).contains(&row.case.threads);
-        !pool && row.case.contender != Contender::Rayon && row.case.program != "qsort-traits"
+        !pool
+            && !matches!(row.case.contender, Contender::Rayon | Contender::Copies)
+            && row.case.program != "qsort-traits"
     };
     let rows = results.of(Experiment::Programs).filter(shown);
     let (names, labels) = (

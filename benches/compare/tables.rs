@@ -88,6 +88,9 @@ pub fn report(results: &Results) -> String {
         grid(results, Scaling, "CPU migrations / tasks spawned / tasks shared", counts),
         grid(results, Cutoff, "Fibonacci with the cut-off, milliseconds", millis),
         grid(results, Programs, "Whole process, milliseconds", millis),
+        grid(results, Programs, "Speed-up over seq", |row| {
+            format!("{:.2}", speed_up(results, row))
+        }),
         grid(results, Programs, "Peak resident memory, MB", |row| {
             format!("{:.1}", row.megabytes())
         }),
