@@ -113,6 +113,15 @@ pub fn outline<'n, T>(
     Ok(Supply::Now(value))
 }
 
+/// Runs an agent's other rules in a frame of their own, so that its base cases can be inlined.
+#[inline(never)]
+pub fn apart<'n>(
+    net: &mut Context<'n>,
+    rules: impl FnOnce(&mut Context<'n>) -> Result<(), Stop>,
+) -> Result<(), Stop> {
+    rules(net)
+}
+
 /// Runs the rest of a rule out of line.
 #[inline(always)]
 pub fn rarely<'n, R>(

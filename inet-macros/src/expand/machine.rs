@@ -104,6 +104,51 @@ impl<'a> Machine<'a> {
         })
     }
 
+    /// How many of the head's first rules are base cases that its callers should inline: they call
+    /// nothing, and have no guard, so that trying them twice has no effect. Only an agent that
+    /// recurses in a new frame has any.
+    pub fn base_cases(&self) -> usize {
+        let head = self.members[0];
+        let nests = |plan: &Plan| {
+            let nested = plan.calls.split_last().map_or(&[][..], |(_, nested)| nested);
+            nested.iter().any(|call| call.recurs && call.consumer.symbol.item == head)
+        };
+        let Some(program) =
+            self.unit.program.filter(|_| self.unit.plans.iter().flatten().any(nests))
+        else {
+            return 0;
+        };
+        let rules = program.rules[head].iter().zip(&self.unit.plans[head]);
+        let count =
+            rules.take_while(|(rule, plan)| rule.guard.is_none() && plan.calls.is_empty()).count();
+        if count < program.rules[head].len() { count } else { 0 }
+    }
+
+    /// Statements that return if one of the [base cases](Self::base_cases) applies. Otherwise they
+    /// leave the fields, as a loop holds them, and the producer in their variables.
+    pub fn write_base_cases(&self) -> TokenStream {
+        let head = self.members[0];
+        let rules = self.unit.program.into_iter().flat_map(|program| &program.rules[head]);
+        let rules = rules.zip(&self.unit.plans[head]).take(self.base_cases());
+        let arms = rules.map(|(rule, plan)| self.arm(0, rule, plan, false));
+        let (pair, spare, private) = (self.pair(head), hidden("spare"), &self.unit.scope.root);
+        let other = hidden("other");
+        quote! {
+            let mut #spare = ::core::option::Option::None::<#private::__private::Spare<'n, ()>>;
+            let #pair = match #pair { #(#arms)* #other => #other };
+        }
+    }
+
+    /// What the rules of `item` match: its attributes and the producer. Ports stay out of it, so
+    /// that rustc's errors about the match show only the user's patterns.
+    fn pair(&self, item: usize) -> TokenStream {
+        let fields = self.unit.declarations[item].fields().into_iter().enumerate();
+        let attributes =
+            fields.filter(|(_, field)| field.role == Role::Attribute).map(|(at, _)| field_name(at));
+        let producer = hidden("producer");
+        quote!((#(#attributes,)* #producer))
+    }
+
     /// The body of a function that starts with the head's fields and producer in `arguments`.
     pub fn write(&self, arguments: &TokenStream) -> TokenStream {
         if self.unit.program.is_none() {
@@ -140,26 +185,26 @@ impl<'a> Machine<'a> {
     fn member(&self, at: usize) -> TokenStream {
         let item = self.members[at];
         let rules = self.unit.program.into_iter().flat_map(|program| &program.rules[item]);
-        let arms = rules.zip(&self.unit.plans[item]).map(|(rule, plan)| self.arm(at, rule, plan));
+        // A rule may be written out several times, and only one copy should be linted.
+        let original = at == 0 && self.form == Form::Consumer;
+        let arms = rules
+            .zip(&self.unit.plans[item])
+            .map(|(rule, plan)| self.arm(at, rule, plan, original));
         let (state, spare) = (state(at), hidden("spare"));
         let (producer, place) = (hidden("producer"), self.unit.declarations[item].name.span());
         let fields = || self.unit.declarations[item].fields().into_iter().enumerate();
         let held =
             fields().filter(|(_, field)| self.form.holds(field.role)).map(|(at, _)| field_name(at));
-        // Ports stay out of the match, so that rustc's errors about it show only the user's patterns.
-        let attributes = fields()
-            .filter(|(_, field)| field.role == Role::Attribute)
-            .map(|(at, _)| field_name(at));
-        let pair = hidden_at("pair", place);
+        let (pair, matched) = (hidden_at("pair", place), self.pair(item));
         let choice = quote_spanned!(place=> match #pair { #(#arms)* });
         quote! {
             let ((#(#held,)* #producer,), mut #spare) = #state;
-            let #pair = (#(#attributes,)* #producer);
+            let #pair = #matched;
             #choice
         }
     }
 
-    fn arm(&self, at: usize, rule: &Rule, plan: &Plan) -> TokenStream {
+    fn arm(&self, at: usize, rule: &Rule, plan: &Plan, original: bool) -> TokenStream {
         let (unit, item) = (self.unit, self.members[at]);
         let (root, net, erased) = (&unit.scope.root, hidden("net"), hidden("erased"));
         let pattern = |binding: &Binding| match binding {
@@ -219,8 +264,6 @@ impl<'a> Machine<'a> {
         } else {
             quote_spanned!(span=> (#(#attributes,)* #producer))
         };
-        // A rule may be written out several times, and only one copy should be linted.
-        let original = at == 0 && self.form == Form::Consumer;
         let lints = if original {
             quote_spanned!(span=> deny(unreachable_patterns))
         } else {

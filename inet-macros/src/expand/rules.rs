@@ -18,19 +18,28 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
     let input = unit.rust_type(item, principal);
     let variables: Vec<_> = (0..fields.len()).map(field_name).collect();
     let pattern = parenthesised(&variables);
-    let state = fields.iter().zip(&variables).map(|(field, variable)| match field.role {
-        Role::In => quote!(#root::__private::supply(#variable)),
-        _ => quote!(#variable),
-    });
-    let body = Machine::new(unit, item, Form::Consumer).write(&quote!(#(#state,)* #producer));
+    let inputs = fields
+        .iter()
+        .zip(&variables)
+        .filter(|(field, _)| field.role == Role::In)
+        .map(|(_, variable)| variable);
+    let machine = Machine::new(unit, item, Form::Consumer);
+    let (mut inline, mut body) =
+        (quote!(inline), machine.write(&quote!(#(#variables,)* #producer)));
+    if machine.base_cases() != 0 {
+        let base_cases = machine.write_base_cases();
+        inline = quote!(cfg_attr(not(debug_assertions), inline(always)));
+        body = quote!(#base_cases #root::__private::apart(#net, move |#net| { #body }));
+    }
     let function = unit.scope.items[item].returns().then(|| function(unit, item, fields, &input));
     quote! {
         #[automatically_derived]
         #lenient
         impl #all #root::Consumer<'n, #input> for #name #actuals where #bounds {
-            #[inline]
+            #[#inline]
             fn interact(self, #producer: #input, #net: &mut #root::Context<'n>) -> ::core::result::Result<(), #root::Stop> {
                 let Self #pattern = self;
+                #(let #inputs = #root::__private::supply(#inputs);)*
                 #body
             }
         }
