@@ -188,3 +188,30 @@ fn a_net_may_have_cycles() {
     assert!(matches!(run!(circle), Err(Error::Unresolved)));
     assert_eq!(run!(knot).unwrap(), (1, 0));
 }
+
+inets::inet! {
+    use inets::list::Append;
+
+    /// Its first three rules are inlined where it calls itself.
+    agent Leaves<T: Clone>(out List<(T, u32)>, label: T, budget: u32) >< u32;
+    Leaves(_, _, 0) >< _       => fail("too deep");
+    Leaves(ret, _, _) >< 0     => ret ~ Nil;
+    Leaves(ret, label, n) >< 1 => ret ~ Cons((label, n), Nil);
+    Leaves(ret, label, n) >< k =>
+        Leaves(a, label.clone(), n - 1) ~ k / 2, Leaves(b, label, n - 1) ~ k - k / 2, Append(ret, b) ~ a;
+
+    net leaves(ret: out List<(String, u32)>, budget: u32) { Leaves(ret, "leaf".to_owned(), budget) ~ 3 }
+}
+
+#[test]
+fn base_cases_own_their_attributes_and_keep_their_order() {
+    let run = |budget| {
+        inets::with_net(|net| {
+            let list = leaves(net, budget)?;
+            net.reduce(&inets::Seq::new())?;
+            net.read_list(list).collect::<Result<Vec<_>, _>>()
+        })
+    };
+    assert_eq!(run(3).unwrap(), [2, 1, 1].map(|left| ("leaf".to_owned(), left)));
+    assert!(run(2).unwrap_err().to_string().ends_with("too deep"));
+}
