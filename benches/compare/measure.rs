@@ -152,10 +152,18 @@ pub fn all(cases: Vec<Case>, options: &Options) -> Outcome<Results> {
     let mut rows: Vec<_> =
         cases.into_iter().map(|case| Row { case, samples: Vec::new() }).collect();
     let mut answers = std::collections::HashMap::new();
+    let mut random = fastrand::Rng::with_seed(1);
     let rounds = options.runs.map_or(MOST_RUNS, Into::into);
     for round in 0..rounds {
         eprintln!("round {} of {rounds}", round + 1);
-        for Row { case, samples } in &mut rows {
+        // Contenders for one piece of work run back to back, in a new order each round, since a
+        // process's speed depends on what ran before it.
+        let mut order: Vec<_> = rows.iter_mut().collect();
+        let same_work = |a: &&mut Row, b: &&mut Row| {
+            (a.case.program, a.case.size) == (b.case.program, b.case.size)
+        };
+        order.chunk_by_mut(same_work).for_each(|contenders| random.shuffle(contenders));
+        for Row { case, samples } in order {
             let wanted = samples.first().filter(|_| options.runs.is_none()).map_or(rounds, runs);
             // A case with few samples takes them at even intervals over the whole run.
             if samples.len() * rounds <= round * wanted {
