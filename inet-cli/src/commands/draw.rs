@@ -104,7 +104,7 @@ fn deliver(picture: Result<Picture, Diagnostic>, destination: &Destination) -> O
     let status = render::diagnostics(&diagnostics);
     destination.write(&text)?;
     if diagnostics.iter().any(Diagnostic::is_error) {
-        render::remark(&format!("{destination} has been written as far as it goes"));
+        render::remark(&format!("{destination} has been written without that part"));
     }
     Ok(status)
 }

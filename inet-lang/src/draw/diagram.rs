@@ -139,7 +139,7 @@ impl<'p> Sketch<'p> {
         let name = self.program.name(symbol);
         let name = match (symbol, self.program.symbols[symbol].shape) {
             (Symbol::CONS, _) => "Cons".into(),
-            (Symbol::MERGING, _) => "Merger".into(),
+
             (_, Shape::Tuple) => "Tuple".into(),
             (_, Shape::Percent) => format!("%{name}"),
             _ => name.into(),

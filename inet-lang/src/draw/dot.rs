@@ -50,7 +50,7 @@ fn style(activity: Activity) -> &'static str {
 
 fn net(prefix: &str, diagram: &Diagram, flow: &Flow) -> String {
     if diagram.nodes.is_empty() {
-        return format!("  {prefix}0 [label=\"(the empty net)\", shape=plain]\n");
+        return format!("  {prefix}0 [label=\"(nothing to draw)\", shape=plain]\n");
     }
     let mut text = String::new();
     for (index, (node, activity)) in diagram.nodes.iter().zip(diagram.activities()).enumerate() {

@@ -50,10 +50,10 @@ impl Format {
         if self == Self::Svg { MAX_SVG_AGENTS } else { MAX_DOT_AGENTS }
     }
 
-    /// What to do about a net of more agents than that.
-    fn advice(self) -> String {
-        let dot = format!(", or write a `.dot` file, which may have {MAX_DOT_AGENTS}");
-        format!("make the input smaller{}", if self == Self::Svg { &dot } else { "" })
+    /// What to do when `what` has more agents than that.
+    fn advice(self, what: &str) -> String {
+        let dot = format!(", or write a `.dot` file, which may have {MAX_DOT_AGENTS} agents");
+        format!("make {what} smaller{}", if self == Self::Svg { &dot } else { "" })
     }
 
     fn write(self, title: &str, rows: &[Row], flow: &Flow) -> String {
@@ -105,7 +105,7 @@ pub fn net(
     let (name, most) = (source.name().to_owned(), format.max_agents());
     let mut stepper = Stepper::new(source, options)?;
     let diagram = advance(&mut stepper, steps, most)?.ok_or_else(|| {
-        let error = too_large(&net_after(stepper.steps), most).note(format.advice());
+        let error = too_large(&net_after(stepper.steps), most).note(format.advice("the input"));
         stepper.statement.iter().cloned().fold(error, Diagnostic::at)
     })?;
     let row = Row { title: String::new(), panels: vec![Panel { caption: Vec::new(), diagram }] };
@@ -127,7 +127,10 @@ fn advance(stepper: &mut Stepper, steps: u64, most: usize) -> Result<Option<Diag
     }
     loop {
         while stepper.steps < steps && stepper.next_pair().is_some() {
-            stepper.fire()?;
+            stepper.fire().map_err(|error| {
+                let before = counted(stepper.steps as usize, "step");
+                error.note(format!("nothing was drawn; the program gets as far as {before}"))
+            })?;
         }
         // Read now, since the commands that follow may free it.
         let diagram = live::read(stepper, most);
@@ -172,7 +175,7 @@ pub fn rules(source: Source, options: &Options, format: Format) -> Result<Pictur
         let panels = rule::panels(&program, rule, format.max_agents());
         let missing = if panels.is_some() { "" } else { "  (too large to draw)" };
         if panels.is_none() {
-            let error = too_large("this rule", format.max_agents()).note(format.advice());
+            let error = too_large("this rule", format.max_agents()).note(format.advice("it"));
             diagnostics.push(error.at(rule.source.span(rule.extent)));
         }
         rows.push(Row { title: rule.title() + missing, panels: panels.unwrap_or_default() });

@@ -145,7 +145,7 @@ fn html(name: &str, frames: &[Frame], ending: Option<&Diagnostic>, program: &Pro
 
 fn rule_panel(program: &Program, rule: &Rule, flow: &Flow) -> String {
     let span = rule.source.span(rule.whole_extent());
-    let text = if rule.is_builtin { span.text().replace('\'', "") } else { span.text().into() };
+    let text = rule.text(rule.whole_extent());
     let panels = rule::panels(program, rule, MAX_TRACE_AGENTS);
     let picture = panels.map(|panels| svg::row(&Row { title: String::new(), panels }, flow));
     panel("The rule that fired", Some(&span).filter(|_| !rule.is_builtin), &text)

@@ -105,7 +105,7 @@ fn class(activity: Activity) -> &'static str {
 
 pub(super) fn net(diagram: &Diagram, flow: &Flow) -> Figure {
     if diagram.nodes.is_empty() {
-        return Figure::text("case", "(the empty net)");
+        return Figure::text("case", "(nothing to draw)");
     }
     let layout = lay_out(diagram, flow);
     let mut elements = String::new();

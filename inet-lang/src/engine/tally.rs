@@ -5,7 +5,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::Engine;
 use super::cases::Plan;
-use crate::program::Symbol;
+use crate::diagnostic::excerpt;
+use crate::program::{Shape, Symbol};
 use crate::source::Span;
 
 /// How often one rule has been applied: see [`Session::rule_counts`](crate::Session::rule_counts).
@@ -61,8 +62,15 @@ impl Engine {
     pub fn title(&self, [a, b]: [Symbol; 2]) -> String {
         let case = self.case(a, b);
         match &case.plan {
-            Plan::Rule { rule, .. } => rule.title(),
-            _ => case.pair.map(|symbol| self.program.name(symbol)).join(" >< "),
+            Plan::Rule { rule, .. } => excerpt(&rule.text(rule.extent)),
+            _ => {
+                let mark = |symbol| {
+                    if self.program.symbols[symbol].shape == Shape::Percent { "%" } else { "" }
+                };
+                case.pair
+                    .map(|symbol| [mark(symbol), self.program.name(symbol)].concat())
+                    .join(" >< ")
+            }
         }
     }
 }

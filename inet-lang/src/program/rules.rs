@@ -47,6 +47,17 @@ impl Rule {
         if self.is_builtin { title.replace('\'', "") } else { title }
     }
 
+    /// Part of its text, with the hidden agents of a built-in rule named as they are printed.
+    pub fn text(&self, extent: Extent) -> String {
+        let span = self.source.span(extent);
+        let words = span.text().split_inclusive(|c: char| !c.is_alphanumeric());
+        let renamed = words.map(|word| match word.strip_suffix('\'') {
+            Some(name) if self.is_builtin => format!("_{name}"),
+            _ => word.into(),
+        });
+        renamed.collect()
+    }
+
     /// The patterns and the right-hand side in the source.
     #[cfg(feature = "draw")]
     pub fn whole_extent(&self) -> Extent {

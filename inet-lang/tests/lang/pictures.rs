@@ -71,7 +71,10 @@ fn steps_count_on_through_statements_and_spent_names_are_wires() {
 fn a_pair_that_waits_and_a_running_merger_are_drawn_whole() {
     let waiting = wires_after("f(r, int n) >< A => r ~ n;  f(r, late) ~ A;", 0);
     assert_eq!(waiting, ["A> f> ?", "f.1 r", "late f.2"]);
-    assert_eq!(wires_after("r << Merger(a, b);", 1), ["Merger.1 r", "a Merger>", "b Merger>"]);
+    assert_eq!(
+        wires_after("r << Merger(a, b);", 1),
+        ["_MergerP.1 r", "a _MergerP>", "b _MergerP>"]
+    );
 }
 
 #[test]
@@ -185,6 +188,17 @@ fn an_endless_trace_stops_and_says_where_to_go_on() {
         let advice = format!("--from {}", from + 500);
         assert!(page.diagnostics[0].notes()[0].contains(&advice) && page.text.contains(&advice));
     }
+}
+
+#[test]
+fn a_fault_before_the_picture_says_how_far_the_program_got() {
+    let error = net("a << Add(1, 2); b << Div(1, 0);", 50, Format::Svg).unwrap_err();
+    assert!(error.notes().last().unwrap().ends_with("as far as 3 steps"));
+}
+
+#[test]
+fn a_built_in_rule_names_the_hidden_agent_that_it_makes() {
+    assert!(trace("r << Sub(3, 1);", 0).text.contains("=&#62; _Sub(r, x) ~ y"));
 }
 
 #[test]

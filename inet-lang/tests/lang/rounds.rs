@@ -42,7 +42,7 @@ fn each_rule_is_counted_even_after_it_is_replaced() {
     let text = "count(r) >< (int n) | n == 0 => r ~ Z | _ => r ~ S(w), count(w) ~ (n - 1);
 count(a) ~ 20000, Eraser ~ a;
 count(r) >< (int n) => r ~ n;
-count(b) ~ 1, count(c) ~ 2, Add(d, 1) ~ 2;";
+count(b) ~ 1, count(c) ~ 2, Add(d, 1) ~ 2, Eraser ~ %count;";
     let mut session = Session::new(Options::new().count_rules(true));
     run_in(&mut session, text, &Threads::with_threads(2).unwrap()).unwrap();
     let counts = session.rule_counts();
@@ -52,9 +52,10 @@ count(b) ~ 1, count(c) ~ 2, Add(d, 1) ~ 2;";
         ("count(r) >< (int n)", Some(1), 20_001),
         ("Eraser >< S", None, 20_000),
         ("count(r) >< (int n)", Some(3), 2),
-        ("Add(r, int x) >< (int y)", None, 1),
         ("Add(r, y) >< (int x)", None, 1),
+        ("Eraser >< %count", None, 1),
         ("Eraser >< Z", None, 1),
+        ("_Add(r, int x) >< (int y)", None, 1),
     ];
     assert_eq!(Vec::from_iter(counts), expected);
 }
