@@ -85,7 +85,7 @@ pub unsafe fn poll(net: &mut Context<'_>, cell: NonNull<()>) -> Option<*mut ()> 
 
 /// Arrives at a cell with `word`. If the other end was there first, this gives its word, and the
 /// caller owns the cell. If it turns out only later to have been first, `second` is called when
-/// the worker publishes, which may be inside a later `exchange` or [`offer`].
+/// the worker publishes, which may be inside a later `exchange`.
 ///
 /// # Safety
 /// The caller holds an end of `cell` and gives it up, `word` is not [empty](is_empty), and all that
@@ -133,12 +133,6 @@ pub fn has_stack(net: &Context<'_>) -> bool {
     net.has_stack()
 }
 
-/// Whether an idle worker wants the next fork: see [`offer`].
-#[inline(always)]
-pub fn in_demand(net: &Context<'_>) -> bool {
-    net.in_demand()
-}
-
 /// Queues a pair that found no fuel or no stack.
 ///
 /// # Safety
@@ -150,13 +144,6 @@ pub unsafe fn queue(net: &mut Context<'_>, task: NonNull<Head>) {
     net.queue(unsafe { Ready::new(task) });
 }
 
-/// Says that a consumer found no producer yet on its principal port. Several of these in one step
-/// end the slice, so that a computation on unfinished input makes way for what feeds it.
-#[inline]
-pub fn waited(net: &mut Context<'_>) {
-    net.waited();
-}
-
 /// Queues a pair that has just met at a name. It runs before those that were preempted.
 ///
 /// # Safety
@@ -165,15 +152,6 @@ pub fn waited(net: &mut Context<'_>) {
 pub unsafe fn wake(net: &mut Context<'_>, task: NonNull<Head>) {
     // SAFETY: passed on to the caller.
     net.woken.push_front(unsafe { Ready::new(task) });
-}
-
-/// Publishes, and gives a pair to an idle worker.
-///
-/// # Safety
-/// As for [`queue`].
-pub unsafe fn offer(net: &mut Context<'_>, task: NonNull<Head>) {
-    // SAFETY: passed on to the caller.
-    net.offer(unsafe { Ready::new(task) });
 }
 
 /// The interactions left before the next poll.

@@ -48,8 +48,7 @@ pub use options::Options;
 pub use session::{Ending, Session};
 pub use source::{Source, Span};
 
-use program::{Program, Reader, Step};
-use syntax::tree::Command;
+use program::{Program, Reader};
 
 /// Finds every syntax, linearity and arity error in a program and the files it uses, without
 /// running it. Warnings are included.
@@ -62,18 +61,10 @@ use syntax::tree::Command;
 /// assert_eq!(diagnostics[0].message(), "`x` occurs more than twice");
 /// ```
 pub fn check(source: Source, options: &Options) -> Vec<Diagnostic> {
-    let mut program = Program::new(&options.constants, true);
-    let mut diagnostics = Vec::new();
-    let mut reader = match Reader::new(source, options.allow_use) {
-        Ok(reader) => reader,
-        Err(error) => return vec![error],
-    };
-    while let Some(step) = reader.next(&mut program, &mut diagnostics) {
-        if matches!(step, Step::Command(Command::Exit, _)) {
-            break;
-        }
+    match Reader::new(source, options.allow_use) {
+        Ok(reader) => reader.read_all(&mut Program::new(&options.constants, true)),
+        Err(error) => vec![error],
     }
-    diagnostics
 }
 
 /// Whether `text` stops in the middle of a statement or a comment, so that a prompt should ask

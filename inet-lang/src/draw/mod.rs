@@ -16,10 +16,9 @@ mod svg;
 
 use crate::diagnostic::{Diagnostic, DiagnosticKind, counted};
 use crate::options::Options;
-use crate::program::{Program, Reader, Step};
+use crate::program::{Program, Reader};
 use crate::session::Stepper;
 use crate::source::Source;
-use crate::syntax::tree::Command;
 use diagram::{Diagram, Panel, Row};
 use flow::Flow;
 
@@ -161,12 +160,8 @@ fn advance(stepper: &mut Stepper, steps: u64, most: usize) -> Result<Option<Diag
 /// If the program has an error, or no rules. A rule that is too large is only left out.
 pub fn rules(source: Source, options: &Options, format: Format) -> Result<Picture, Diagnostic> {
     let title = format!("{}: rules", source.name());
-    let (mut program, mut diagnostics) = (Program::new(&options.constants, false), Vec::new());
-    let mut reader = Reader::new(source, options.allow_use)?;
-    while !matches!(
-        reader.next(&mut program, &mut diagnostics),
-        None | Some(Step::Command(Command::Exit, _))
-    ) {}
+    let mut program = Program::new(&options.constants, false);
+    let mut diagnostics = Reader::new(source, options.allow_use)?.read_all(&mut program);
     if let Some(error) = diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
         return Err(error.clone());
     }

@@ -45,6 +45,17 @@ impl Reader {
         Ok(Self { open: vec![(Parser::new(source), identity)], allow_use })
     }
 
+    /// Reads and checks every statement up to `exit`, and runs none.
+    pub fn read_all(mut self, program: &mut Program) -> Vec<Diagnostic> {
+        let mut diagnostics = Vec::new();
+        while let Some(step) = self.next(program, &mut diagnostics) {
+            if matches!(step, Step::Command(Command::Exit, _)) {
+                break;
+            }
+        }
+        diagnostics
+    }
+
     /// Reads and checks the next statement.
     pub fn next(
         &mut self,
