@@ -87,13 +87,10 @@ impl Session {
     fn reduce_weakly(&mut self, executor: &impl Executor, console: &mut impl Console) -> Reduced {
         let mut candidates = std::mem::take(&mut self.postponed);
         self.sweep();
-        // A pair of agents without ports takes no room in the heap, but does take room here.
-        let most_pairs = self.options.max_memory / size_of::<[Word; 2]>();
+
         loop {
             candidates.append(&mut self.engine.reports().pairs);
-            if candidates.len() + self.postponed.len() > most_pairs {
-                return Err(inet_core::Error::OutOfMemory);
-            }
+            self.check_room(candidates.len())?;
             let Some(pair) = candidates.pop() else { return Ok(()) };
             if !self.is_needed(pair) {
                 self.postponed.push(pair);
@@ -101,6 +98,17 @@ impl Session {
                 self.postponed.append(&mut candidates);
                 return Err(error);
             }
+        }
+    }
+
+    /// Fails if this many pairs, and the postponed ones, pass the memory limit. A pair of agents
+    /// without ports takes no room in the heap, but does take room while it waits.
+    pub(super) fn check_room(&self, pairs: usize) -> Reduced {
+        let most = self.options.max_memory / size_of::<[Word; 2]>();
+        if pairs + self.postponed.len() > most {
+            Err(inet_core::Error::OutOfMemory)
+        } else {
+            Ok(())
         }
     }
 

@@ -100,7 +100,9 @@ impl Stepper {
             (self.round, self.left_in_round) = (self.round + 1, self.pairs.len());
         }
         self.pairs.pop_front();
-        let outcome = self.session.reduce_pair(pair, &OneStep, &mut self.warnings);
+        let room = self.session.check_room(self.pairs.len());
+        let outcome =
+            room.and_then(|()| self.session.reduce_pair(pair, &OneStep, &mut self.warnings));
         outcome.map_err(|error| self.session.explain(error, statement.clone()))?;
         (self.steps, self.left_in_round) = (self.steps + 1, self.left_in_round - 1);
         self.gather();

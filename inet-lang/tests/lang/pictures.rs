@@ -191,6 +191,13 @@ fn an_endless_trace_stops_and_says_where_to_go_on() {
 }
 
 #[test]
+fn pairs_that_pile_up_before_the_picture_stop_at_the_memory_limit() {
+    let source = Source::new("a.in", "A >< B => A ~ B, A ~ B;  A ~ B;");
+    let error = draw::net(source, &Options::new().max_memory(1 << 16), 100_000, Format::Dot);
+    assert!(error.unwrap_err().message().starts_with("out of memory"));
+}
+
+#[test]
 fn a_fault_before_the_picture_says_how_far_the_program_got() {
     let error = net("a << Add(1, 2); b << Div(1, 0);", 50, Format::Svg).unwrap_err();
     assert!(error.notes().last().unwrap().ends_with("as far as 3 steps"));
