@@ -3,6 +3,8 @@
 //! Any order gives the same result. This one lets the most run in place: values go out first, then
 //! each consumer runs after those that feed it, and a recursion comes last, where it can be a loop.
 
+use inet_flow::Graph;
+
 use crate::check::{Agent, Body, Name, Origin, Program, Term};
 use crate::scope::Scope;
 use crate::syntax::Role;
@@ -68,41 +70,22 @@ impl Call {
     }
 }
 
-/// Which of the block's agents can lead to which, through any number of rules.
-pub struct Reach(Vec<Vec<bool>>);
-
-impl Reach {
-    pub fn new(program: &Program) -> Self {
-        fn mark(term: &Term, row: &mut [bool]) {
-            if let Term::Agent(agent) = term {
-                row.get_mut(agent.symbol.item).into_iter().for_each(|reached| *reached = true);
-                agent.args.iter().for_each(|arg| mark(arg, row));
-            }
+/// Which of the block's agents the rules of each one mention.
+pub fn mentions(program: &Program) -> Graph {
+    fn mark(term: &Term, item: usize, graph: &mut Graph) {
+        if let Term::Agent(agent) = term {
+            graph.add(item, agent.symbol.item);
+            agent.args.iter().for_each(|arg| mark(arg, item, graph));
         }
-        let mut edges = vec![vec![false; program.rules.len()]; program.rules.len()];
-        for (rules, row) in program.rules.iter().zip(&mut edges) {
-            for (positive, negative) in rules.iter().flat_map(|rule| &rule.body.connections) {
-                mark(positive, row);
-                mark(negative, row);
-            }
+    }
+    let mut graph = Graph::default();
+    for (item, rules) in program.rules.iter().enumerate() {
+        for (positive, negative) in rules.iter().flat_map(|rule| &rule.body.connections) {
+            mark(positive, item, &mut graph);
+            mark(negative, item, &mut graph);
         }
-        Self::closure(edges)
     }
-
-    /// The transitive closure of a square adjacency matrix.
-    pub fn closure(mut edges: Vec<Vec<bool>>) -> Self {
-        for via in 0..edges.len() {
-            let onward = edges[via].clone();
-            for row in edges.iter_mut().filter(|row| row[via]) {
-                row.iter_mut().zip(&onward).for_each(|(reached, onward)| *reached |= onward);
-            }
-        }
-        Self(edges)
-    }
-
-    pub fn leads(&self, from: usize, to: usize) -> bool {
-        self.0.get(from).is_some_and(|row| row[to])
-    }
+    graph
 }
 
 impl Plan {
@@ -186,24 +169,18 @@ impl Plan {
             call.recurs
                 && (0..self.names.len()).any(|n| self.names[n].origin == part && call.uses(n) > 0)
         };
-        // A walk along a list goes last even if it feeds the others, so that it needs no stack.
-        let mut waiting = std::mem::take(&mut self.calls);
-        let walks: Vec<_> = (0..waiting.len()).filter(|&at| descends(&waiting[at])).collect();
-        let last = if let [only] = walks[..] { Some(waiting.remove(only)) } else { None };
-        while !waiting.is_empty() {
-            let blocked = |at: usize| {
-                (0..waiting.len()).any(|by| by != at && feeds(&waiting[by], &waiting[at]))
-            };
-            let next = (0..waiting.len()).min_by_key(|&at| (blocked(at), waiting[at].recurs));
-            self.calls.push(waiting.remove(next.unwrap_or(0)));
+        let calls = &self.calls;
+        let mut graph = Graph::new(calls.len());
+        for (at, from) in calls.iter().enumerate() {
+            (0..calls.len()).filter(|&to| feeds(from, &calls[to])).for_each(|to| graph.add(at, to));
         }
-        self.calls.extend(last);
-        let edges =
-            self.calls.iter().map(|from| self.calls.iter().map(|to| feeds(from, to)).collect());
-        let flow = Reach::closure(edges.collect());
-        let count = self.calls.len();
-        for (at, call) in self.calls.iter_mut().enumerate() {
-            call.forks = (at + 1..count).any(|later| !flow.leads(at, later));
+        // A walk along a list goes last even if it feeds the others, so that it needs no stack.
+        let walks: Vec<_> = (0..calls.len()).filter(|&at| descends(&calls[at])).collect();
+        let last = if let [only] = walks[..] { Some(only) } else { None };
+        let order = graph.order(last, |at| calls[at].recurs);
+        let mut calls: Vec<_> = self.calls.drain(..).map(Some).collect();
+        for (&at, forks) in order.iter().zip(graph.forks(&order)) {
+            self.calls.extend(calls[at].take().map(|call| Call { forks, ..call }));
         }
     }
 }

@@ -8,9 +8,10 @@ use super::body::{Form, Jump, Writer, input_name, last_call};
 use super::items::parenthesised;
 use super::{Unit, hidden, hidden_at};
 use crate::check::{Agent, Binding, Matched, Rule};
-use crate::plan::{Plan, Reach};
+use crate::plan::Plan;
 use crate::syntax::{Field, Kind, Role};
 use crate::ty::Ty;
+use inet_flow::Graph;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::Lifetime;
@@ -57,18 +58,17 @@ impl<'a> Machine<'a> {
     pub fn new(unit: &'a Unit<'a>, head: usize, form: Form) -> Self {
         let mut machine = Self { unit, form, members: vec![head] };
         let Some(program) = unit.program else { return machine };
-        let mut edges = vec![vec![false; unit.plans.len()]; unit.plans.len()];
-        for (item, row) in edges.iter_mut().enumerate() {
-            for (rule, plan) in program.rules[item].iter().zip(&unit.plans[item]) {
-                machine.callee(item, rule, plan).into_iter().for_each(|callee| row[callee] = true);
+        let mut calls = Graph::default();
+        for (item, plans) in unit.plans.iter().enumerate() {
+            for (rule, plan) in program.rules[item].iter().zip(plans) {
+                machine.callee(item, rule, plan).into_iter().for_each(|to| calls.add(item, to));
             }
         }
-        let reach = Reach::closure(edges.clone());
         let mut order = Vec::new();
         post_order(
             head,
-            &|from, to| edges[from][to] && reach.leads(to, head),
-            &mut vec![false; edges.len()],
+            &|from, to| calls.fed_by(from).contains(&to) && calls.leads(to, head),
+            &mut vec![false; unit.plans.len()],
             &mut order,
         );
         if order.len() <= MAX_MEMBERS {

@@ -7,7 +7,7 @@ mod machine;
 mod rules;
 
 use crate::check::Program;
-use crate::plan::{Plan, Reach};
+use crate::plan::{self, Plan};
 use crate::scope::Scope;
 use crate::syntax::{Block, Declaration, Kind};
 use proc_macro2::{Span, TokenStream};
@@ -27,9 +27,9 @@ struct Unit<'a> {
 
 pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenStream {
     let plans = program.map_or_else(Vec::new, |program| {
-        let reach = Reach::new(program);
+        let mentions = plan::mentions(program);
         let plans = program.rules.iter().enumerate().map(|(item, rules)| {
-            let recurs = |callee| reach.leads(callee, item);
+            let recurs = |callee| mentions.leads(callee, item);
             rules.iter().map(|rule| Plan::new(scope, &rule.body, recurs)).collect()
         });
         plans.collect()
