@@ -6,6 +6,7 @@
 #![allow(unsafe_code)]
 
 pub use crate::heap::Class;
+pub use crate::schedule::slice::Call;
 use crate::sync::{AtomicPtr, retire};
 pub use crate::wire::outbox::Second;
 use crate::wire::task::Ready;
@@ -109,28 +110,80 @@ pub unsafe fn exchange(
     }
 }
 
-/// Takes the fuel for one interaction. If that fails, try [`refuel`], or else [`queue`] the pair.
-#[inline(always)]
-pub fn tick(net: &mut Context<'_>) -> bool {
-    net.tick()
-}
-
-/// Whether there is fuel, after polling for limits and drawing more if it had run out.
+/// Takes all of the step's fuel, for a caller that keeps its own count. It counts as used unless it
+/// is [given back](give_fuel).
 #[inline]
-pub fn refuel(net: &mut Context<'_>) -> bool {
-    net.refuel()
+pub fn take_fuel(net: &mut Context<'_>) -> usize {
+    core::mem::take(&mut net.slice.fuel)
 }
 
-/// Polls for limits and adds to the fuel, though other pairs wait. Between two renewals it does so
-/// at most `most` times, or `most_if_wanted` times while the executor wants tasks to share.
-pub fn prolong(net: &mut Context<'_>, most: usize, most_if_wanted: usize) -> bool {
-    net.prolong(most, most_if_wanted)
+/// Gives back fuel that was taken or drawn.
+#[inline]
+pub fn give_fuel(net: &mut Context<'_>, fuel: usize) {
+    net.slice.fuel += fuel;
 }
 
-/// Whether the native stack has room for a nested rule. If not, [`queue`] the pair.
+/// Takes this much more fuel, or what is left of the budget if that is less.
+#[inline]
+pub fn draw_fuel(net: &mut Context<'_>, fuel: u64) -> u64 {
+    net.withdraw(fuel)
+}
+
+/// Stops the run because the net needs more than its budget.
+pub fn overdraw(net: &mut Context<'_>) {
+    net.arena.stop(crate::Error::BudgetSpent);
+}
+
+/// Whether the step may make more than one interaction.
+#[inline]
+pub fn goes_on(net: &Context<'_>) -> bool {
+    net.slice.renewable
+}
+
+/// Whether a limit or a fault has stopped the run.
+#[inline]
+pub fn is_stopped(net: &Context<'_>) -> bool {
+    net.arena.stopped.get() != 0
+}
+
+/// Publishes, looks at the limits and the other workers, and says what the step should do.
+pub fn look_up(net: &mut Context<'_>) -> Call {
+    net.look_up()
+}
+
+/// Counts an agent that has to wait. True if the step is unfolding the net ahead of its input, and
+/// should end.
+pub fn waited(net: &mut Context<'_>) -> bool {
+    net.unfolds()
+}
+
+/// Puts the tasks that this step leaves behind all others.
+pub fn yield_turn(net: &mut Context<'_>) {
+    net.slice.starved = true;
+}
+
+/// Makes all that this worker has built public.
+#[inline]
+pub fn flush(net: &mut Context<'_>) {
+    net.flush();
+}
+
+/// The stack pointer, near enough.
 #[inline(always)]
-pub fn has_stack(net: &Context<'_>) -> bool {
-    net.has_stack()
+pub fn stack_pointer() -> usize {
+    crate::schedule::stack::pointer()
+}
+
+/// The bytes of the thread's own stack that rules may nest in.
+pub const STACK_ALLOWANCE: usize = crate::schedule::stack::ALLOWANCE;
+
+/// Leaves a task behind all others, for any worker, while this step goes on.
+///
+/// # Safety
+/// As for [`queue`].
+pub unsafe fn hand_over(net: &mut Context<'_>, task: NonNull<Head>) {
+    // SAFETY: passed on to the caller.
+    net.hand_over(unsafe { Ready::new(task) });
 }
 
 /// Queues a pair that found no fuel or no stack.
@@ -154,38 +207,23 @@ pub unsafe fn wake(net: &mut Context<'_>, task: NonNull<Head>) {
     net.woken.push_front(unsafe { Ready::new(task) });
 }
 
-/// The interactions left before the next poll.
-#[inline(always)]
-pub fn fuel(net: &Context<'_>) -> usize {
-    net.slice.fuel
-}
-
 /// Where generated code finds, in a [`Context`], the words that the fast paths above use.
 pub mod offset {
     use super::{Class, Context, offset_of};
 
-    /// See [`fuel`](super::fuel). Subtract from it to take fuel.
-    pub const FUEL: usize = offset_of!(Context<'_>, slice.fuel);
-    /// The stack has room while the stack pointer is above this word.
-    pub const STACK_FLOOR: usize = offset_of!(Context<'_>, slice.floor);
     /// The state of a new cell.
     pub const FRESH_STAMP: usize = offset_of!(Context<'_>, stamps.fresh);
     /// A cell in this state is private and empty, so a plain store arrives at it.
     pub const MY_STAMP: usize = offset_of!(Context<'_>, stamps.mine);
 
     /// The head of a class's free list, which is linked through the first word of each block, and
-    /// its room. Taking a block adds one to the room. Giving one subtracts one, and must call
-    /// [`set_aside`](super::set_aside) if that leaves none.
+    /// its room. Taking a block adds one to the room. Giving one subtracts one, and may leave less
+    /// than none until the next [`look_up`](super::look_up).
     pub const fn free_list(class: Class) -> [usize; 2] {
         let [head, room] = crate::heap::Cache::offsets(class);
         let cache = offset_of!(Context<'_>, cache);
         [cache + head, cache + room]
     }
-}
-
-/// Deals with a free list that has no room left: see [`offset::free_list`].
-pub fn set_aside(net: &mut Context<'_>, class: Class) {
-    net.cache.set_aside(class);
 }
 
 /// A net that is a value, not the argument of a closure, so that its owner can replace it.

@@ -27,6 +27,7 @@ pub struct Options {
     pub(crate) full_lists: bool,
     #[cfg_attr(not(jit), allow(dead_code))]
     pub(crate) compile_after: Option<u32>,
+    pub(crate) suspend_after: Option<u32>,
     pub(crate) max_memory: usize,
     pub(crate) max_interactions: Option<u64>,
     pub(crate) progress_every: Option<u64>,
@@ -52,6 +53,7 @@ impl Options {
             seed: 0,
             full_lists: false,
             compile_after: Some(10_000),
+            suspend_after: None,
             max_memory: 4 << 30,
             max_interactions: None,
             progress_every: None,
@@ -112,6 +114,13 @@ impl Options {
     /// changes no result.
     pub fn compile_after(self, interactions: Option<u32>) -> Self {
         Self { compile_after: interactions, ..self }
+    }
+
+    /// For tests: suspends the next call each time that more than this many interactions have been
+    /// made, and gives copying and erasing hardly any stack.
+    #[doc(hidden)]
+    pub fn suspend_after(self, interactions: u32) -> Self {
+        Self { suspend_after: Some(interactions), ..self }
     }
 
     /// Stops a statement when the net needs more than this many bytes.

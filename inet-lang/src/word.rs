@@ -44,6 +44,11 @@ impl Word {
         self.0 as u16 == symbol.0 << 2
     }
 
+    /// Whether it is an integer or an agent without ports, and so owns no memory.
+    pub fn is_bare(self) -> bool {
+        self.is_int() || self.address() == 0
+    }
+
     /// Whether it is one end of a wire, local or global.
     pub fn is_name(self) -> bool {
         self.is(Symbol::NAME) || self.is(Symbol::GLOBAL)

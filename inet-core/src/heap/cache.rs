@@ -15,8 +15,8 @@ use core::{mem, ptr, ptr::NonNull};
 struct FreeList {
     head: *mut Free,
     aside: *mut Free,
-    /// How many more blocks the list takes before it is set aside. Positive.
-    room: usize,
+    /// How many more blocks the list takes before it is set aside.
+    room: isize,
 }
 
 impl FreeList {
@@ -30,6 +30,8 @@ pub(crate) struct Cache<'n> {
     /// Bytes that this worker has taken and not freed since the scheduler last reset this, counted
     /// in whole batches.
     pub(crate) growth: usize,
+    /// The same, but below zero if it has freed more.
+    pub(crate) balance: isize,
     /// [`Pool::allowance`], when this worker last went to the pool.
     pub(crate) allowance: usize,
     quarantine: Quarantine,
@@ -39,7 +41,7 @@ impl<'n> Cache<'n> {
     #[inline]
     pub(crate) fn new(arena: &'n Arena) -> Self {
         let (lists, quarantine) = ([FreeList::EMPTY; Class::COUNT], Quarantine::default());
-        Self { lists, arena, growth: 0, allowance: usize::MAX, quarantine }
+        Self { lists, arena, growth: 0, balance: 0, allowance: usize::MAX, quarantine }
     }
 
     /// Where the `head` and the `room` of a class's list lie in the cache.
@@ -75,18 +77,30 @@ impl<'n> Cache<'n> {
         sanitizer::hide(block, class.size());
         list.head = block;
         list.room -= 1;
-        if list.room == 0 {
+        if list.room <= 0 {
             self.set_aside(class);
+        }
+    }
+
+    /// Sets aside the small lists that generated code has filled past their room.
+    pub(crate) fn trim(&mut self) {
+        for class in Class::PLAIN {
+            if self.lists[usize::from(class)].room <= 0 {
+                self.set_aside(Class(class));
+            }
         }
     }
 
     #[cold]
     #[inline(never)]
-    pub(crate) fn set_aside(&mut self, class: Class) {
+    fn set_aside(&mut self, class: Class) {
         let list = &mut self.lists[class.index()];
-        let full = FreeList { head: ptr::null_mut(), aside: list.head, room: class.batch() + 1 };
-        let surplus = mem::replace(list, full).aside;
-        self.growth = self.growth.saturating_sub(class.batch() * class.size());
+        let full =
+            FreeList { head: ptr::null_mut(), aside: list.head, room: class.batch() as isize + 1 };
+        let FreeList { aside: surplus, room, .. } = mem::replace(list, full);
+        let freed = (class.batch() + room.unsigned_abs()) * class.size();
+        self.growth = self.growth.saturating_sub(freed);
+        self.balance = self.balance.saturating_sub_unsigned(freed);
         if !surplus.is_null() {
             // SAFETY: `surplus` is a free list of this class, and no longer in the cache.
             self.arena.with(|state| unsafe { state.pool.give(class, surplus) });
@@ -115,7 +129,8 @@ impl<'n> Cache<'n> {
             };
         }
         self.growth = self.growth.saturating_add(length * class.size());
-        (list.head, list.room) = (head, class.batch() + 1 - length);
+        (list.head, list.room) = (head, (class.batch() + 1 - length) as isize);
+        self.balance = self.balance.saturating_add_unsigned(length * class.size());
         NonNull::new(head)
     }
 

@@ -20,6 +20,8 @@ pub struct Class(pub(super) u8);
 
 impl Class {
     pub(super) const COUNT: usize = 2 * SHAPES;
+    /// The untracked classes of up to 1 KiB.
+    pub(super) const PLAIN: core::ops::Range<u8> = 2..SMALL as u8 + 7;
     /// The most bytes that move between a worker and the pool at a time.
     pub(super) const BATCH_BYTES: usize = if cfg!(target_os = "none") { 2 << 10 } else { 32 << 10 };
 

@@ -4,5 +4,5 @@
 pub(crate) mod crew;
 pub(crate) mod run;
 pub(crate) mod slice;
-mod stack;
+pub(crate) mod stack;
 pub(crate) mod worker;

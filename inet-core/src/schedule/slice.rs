@@ -7,7 +7,7 @@
 use super::{run::Spawn, run::Task, stack};
 use crate::arena::Arena;
 use crate::sync::Hint;
-use crate::wire::task::Ready;
+use crate::wire::task::{Ready, TaskList};
 use crate::{Context, Error};
 use core::ptr::NonNull;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -30,6 +30,21 @@ const MANY_WAITS: usize = 8;
 /// It does not if this many tasks wait already, since that would walk a recursion breadth first.
 const BACKLOG: usize = if cfg!(target_os = "none") { 0 } else { 4096 };
 
+/// What a worker that has looked up should do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Call {
+    /// Nothing else needs it.
+    GoOn,
+    /// Another worker is idle.
+    Share,
+    /// The step has grown the heap, and should let its consumers run.
+    MakeWay,
+    /// The step has had its turn.
+    Yield,
+    /// The run has stopped, or many pairs wait.
+    End,
+}
+
 #[repr(C)]
 pub(crate) struct Slice<'n> {
     pub(crate) fuel: usize,
@@ -41,16 +56,14 @@ pub(crate) struct Slice<'n> {
     /// Fuel that was drawn from the budget and will not be used.
     unused: u64,
     /// Whether the slice may go on when the fuel runs out.
-    renewable: bool,
-    /// Times that it has been prolonged since it began or was last renewed.
-    prolonged: usize,
+    pub(crate) renewable: bool,
     budgeted: bool,
     cancel: Option<&'n AtomicBool>,
     next_turn: u64,
     /// Consumers that have had to wait in this step.
     waits: usize,
     /// Whether that has ended the slice.
-    pub(super) starved: bool,
+    pub(crate) starved: bool,
     /// Whether the stack's allowance has ended it.
     pub(super) too_deep: bool,
     /// The executor's queue. It is set only during a step, which borrows it.
@@ -68,7 +81,6 @@ impl<'n> Slice<'n> {
             drawn: 0,
             unused: 0,
             renewable: false,
-            prolonged: 0,
             budgeted,
             cancel,
             next_turn: FIRST_TURN,
@@ -145,9 +157,11 @@ impl<'n> Context<'n> {
     ) -> bool {
         self.slice.floor = stack::pointer().saturating_sub(stack::ALLOWANCE);
         self.slice.spawner = Some(spawner);
-        (self.slice.renewable, self.slice.waits, self.slice.prolonged) = (renewable, 0, 0);
+        (self.slice.renewable, self.slice.waits, self.cache.balance) = (renewable, 0, 0);
         (self.slice.starved, self.slice.too_deep) = (false, false);
-        self.draw(fuel)
+        let is_running = self.is_running();
+        self.slice.fuel = if is_running { self.withdraw(fuel as u64) as usize } else { 0 };
+        is_running
     }
 
     #[inline]
@@ -161,27 +175,37 @@ impl<'n> Context<'n> {
     }
 
     #[inline]
-    fn draw(&mut self, mut fuel: usize) -> bool {
+    fn is_running(&mut self) -> bool {
         // ORDERING: the flag carries no data.
         if self.slice.cancel.is_some_and(|flag| flag.load(Relaxed)) {
             self.arena.stop(Error::Cancelled);
         }
-        if self.arena.stopped.get() != 0 {
+        self.arena.stopped.get() == 0
+    }
+
+    /// Takes this much fuel from the budget, or all that is left.
+    #[inline]
+    pub(crate) fn withdraw(&mut self, mut fuel: u64) -> u64 {
+        if self.slice.budgeted {
+            self.arena.with(|state| {
+                fuel = fuel.min(state.budget);
+                state.budget -= fuel;
+            });
+        }
+        self.slice.drawn += fuel;
+        fuel
+    }
+
+    #[inline]
+    fn draw(&mut self, fuel: usize) -> bool {
+        if !self.is_running() {
             return false;
         }
-        if self.slice.budgeted {
-            fuel = self.arena.with(|state| {
-                let fuel = state.budget.min(fuel as u64);
-                state.budget -= fuel;
-                fuel as usize
-            });
-            if fuel == 0 {
-                self.arena.stop(Error::BudgetSpent);
-            }
+        self.slice.fuel = self.withdraw(fuel as u64) as usize;
+        if self.slice.fuel == 0 {
+            self.arena.stop(Error::BudgetSpent);
         }
-        self.slice.fuel = fuel;
-        self.slice.drawn += fuel as u64;
-        fuel != 0
+        self.slice.fuel != 0
     }
 
     /// Whether there is fuel, after drawing more if nothing else needs this worker.
@@ -197,22 +221,41 @@ impl<'n> Context<'n> {
         let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks());
         let goes_on = !wanted && self.woken.len() < MANY_WOKEN && !self.turn_is_over();
         self.slice.renewable = goes_on && self.draw(FUEL);
-        self.slice.prolonged = 0;
         self.slice.renewable
     }
 
-    /// Adds to the fuel even though other pairs wait, unless that has been done `most` times, or
-    /// `most_if_wanted` times while the executor wants tasks.
-    pub(crate) fn prolong(&mut self, most: usize, most_if_wanted: usize) -> bool {
-        let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks());
-        let Slice { renewable, prolonged, fuel: left, .. } = self.slice;
-        if !renewable || prolonged >= if wanted { most_if_wanted } else { most } {
-            return false;
+    pub(crate) fn look_up(&mut self) -> Call {
+        self.cache.trim();
+        if !self.outbox.is_empty() {
+            self.flush();
         }
-        self.slice.prolonged += 1;
-        let drawn = self.draw(FUEL);
-        self.slice.fuel += if drawn { left } else { 0 };
-        drawn
+        let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks());
+        if !self.is_running() || self.woken.len() >= MANY_WOKEN {
+            Call::End
+        } else if self.cache.growth > self.cache.allowance {
+            self.cache.growth = 0;
+            Call::MakeWay
+        } else if self.slice.drawn >= self.slice.next_turn {
+            self.start_turn();
+            Call::Yield
+        } else if wanted {
+            Call::Share
+        } else {
+            Call::GoOn
+        }
+    }
+
+    pub(crate) fn hand_over(&mut self, task: Ready) {
+        self.flush();
+        let mut tasks = TaskList::new();
+        tasks.push_front(task);
+        self.arena.shelve(tasks);
+        self.spawner().map(|queue| queue.wants_tasks());
+    }
+
+    pub(crate) fn unfolds(&mut self) -> bool {
+        self.slice.waits += 1;
+        self.slice.waits >= 256 && self.cache.balance > 0
     }
 
     /// Whether the current task should make way for all the others. Workers take their newest

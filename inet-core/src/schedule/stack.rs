@@ -2,19 +2,19 @@
 
 /// The bytes of stack that rules may nest in before the next pair is queued. Measuring bytes, not
 /// calls, keeps the bound true for debug builds and large attributes.
-pub(super) const ALLOWANCE: usize = if cfg!(target_os = "none") { 1 << 10 } else { 32 << 10 };
+pub(crate) const ALLOWANCE: usize = if cfg!(target_os = "none") { 1 << 10 } else { 32 << 10 };
 
 /// The stack pointer, near enough. Taking a local's address would do everywhere, but it stops the
 /// compiler from turning a rule's last call into a jump.
 #[inline(always)]
 #[allow(unsafe_code)]
-pub(super) fn pointer() -> usize {
+pub(crate) fn pointer() -> usize {
     core::cfg_select! {
         all(target_arch = "x86_64", target_pointer_width = "64", not(miri)) => {
             let pointer;
             // SAFETY: this only copies a register.
             unsafe {
-                core::arch::asm!("mov {}, rsp", out(reg) pointer, options(pure, nomem, nostack, preserves_flags));
+                core::arch::asm!("mov {}, rsp", out(reg) pointer, options(nomem, nostack, preserves_flags));
             }
             pointer
         }
@@ -22,7 +22,7 @@ pub(super) fn pointer() -> usize {
             let pointer;
             // SAFETY: this only copies a register.
             unsafe {
-                core::arch::asm!("mov {}, sp", out(reg) pointer, options(pure, nomem, nostack, preserves_flags));
+                core::arch::asm!("mov {}, sp", out(reg) pointer, options(nomem, nostack, preserves_flags));
             }
             pointer
         }

@@ -103,7 +103,11 @@ impl<'r> Worker<'r> {
             let queue: NonNull<dyn Spawn<'r> + 'r> = mem::transmute(NonNull::from(queue));
             net.open_slice(fuel, goes_on, queue)
         };
-        if !open {
+        let is_free = || goes_on && !task.code().needs_fuel;
+        if open && net.slice.fuel == 0 && !is_free() {
+            net.arena.stop(Error::BudgetSpent);
+        }
+        if !open || net.arena.stopped.get() != 0 {
             net.preempted.push_front(task);
             net.shelve();
             step.finished = true;
@@ -122,7 +126,7 @@ impl<'r> Worker<'r> {
             }
             let short = left != 0 && net.slice.interactions() - start < SHORT;
             let wanted = net.woken.len() > 1 && net.in_demand();
-            if !goes_on || !short || wanted || net.slice.fuel == 0 {
+            if !goes_on || !short || wanted || net.slice.fuel == 0 || !net.slice.renewable {
                 break;
             }
             let Some(next) = net.woken.pop_front() else { break };

@@ -22,7 +22,7 @@ struct Node<T, C> {
 impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
     const TRACKED: bool = needs_drop::<T>() || needs_drop::<C>();
     const CLASS: Class = Class::of::<Self>(Self::TRACKED);
-    const CODE: &'static Code = &Code { run: Self::run };
+    const CODE: &'static Code = &Code { run: Self::run, needs_fuel: true };
 
     /// # Safety
     /// `head` is a filled node of this type, in the net of `net`, and the caller gives it up.

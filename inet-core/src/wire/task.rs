@@ -10,8 +10,10 @@ use core::{fmt, ptr, ptr::NonNull};
 #[derive(Debug)]
 #[repr(align(4))]
 pub struct Code {
-    /// Takes over the block and reduces it. The context has fuel for at least one interaction.
+    /// Takes over the block and reduces it.
     pub run: for<'n> unsafe fn(NonNull<Head>, &mut Context<'n>) -> Result<(), Stop>,
+    /// Whether it is an interaction for certain, and so is run only when there is fuel.
+    pub needs_fuel: bool,
 }
 
 /// The start of every block that can be a task.
@@ -61,16 +63,19 @@ impl Ready {
         Self(head)
     }
 
+    #[inline]
+    pub(crate) fn code(&self) -> &'static Code {
+        // SAFETY: the state is the code that `Head::new` tagged.
+        // ORDERING: we own the block, and its state never changes.
+        unsafe { &*self.0.as_ref().state.load(Relaxed).map_addr(|state| state & !TAG).cast() }
+    }
+
     /// # Safety
     /// The task belongs to the net of `net`.
     #[inline]
     pub(crate) unsafe fn run(self, net: &mut Context<'_>) -> Result<(), Stop> {
-        // SAFETY: the state is the code that `Head::new` tagged, and it suits the block.
-        unsafe {
-            // ORDERING: we own the block, and its state never changes.
-            let code = self.0.as_ref().state.load(Relaxed).map_addr(|state| state & !TAG);
-            ((*code.cast::<Code>()).run)(self.0, net)
-        }
+        // SAFETY: the code suits the block.
+        unsafe { (self.code().run)(self.0, net) }
     }
 }
 

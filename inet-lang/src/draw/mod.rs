@@ -165,6 +165,7 @@ pub fn rules(source: Source, options: &Options, format: Format) -> Result<Pictur
     if let Some(error) = diagnostics.iter().find(|diagnostic| diagnostic.is_error()) {
         return Err(error.clone());
     }
+    program.complete();
     let mut rows = Vec::new();
     for rule in program.rules.all().filter(|rule| !rule.is_builtin) {
         let panels = rule::panels(&program, rule, format.max_agents());

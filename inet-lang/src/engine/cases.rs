@@ -4,20 +4,27 @@ use std::sync::atomic::AtomicU64;
 use std::sync::{Arc, OnceLock};
 
 use super::Engine;
-use crate::ir::{Code, Style, lower};
+use super::functions::FunctionId;
+use crate::ir::{Code, Kind, Pattern, Style, lower};
 use crate::program::{Reaction, Rule, Symbol};
 use crate::word::Word;
 
 #[derive(Debug)]
 pub(super) enum Plan {
-    /// The owner is the first of `code.pair`.
-    Rule {
-        rule: Arc<Rule>,
-        code: Code,
-    },
+    Rule(Applied),
     /// The owner is the built-in agent.
     Native,
     Missing,
+}
+
+/// A rule, as it applies to a pair whose owner comes first.
+#[derive(Debug)]
+pub(super) struct Applied {
+    pub rule: Arc<Rule>,
+    /// For each `int` port: its agent's place in the pair, its index there, and that in the rule.
+    pub ints: Vec<[usize; 3]>,
+    literal: OnceLock<Code>,
+    function: OnceLock<FunctionId>,
 }
 
 #[derive(Debug)]
@@ -27,8 +34,6 @@ pub(super) struct Case {
     pub plan: Plan,
     /// Kept only when rules are counted.
     pub interactions: AtomicU64,
-    #[cfg(jit)]
-    pub tier: super::jit::Tier,
     next: Link,
 }
 
@@ -86,29 +91,76 @@ impl Engine {
 
     #[cold]
     fn new_case(&self, a: Symbol, b: Symbol) -> Box<Case> {
-        let rules = &self.program.rules;
-        let mut pair = if rules.rank(b) > rules.rank(a) { [b, a] } else { [a, b] };
-        let plan = match rules.find(pair) {
-            Some(Reaction::Rule { rule, side }) => {
-                let style = if self.is_stepwise { Style::Literal } else { Style::Single };
-                Plan::Rule {
-                    rule: rule.clone(),
-                    code: lower(&self.program, pair, rule, side, style),
-                }
-            }
+        let directions = &self.program.directions;
+        let mut pair = if directions.rank(b) > directions.rank(a) || a == Symbol::INT {
+            [b, a]
+        } else {
+            [a, b]
+        };
+        let plan = match self.program.rules.find(pair) {
+            Some(Reaction::Rule { rule, side }) => Plan::Rule(self.apply(pair, rule, side)),
             Some(Reaction::Native { side }) => {
                 pair.swap(0, side);
                 Plan::Native
             }
             None => Plan::Missing,
         };
-        Box::new(Case {
-            pair,
-            plan,
-            interactions: AtomicU64::new(0),
-            #[cfg(jit)]
-            tier: super::jit::Tier::default(),
-            next: OnceLock::new(),
+        Box::new(Case { pair, plan, interactions: AtomicU64::new(0), next: OnceLock::new() })
+    }
+
+    fn apply(&self, pair: [Symbol; 2], rule: &Arc<Rule>, side: usize) -> Applied {
+        let mut places = Vec::new();
+        for (head, agent) in rule.heads.into_iter().zip([side, 1 - side]) {
+            match head {
+                Symbol::INT | Symbol::ANY => places.push(None),
+                _ => places.extend(
+                    (0..self.program.symbols[pair[agent]].arity).map(|index| Some((agent, index))),
+                ),
+            }
+        }
+        let ints = places.into_iter().enumerate().filter(|&(port, _)| rule.ports[port].is_int);
+        let ints = ints
+            .filter_map(|(port, place)| place.map(|(agent, index)| [agent, index, port]))
+            .collect();
+        Applied { rule: rule.clone(), ints, literal: OnceLock::new(), function: OnceLock::new() }
+    }
+
+    /// Whether a word of this symbol takes the wildcard rule of `owner` just as it is.
+    pub(super) fn takes_wildcard(&self, owner: Symbol, other: Symbol) -> bool {
+        let other = if other == Symbol::CLOSURE { Symbol::PAIR } else { other };
+        let is_wildcard =
+            |rule: &Rule| rule.heads.contains(&Symbol::ANY) && rule.heads.contains(&owner);
+        other >= Symbol::NIL
+            && other != owner
+            && matches!(self.program.rules.find([owner, other]), Some(Reaction::Rule { rule, .. }) if is_wildcard(rule))
+    }
+
+    /// The code of one interaction, which takes the owner's ports and the other agent.
+    pub(super) fn literal<'e>(
+        &'e self,
+        [owner, other]: [Symbol; 2],
+        applied: &'e Applied,
+    ) -> &'e Code {
+        applied.literal.get_or_init(|| {
+            let pattern =
+                Pattern::flat(owner, (0..self.program.symbols[owner].arity).map(|_| false));
+            lower(&self.program, &pattern, &[Kind::Is(other)], Style::Literal)
+        })
+    }
+
+    /// The function that takes the owner's inputs, a hole for each output, and the other agent.
+    #[inline]
+    pub(super) fn function_for(&self, owner: Symbol, applied: &Applied) -> FunctionId {
+        *applied.function.get_or_init(|| {
+            let directions = &self.program.directions;
+            let is_output = |index: usize| {
+                let is_int = applied.ints.iter().any(|int| int[..2] == [0, index]);
+                directions.is_function(owner) && directions.is_output(owner, index) && !is_int
+            };
+            self.functions.intern(
+                &self.program,
+                &Pattern::flat(owner, (0..self.program.symbols[owner].arity).map(is_output)),
+            )
         })
     }
 }

@@ -1,59 +1,126 @@
 //! Runs the intermediate form directly.
 
-use inet_core::Stop;
+use std::cell::Cell;
 
-use super::machine::Next;
+use inet_core::Stop;
+use smallvec::{SmallVec, smallvec};
+
+use super::call::Arguments;
+use super::frame::{Mark, Suspended};
+use super::functions::Function;
+use super::link::Next;
 use super::{Fault, Machine};
-use crate::ir::{Action, Code, Compute, Function, Leaf, Op, Operand};
-use crate::program::Symbol;
+use crate::ir::{self, Argument, Build, Call, Code, Compute, Kind, Leaf, Op, Operand, Place, Step};
 use crate::word::Word;
 
-/// Rules that need no more registers than this keep them on the native stack.
-const FEW_REGISTERS: usize = 24;
+/// They are cells because a callee writes its results to them.
+pub(super) type Registers = SmallVec<[Cell<Word>; 32]>;
+
+pub(super) enum Ending<'a> {
+    /// If it was interrupted, with the name that says when it has ended.
+    Return(Option<Word>),
+    /// Its last step is to call this.
+    Jump(&'a Function),
+}
 
 #[inline(always)]
-fn read(registers: &[Word], operand: Operand) -> Word {
+pub(super) fn read(registers: &[Cell<Word>], operand: Operand) -> Word {
     match operand {
-        Operand::Reg(reg) => registers[reg as usize],
+        Operand::Reg(reg) => registers[reg as usize].get(),
         Operand::Const(word) => word,
     }
 }
 
-impl Machine<'_, '_> {
-    /// Applies `code`, whose fuel is taken and whose `int` ports hold integers.
-    pub(super) fn interpret(&mut self, code: &Code, [owner, other]: [Word; 2]) -> Next {
-        let (mut few, mut many);
-        let registers: &mut [Word] = if code.registers <= FEW_REGISTERS {
-            few = [Word(0); FEW_REGISTERS];
-            &mut few
-        } else {
-            many = vec![Word(0); code.registers];
-            &mut many
-        };
-        let [own, others] = code.arities;
-        (0..own).for_each(|index| registers[index] = owner.port(index));
-        registers[own] = other;
-        (0..others).for_each(|index| registers[own + 1 + index] = other.port(index));
-        self.free_node(owner, own);
+#[inline(always)]
+fn hole(registers: &[Cell<Word>], to: ir::Reg, place: Place) -> Word {
+    match place {
+        Place::Local => Word::hole_at(&registers[to as usize]),
+        Place::Hole(hole) => registers[hole as usize].get(),
+        Place::Port(node, index) => registers[node as usize].get().hole(index),
+    }
+}
+
+#[inline(always)]
+fn registers(code: &Code, arguments: &[Word]) -> Registers {
+    let registers: Registers = match code.registers <= 32 {
+        true => SmallVec::from_buf([const { Cell::new(Word(0)) }; 32]),
+        false => smallvec![Cell::new(Word(0)); code.registers],
+    };
+    registers.iter().zip(arguments).for_each(|(register, &word)| register.set(word));
+    registers
+}
+
+impl<'a> Machine<'a, '_> {
+    /// `None` if no rule of `code` applies. For a jump, its arguments replace these.
+    #[inline]
+    pub(super) fn interpret(
+        &mut self,
+        code: &'a Code,
+        arguments: &mut Arguments,
+    ) -> Result<Option<Ending<'a>>, Stop> {
+        let registers = &registers(code, arguments)[..];
+        let Some(leaf) = self.choose(code, registers)? else { return Ok(None) };
+        self.run_steps(leaf, 0, registers, &[], arguments).map(Some)
+    }
+
+    /// Makes one interaction of a pair whose `int` ports hold integers.
+    pub(super) fn interpret_literal(&mut self, code: &Code, arguments: &[Word]) -> Next {
+        let (registers, mut last) = (&registers(code, arguments)[..], None);
+        for step in &self.choose(code, registers)?.expect("the pair has been checked").steps {
+            if let &Step::Link(a, b) = step {
+                let earlier = last.replace([read(registers, a), read(registers, b)]);
+                earlier.map_or(Ok(()), |[a, b]| self.link(a, b))?;
+            } else {
+                self.effect(step, registers)?;
+            }
+        }
+        Ok(last)
+    }
+
+    /// Runs the tests, and takes the fuel for the leaf that they lead to.
+    #[inline(always)]
+    fn choose<'c>(
+        &mut self,
+        code: &'c Code,
+        registers: &[Cell<Word>],
+    ) -> Result<Option<&'c Leaf>, Stop> {
         let mut at = 0;
         loop {
-            at = match &code.ops[at] {
-                Op::Compute(compute) => {
+            at = match code.ops[at] {
+                Op::Compute(ref compute) => {
                     let [a, b] = compute.operands.map(|operand| read(registers, operand).value());
                     let counts = || read(registers, compute.when).value() != 0;
-                    registers[compute.to as usize] =
-                        Word::int(self.compute(compute, a, b, counts)?);
+                    registers[compute.to as usize]
+                        .set(Word::int(self.compute(compute, a, b, counts)?));
                     at + 1
                 }
-                Op::Branch { test, otherwise } if read(registers, *test).value() == 0 => *otherwise,
+                Op::Branch { test, otherwise } if read(registers, test).value() == 0 => otherwise,
                 Op::Branch { .. } => at + 1,
-                Op::Leaf(leaf) => {
-                    if leaf.reuse.is_none() {
-                        self.free_node(other, others);
+                Op::Match { word, kind, ports, count, otherwise } => {
+                    let word = registers[word as usize].get();
+                    if self.matches(word, kind) {
+                        let ports = registers[ports as usize..][..count].iter().enumerate();
+                        ports.for_each(|(index, register)| register.set(word.port(index)));
+                        at + 1
+                    } else {
+                        otherwise
                     }
-                    return self.leaf(leaf, registers, other);
                 }
+                Op::Leaf(ref leaf) => {
+                    (self.fuel, self.granted) = (self.fuel - i64::from(leaf.interactions), false);
+                    return Ok(Some(leaf));
+                }
+                Op::Miss => return Ok(None),
             };
+        }
+    }
+
+    #[inline(always)]
+    fn matches(&self, word: Word, kind: Kind) -> bool {
+        match kind {
+            Kind::Is(symbol) => word.symbol() == symbol,
+            Kind::Closure(_) => Kind::of(word) == kind,
+            Kind::Rest(owner) => self.engine.takes_wildcard(owner, word.symbol()),
         }
     }
 
@@ -66,10 +133,10 @@ impl Machine<'_, '_> {
         counts: impl Fn() -> bool,
     ) -> Result<i64, Stop> {
         let result = match compute.function {
-            Function::Binary(op) => op.apply(a, b),
-            Function::Logic(op) => Ok(op.apply(a, b)),
-            Function::Rand if counts() => self.engine.random(a),
-            Function::Rand => Ok(0),
+            ir::Function::Binary(op) => op.apply(a, b),
+            ir::Function::Logic(op) => Ok(op.apply(a, b)),
+            ir::Function::Rand if counts() => self.engine.random(a),
+            ir::Function::Rand => Ok(0),
         };
         match result {
             Ok(value) => Ok(value),
@@ -81,55 +148,86 @@ impl Machine<'_, '_> {
         }
     }
 
+    /// Runs a leaf from the step `first`. `marks` say which calls were started early, if any were.
     #[inline(always)]
-    fn leaf(&mut self, leaf: &Leaf, registers: &mut [Word], other: Word) -> Next {
-        for split in &leaf.splits {
-            let term = read(registers, split.term);
-            match split.copies {
-                Some([a, b]) => [registers[a as usize], registers[b as usize]] = self.copy(term)?,
-                None => self.erase(Word::atom(Symbol::ERASER), term)?,
+    pub(super) fn run_steps(
+        &mut self,
+        leaf: &'a Leaf,
+        first: usize,
+        registers: &[Cell<Word>],
+        marks: &[Mark],
+        arguments: &mut Arguments,
+    ) -> Result<Ending<'a>, Stop> {
+        for (at, step) in leaf.steps.iter().enumerate().skip(first) {
+            let Step::Call(call) = step else {
+                self.effect(step, registers)?;
+                continue;
+            };
+            match marks.get(at).copied().unwrap_or(Mark::Waiting) {
+                Mark::Waiting => {}
+                Mark::Ended => {
+                    self.collect(call, registers);
+                    continue;
+                }
+                Mark::Running(done) => {
+                    self.collect(call, registers);
+                    return Ok(Ending::Return(Some(done)));
+                }
+            }
+            arguments.clear();
+            arguments.extend(call.arguments.iter().map(|&argument| match argument {
+                Argument::In(operand) => read(registers, operand),
+                Argument::Out { to, place } => hole(registers, to, place),
+            }));
+            let callee = self.engine.functions.callee(&self.engine.program, call);
+            if call.is_last {
+                return Ok(Ending::Jump(callee));
+            } else if let Some(done) = self.call(callee, arguments)? {
+                let saved = self.save(Suspended { leaf, at, done, marks }, registers)?;
+                return Ok(Ending::Return(Some(saved)));
             }
         }
-        for &cell in &leaf.cells {
-            registers[cell as usize] = self.name()?;
-        }
-        for (index, build) in leaf.builds.iter().enumerate() {
-            let node =
-                (leaf.reuse == Some(index)).then(|| Word::pointing(build.symbol, other.address()));
-            registers[build.to as usize] =
-                self.build(build.symbol, leaf.ports(&build.ports), registers, node)?;
-        }
-        let mut last: Option<[Word; 2]> = None;
-        for action in &leaf.actions {
-            if let Some([a, b]) = last {
-                self.link(a, b)?;
+        Ok(Ending::Return(None))
+    }
+
+    /// Puts the results of a call that was started early where they belong.
+    #[cold]
+    fn collect(&mut self, call: &Call, registers: &[Cell<Word>]) {
+        for &argument in &call.arguments {
+            if let Argument::Out { to, place } = argument {
+                hole(registers, to, place).put(self.settle(registers[to as usize].get()));
             }
-            last = Some(match action {
-                Action::Link(a, b) => [read(registers, *a), read(registers, *b)],
-                Action::Call { symbol, ports, other } => [
-                    self.build(*symbol, leaf.ports(ports), registers, None)?,
-                    read(registers, *other),
-                ],
-            });
         }
-        Ok(last)
     }
 
     #[inline(always)]
-    fn build(
-        &mut self,
-        symbol: Symbol,
-        ports: &[Operand],
-        registers: &[Word],
-        node: Option<Word>,
-    ) -> Result<Word, Stop> {
-        let agent = match node {
-            Some(node) => node,
-            None if ports.is_empty() => Word::atom(symbol),
-            None => self.node(symbol, ports.len())?,
+    fn effect(&mut self, step: &Step, registers: &[Cell<Word>]) -> Result<(), Stop> {
+        match *step {
+            Step::Free { node, arity } => self.free_node(registers[node as usize].get(), arity),
+            Step::Name(to) => registers[to as usize].set(self.name()?),
+            Step::Build(ref build) => {
+                registers[build.to as usize].set(self.build(build, registers)?)
+            }
+            Step::Put { hole, term } => registers[hole as usize].get().put(read(registers, term)),
+            Step::Copy { term, to } => {
+                let copies = self.copy(read(registers, term))?;
+                (0..2).for_each(|side| registers[to[side] as usize].set(copies[side]));
+            }
+            Step::Erase(term) => self.erase(read(registers, term))?,
+            Step::Link(a, b) => self.link(read(registers, a), read(registers, b))?,
+            Step::Call(_) => unreachable!("a call is not an effect"),
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn build(&mut self, build: &Build, registers: &[Cell<Word>]) -> Result<Word, Stop> {
+        let agent = match build.reuse {
+            Some((old, _)) => Word::pointing(build.symbol, registers[old as usize].get().address()),
+            None => self.node(build.symbol, build.ports.len())?,
         };
-        for (index, &port) in ports.iter().enumerate() {
-            agent.set_port(index, read(registers, port));
+        for (index, port) in build.ports.iter().enumerate() {
+            port.inspect(|&port| agent.set_port(index, read(registers, port)));
         }
         Ok(agent)
     }

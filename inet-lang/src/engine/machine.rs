@@ -1,212 +1,237 @@
-//! Connects terms, and sends each active pair to the code for it.
+//! One task in progress: its fuel and stack, and when it lets go of them.
+//!
+//! Code takes fuel for what it has done, and looks only when it starts a call whether that has left
+//! less than none. So a fused rule or a shared copy runs ahead of the budget, and then owes it. What
+//! the budget cannot pay becomes a task, which keeps the count exact at every stop.
 
-use std::sync::Arc;
+use std::cell::Cell;
 
-use inet_core::{Stop, raw};
+use inet_core::raw::{self, Call};
+use inet_core::{Context, Stop};
 
-use super::cases::Plan;
-use super::{Fault, Machine, VACANT};
-use crate::ir::Code;
-use crate::program::{Rule, Symbol};
+use super::{Engine, stack};
+use crate::program::Symbol;
 use crate::word::Word;
 
-/// The connection that an interaction leaves to be made last, as a loop instead of a call.
-pub(super) type Next = Result<Option<[Word; 2]>, Stop>;
+/// Interactions between two polls.
+const FUEL: i64 = 8192;
 
-/// The polls that a worker passes over while the executor wants tasks to share.
-const SHARING_PATIENCE: usize = 4;
+/// After answering an idle worker, a thread makes this many interactions before it answers again,
+/// and this many more for each frame that it had to save. So answering takes a small part of its time.
+const QUIET: i64 = 1 << 16;
+const QUIET_PER_FRAME: i64 = 1 << 9;
 
-impl Machine<'_, '_> {
-    /// Connects two terms, and reduces what follows while there is fuel and stack.
-    pub(super) fn link(&mut self, mut a: Word, mut b: Word) -> Result<(), Stop> {
-        while let Some(pair) = self.meet(a, b)
-            && let Some(next) = self.interact(pair)?
-        {
-            [a, b] = next;
+/// What to do with a call that is about to start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Verdict {
+    Run,
+    /// Queue it, and have each caller wait for it.
+    Interrupt,
+    /// Queue it, and have its callers go on with names for its results.
+    HandOver,
+}
+
+/// How a thread has answered idle workers.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Answers {
+    /// The interactions still to make before the next answer.
+    quiet: i64,
+    /// Whether the last one found no call that another worker could start.
+    found_nothing: bool,
+}
+
+impl Answers {
+    pub fn note_frame(&mut self, has_forked: bool) {
+        self.quiet += QUIET_PER_FRAME;
+        self.found_nothing &= !has_forked;
+    }
+}
+
+thread_local! {
+    static ANSWERS: Cell<Answers> = Cell::default();
+}
+
+/// One worker's view of the net, or the session's. Generated code uses the fields.
+#[repr(C)]
+pub(crate) struct Machine<'a, 'n> {
+    pub(super) fuel: i64,
+    /// The lowest stack address at which a call may start.
+    pub(super) floor: usize,
+    pub(super) net: &'a mut Context<'n>,
+    #[cfg(jit)]
+    pub(super) bridge: super::jit::Bridge,
+    pub engine: &'a Engine,
+    /// The stack address at which the task began.
+    base: usize,
+    /// Whether the task's first interaction, which always runs, is still to come.
+    pub(super) granted: bool,
+    /// Whether each interaction is made by itself, with fuel that is paid for.
+    pub(super) is_literal: bool,
+    may_refuel: bool,
+    /// Whether the next poll ends the task's turn.
+    yields: bool,
+    pub(super) nesting: u32,
+    pub(super) answers: Answers,
+    /// The fuel when the quiet interactions were last counted.
+    counted: i64,
+}
+
+impl<'a, 'n> Machine<'a, 'n> {
+    /// A machine that starts no interaction.
+    #[inline]
+    pub fn new(net: &'a mut Context<'n>, engine: &'a Engine) -> Self {
+        Self {
+            fuel: 0,
+            floor: usize::MAX,
+            net,
+            #[cfg(jit)]
+            bridge: super::jit::Bridge::default(),
+            engine,
+            base: 0,
+            granted: false,
+            is_literal: true,
+            may_refuel: false,
+            yields: false,
+            nesting: 0,
+            answers: Answers::default(),
+            counted: 0,
         }
+    }
+
+    /// Runs a task.
+    pub(super) fn run(
+        net: &'a mut Context<'n>,
+        engine: &'a Engine,
+        [a, b]: [Word; 2],
+    ) -> Result<(), Stop> {
+        let mut machine = Self::new(net, engine);
+        (machine.may_refuel, machine.answers) = (raw::goes_on(machine.net), ANSWERS.get());
+        (machine.is_literal, machine.granted) = (engine.is_watched || !machine.may_refuel, true);
+        let (fuel, most) = (raw::take_fuel(machine.net), machine.ration());
+        raw::give_fuel(machine.net, fuel.saturating_sub(most as usize));
+        machine.fuel = most.min(fuel as i64);
+        machine.counted = machine.fuel;
+        let outcome = stack::with_room(engine, machine.is_literal, |room| {
+            machine.base = raw::stack_pointer();
+            machine.floor =
+                if engine.is_stepwise { usize::MAX } else { machine.base.saturating_sub(room) };
+            #[cfg(jit)]
+            return machine.with_bridge(|machine| machine.link(a, b));
+            #[cfg(not(jit))]
+            machine.link(a, b)
+        });
+        machine.count_quiet();
+        ANSWERS.set(machine.answers);
+        outcome.and(machine.settle_up())
+    }
+
+    fn ration(&self) -> i64 {
+        self.engine.suspend_after.map_or(FUEL, |fuel| i64::from(fuel).max(self.is_literal.into()))
+    }
+
+    fn count_quiet(&mut self) {
+        self.answers.quiet = (self.answers.quiet - (self.counted - self.fuel)).max(0);
+    }
+
+    /// Gives back the fuel that is left, or pays for what was used beyond it.
+    fn settle_up(&mut self) -> Result<(), Stop> {
+        if self.fuel < 0 {
+            self.fuel += raw::draw_fuel(self.net, self.fuel.unsigned_abs()) as i64;
+        }
+        if self.fuel < 0 {
+            raw::overdraw(self.net);
+            return self.queue([Word::atom(Symbol::OWE), Word::int(-self.fuel)]);
+        }
+        raw::give_fuel(self.net, self.fuel as usize);
         Ok(())
     }
 
-    /// Connects two terms. An active pair is left for later.
-    pub fn connect(&mut self, a: Word, b: Word) -> Result<(), Stop> {
-        self.meet(a, b).map_or(Ok(()), |pair| self.leave(pair))
+    #[inline(always)]
+    pub(super) fn has_stack(&self) -> bool {
+        raw::stack_pointer() > self.floor
     }
 
-    /// Leaves an active pair for later. Where steps or rounds are counted, one that lacks an
-    /// integer starts to wait now, so that every pair that is left can interact.
-    pub fn leave(&mut self, mut written: [Word; 2]) -> Result<(), Stop> {
-        while self.engine.is_watched {
-            let (case, pair) = self.engine.orient(written);
-            let [a, b] = match &case.plan {
-                Plan::Native if pair[0].is(Symbol::WAIT) => self.resume(pair),
-                Plan::Rule { rule, code }
-                    if let Some(wait) = self.demand_ints(pair, rule, code)? =>
-                {
-                    wait
-                }
-                _ => break,
-            };
-            let Some(next) = self.meet(a, b) else { return Ok(()) };
-            written = next;
+    /// Lets no further call start in this task.
+    pub(super) fn unwind(&mut self) -> Verdict {
+        (self.floor, self.granted) = (usize::MAX, false);
+        Verdict::Interrupt
+    }
+
+    pub(super) fn is_unwinding(&self) -> bool {
+        self.floor == usize::MAX
+    }
+
+    /// Whether a hole is in a node, so that its call is adding to a result that has begun.
+    pub(super) fn is_in_heap(&self, hole: Word) -> bool {
+        !(raw::stack_pointer()..self.base).contains(&(hole.0 as usize))
+    }
+
+    /// `streams` says whether the call has part of a result to hand over.
+    #[inline(always)]
+    pub(super) fn admit(&mut self, streams: impl FnOnce(&Self) -> bool) -> Verdict {
+        if self.fuel >= self.is_literal.into() && (self.granted || self.has_stack()) {
+            return Verdict::Run;
         }
-        if self.engine.is_stepwise { self.postpone(written) } else { self.wake(written) }
-    }
-
-    /// Resolves the names in a connection, and gives the active pair if that is what remains.
-    ///
-    /// Between two names, the one that takes the other is chosen by kind and age, never by timing,
-    /// so that open results print alike on every run.
-    #[inline(always)]
-    pub fn meet(&mut self, mut a: Word, mut b: Word) -> Option<[Word; 2]> {
-        loop {
-            (a, b) = (self.settle(a), self.settle(b));
-            let a_takes = match (a.is_name(), b.is_name()) {
-                (false, false) => return Some([a, b]),
-                (true, true) if a == b => {
-                    self.consume(a);
-                    return None;
-                }
-                (true, true) => {
-                    a.is(Symbol::NAME) || (b.is(Symbol::GLOBAL) && a.serial() < b.serial())
-                }
-                (a_is_name, _) => a_is_name,
-            };
-            if a_takes { a = self.arrive(a, b)? } else { b = self.arrive(b, a)? }
-        }
-    }
-
-    /// Whether an interaction may start here and now.
-    #[inline(always)]
-    fn may_interact(&mut self) -> bool {
-        (self.granted || !self.engine.is_stepwise)
-            && raw::has_stack(self.net)
-            && (raw::fuel(self.net) != 0 || self.prolong() || raw::refuel(self.net))
-    }
-
-    /// Runs on past a poll. Breaking off cuts every list in progress in two, and the pieces then
-    /// travel apart, so it is done rarely unless another worker could use them.
-    #[cold]
-    pub(super) fn prolong(&mut self) -> bool {
-        raw::prolong(self.net, self.engine.patience, self.engine.patience.min(SHARING_PATIENCE))
-    }
-
-    /// Takes the fuel for an interaction, if there is any. The caller has checked the stack.
-    #[inline(always)]
-    pub(super) fn take_fuel(&mut self, agent: Symbol, other: Word) -> bool {
-        (!self.engine.is_watched && raw::tick(self.net)) || self.take_scarce_fuel(agent, other)
+        let streams = streams(self);
+        self.poll(streams)
     }
 
     #[cold]
     #[inline(never)]
-    fn take_scarce_fuel(&mut self, agent: Symbol, other: Word) -> bool {
-        let taken = self.may_interact() && raw::tick(self.net);
-        if taken {
-            self.granted = false;
-            self.engine.count([agent, other.symbol()]);
+    fn poll(&mut self, streams: bool) -> Verdict {
+        let is_first = self.granted;
+        if !self.may_refuel || !(is_first || self.has_stack()) {
+            return self.unwind();
         }
-        taken
-    }
-
-    #[cold]
-    pub(super) fn postpone(&mut self, pair: [Word; 2]) -> Result<(), Stop> {
-        if self.engine.is_stepwise {
-            self.engine.reports().pairs.push(pair);
-            return Ok(());
+        self.count_quiet();
+        self.fuel += raw::draw_fuel(self.net, (self.ration() - self.fuel) as u64) as i64;
+        self.counted = self.fuel;
+        if self.fuel < self.is_literal.into() {
+            raw::overdraw(self.net);
+            return self.unwind();
         }
-        self.queue(pair)
-    }
-
-    #[cold]
-    pub(super) fn fail(&mut self, fault: Fault) -> Stop {
-        self.engine.reports().fault.get_or_insert(fault);
-        self.net.fail("the program has a fault")
-    }
-
-    #[inline]
-    fn interact(&mut self, written: [Word; 2]) -> Next {
-        let (case, pair) = self.engine.orient(written);
-        let (rule, code) = match &case.plan {
-            Plan::Rule { rule, code } => (rule, code),
-            Plan::Native if pair[0].is(Symbol::WAIT) => return Ok(Some(self.resume(pair))),
-            Plan::Native if self.may_interact() => return self.native(pair),
-            Plan::Native => return self.postpone(pair).map(|()| None),
-            // The fault belongs to the pair's own step, which weak reduction may never take.
-            Plan::Missing if self.engine.is_stepwise && !self.granted => {
-                return self.postpone(written).map(|()| None);
+        let verdict = match raw::look_up(self.net) {
+            Call::End => Verdict::Interrupt,
+            _ if self.yields => {
+                raw::yield_turn(self.net);
+                Verdict::Interrupt
             }
-            Plan::Missing => return Err(self.fail(Fault::NoRule(written))),
+            Call::MakeWay => Verdict::HandOver,
+            Call::Yield => {
+                self.yields = true;
+                Verdict::HandOver
+            }
+            Call::Share if self.answers.quiet == 0 => self.answer(streams),
+            _ if self.engine.suspend_after.is_some() => self.suspend_somehow(),
+            Call::Share | Call::GoOn => Verdict::Run,
         };
-        if let Some(wait) = self.demand_ints(pair, rule, code)? {
-            return Ok(Some(wait));
-        }
-        let may_interact = self.may_interact();
-        #[cfg(jit)]
-        if may_interact && self.try_compiled(case, pair) {
-            return Ok(None);
-        }
-        if may_interact && self.take_fuel(pair[0].symbol(), pair[1]) {
-            self.interpret(code, pair)
+        if verdict == Verdict::Interrupt { self.unwind() } else { verdict }
+    }
+
+    /// An idle worker gets the calls that do not depend on this one. If there were none last time,
+    /// it gets the rest of a stream, whose consumer can then start here.
+    fn answer(&mut self, streams: bool) -> Verdict {
+        let splits = streams && self.answers.found_nothing;
+        self.answers = Answers { quiet: QUIET, found_nothing: !splits };
+        if splits { Verdict::HandOver } else { Verdict::Interrupt }
+    }
+
+    /// For tests, takes the two ways in no regular order.
+    fn suspend_somehow(&mut self) -> Verdict {
+        thread_local!(static TIMES: Cell<u32> = const { Cell::new(0) });
+        TIMES.set(TIMES.get().wrapping_add(1));
+        if TIMES.get().count_ones().is_multiple_of(3) {
+            Verdict::HandOver
         } else {
-            self.postpone(pair).map(|()| None)
+            Verdict::Interrupt
         }
     }
 
-    /// Gives the connection that makes `pair` wait, unless all its `int` ports hold integers.
-    #[inline(always)]
-    fn demand_ints(&mut self, pair: [Word; 2], rule: &Arc<Rule>, code: &Code) -> Next {
-        for &(reg, port) in &code.ints {
-            let (agent, index) = input(code, pair, reg as usize);
-            if !agent.port(index).is_int()
-                && let Some(wait) = self.demand_int(pair, agent, index, rule, port)?
-            {
-                return Ok(Some(wait));
-            }
+    /// Notes that an agent has to wait for a name.
+    pub(super) fn waited(&mut self) {
+        if raw::waited(self.net) {
+            raw::yield_turn(self.net);
+            self.unwind();
         }
-        Ok(None)
-    }
-
-    /// Brings an integer to a port of `agent`, or gives the connection that makes `pair` wait.
-    #[cold]
-    fn demand_int(
-        &mut self,
-        pair: [Word; 2],
-        agent: Word,
-        index: usize,
-        rule: &Arc<Rule>,
-        port: usize,
-    ) -> Next {
-        let found = self.settle(agent.port(index));
-        if found.is_int() {
-            agent.set_port(index, found);
-            Ok(None)
-        } else if found.is_name() {
-            agent.set_port(index, VACANT);
-            Ok(Some([found, self.agent(Symbol::WAIT, &pair)?]))
-        } else {
-            Err(self.fail(Fault::NotInteger { rule: rule.clone(), port, found }))
-        }
-    }
-
-    /// Puts `arrived` in the port that a waiting pair left vacant. This is not an interaction.
-    fn resume(&mut self, [wait, arrived]: [Word; 2]) -> [Word; 2] {
-        let pair = [wait.port(0), wait.port(1)];
-        self.free_node(wait, 2);
-        for agent in pair {
-            if let Some(index) =
-                (0..self.engine.arity(agent)).find(|&index| agent.port(index) == VACANT)
-            {
-                agent.set_port(index, arrived);
-            }
-        }
-        pair
-    }
-}
-
-/// The agent and port that an input register is read from.
-#[inline(always)]
-fn input(code: &Code, pair: [Word; 2], reg: usize) -> (Word, usize) {
-    match reg.checked_sub(code.arities[0] + 1) {
-        Some(index) => (pair[1], index),
-        None => (pair[0], reg),
     }
 }

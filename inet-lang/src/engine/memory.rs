@@ -6,6 +6,10 @@
 //!
 //! - A word for an agent with ports owns a node of that many words.
 //! - A word for a name is one of the two ends of a cell. The end that arrives second owns the cell.
+//! - A word for a shared term is one of the references that its box counts. Nothing in it changes
+//!   while there are several.
+//! - A hole is the address of a word that outlives the call that it was passed to, and that nothing
+//!   else uses until that call has returned. The call writes it once, unless the run fails.
 //! - Whoever holds a word uses it only until they free it, store it or connect it.
 //!
 //! The functions here rely on that, and so are private to the crate. The session drops a net only
@@ -13,13 +17,14 @@
 #![allow(unsafe_code)]
 
 use std::ptr::{self, NonNull};
-use std::sync::atomic::Ordering::{AcqRel, Relaxed};
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 use std::sync::atomic::{AtomicPtr, AtomicU64};
 
 use inet_core::raw::{self, Class, Code, Head};
 use inet_core::{Context, Stop};
 
-use super::Engine;
+use super::{Engine, Machine};
+use crate::ir::Leaf;
 use crate::limits::MAX_PORTS;
 use crate::program::Symbol;
 use crate::word::Word;
@@ -40,8 +45,17 @@ pub(super) fn node_class(arity: usize) -> Class {
         }
         classes
     };
-    CLASSES[arity]
+    CLASSES.get(arity).copied().unwrap_or_else(|| class_of(arity * size_of::<Word>()))
 }
+
+/// The most words in a node.
+const MAX_WORDS: usize = 1 << 25;
+
+/// The words of a shared term's box.
+pub(super) const BOX_WORDS: usize = 3;
+const USERS: usize = 0;
+const SIZE: usize = 1;
+const TERM: usize = 2;
 
 #[repr(C)]
 struct Cell {
@@ -113,6 +127,72 @@ impl Word {
         unsafe { (*self.block::<Global>().as_ptr()).serial }
     }
 
+    /// The hole for a port of an agent.
+    #[inline(always)]
+    pub(super) fn hole(self, index: usize) -> Self {
+        Self((self.address() + index * size_of::<Self>()) as u64)
+    }
+
+    /// The hole for a local variable, which must outlive the call that gets it.
+    #[inline(always)]
+    pub(super) fn hole_at(local: &std::cell::Cell<Self>) -> Self {
+        Self(local.as_ptr().expose_provenance() as u64)
+    }
+
+    /// Writes a hole.
+    #[inline(always)]
+    pub(super) fn put(self, term: Self) {
+        // SAFETY: the caller was passed this hole, and has not returned.
+        unsafe { ptr::with_exposed_provenance_mut::<Self>(self.0 as usize).write(term) }
+    }
+
+    /// Stands for a leaf of the engine's, until the engine is next prepared.
+    pub(super) fn for_leaf(leaf: &Leaf) -> Self {
+        Self(ptr::from_ref(leaf).expose_provenance() as u64)
+    }
+
+    pub(super) fn leaf(self, _: &Engine) -> &Leaf {
+        // SAFETY: the word is from `for_leaf`. It is kept only in a frame, and a frame that is left
+        // after a statement is never run.
+        unsafe { &*ptr::with_exposed_provenance(self.0 as usize) }
+    }
+
+    /// For a shared term, the term. Any other word is itself.
+    #[inline]
+    pub fn unboxed(self) -> Self {
+        if self.is(Symbol::SHARED) { self.port(TERM) } else { self }
+    }
+
+    /// For a shared term, the interactions that copying or erasing it stands for.
+    pub fn size(self) -> i64 {
+        self.port(SIZE).0 as i64
+    }
+
+    fn users(&self) -> &AtomicU64 {
+        debug_assert!(self.is(Symbol::SHARED));
+        // SAFETY: the caller's reference keeps the box alive, and this word is only used atomically.
+        unsafe { self.block::<AtomicU64>().add(USERS).as_ref() }
+    }
+
+    /// Makes another reference to a shared term.
+    pub fn add_user(self) {
+        // ORDERING: the caller's own reference keeps the term alive meanwhile.
+        self.users().fetch_add(1, Relaxed);
+    }
+
+    /// Whether this is the only reference to a shared term, which the caller then owns.
+    pub(super) fn is_only_user(self) -> bool {
+        // ORDERING: Acquire orders the other users' reads before the caller's changes.
+        self.users().load(Acquire) == 1
+    }
+
+    /// Gives up a reference to a shared term. True if it was the last, and the caller owns the box.
+    pub(super) fn drop_user(self) -> bool {
+        // ORDERING: Release orders our reads before the last user's changes, and Acquire theirs
+        // before ours.
+        self.is_only_user() || self.users().fetch_sub(1, AcqRel) == 1
+    }
+
     /// Swaps a port of the node that the two inputs of a merger share.
     pub(super) fn swap_shared_port(self, index: usize, term: Self) -> Self {
         debug_assert!(self.is(Symbol::MERGING));
@@ -123,20 +203,7 @@ impl Word {
     }
 }
 
-/// One worker's view of the net, or the session's.
-pub(crate) struct Machine<'a, 'n> {
-    pub(super) net: &'a mut Context<'n>,
-    pub engine: &'a Engine,
-    /// In stepwise reduction, whether the task's one interaction is still to come.
-    pub(super) granted: bool,
-}
-
-impl<'a, 'n> Machine<'a, 'n> {
-    #[inline]
-    pub fn new(net: &'a mut Context<'n>, engine: &'a Engine) -> Self {
-        Self { net, engine, granted: false }
-    }
-
+impl Machine<'_, '_> {
     #[inline(always)]
     fn alloc(&mut self, symbol: Symbol, class: Class) -> Result<Word, Stop> {
         let address = raw::alloc(self.net, class)?.expose_provenance().get();
@@ -163,6 +230,19 @@ impl<'a, 'n> Machine<'a, 'n> {
         let agent = self.node(symbol, ports.len())?;
         ports.iter().enumerate().for_each(|(index, &term)| agent.set_port(index, term));
         Ok(agent)
+    }
+
+    /// Like [`node`](Self::node), for any number of words.
+    pub(super) fn record(&mut self, symbol: Symbol, words: usize) -> Result<Word, Stop> {
+        if words > MAX_WORDS {
+            return Err(self.net.fail("a rule is too large to be interrupted"));
+        }
+        self.node(symbol, words)
+    }
+
+    /// Boxes a finished term of this size.
+    pub fn boxed(&mut self, term: Word, size: i64) -> Result<Word, Stop> {
+        self.agent(Symbol::SHARED, &[Word(1), Word(size as u64), term])
     }
 
     /// Frees the node of an agent of this arity, if it has one.
@@ -249,7 +329,7 @@ impl<'a, 'n> Machine<'a, 'n> {
 
     fn task(&mut self, pair: [Word; 2]) -> Result<NonNull<Head>, Stop> {
         let task = raw::alloc(self.net, TASK)?.cast::<Task>();
-        let head = Head::new(&Code { run: run_task });
+        let head = Head::new(&Code { run: run_task, needs_fuel: false });
         // SAFETY: the block is new, and of a task's class.
         unsafe { task.write(Task { head, engine: self.engine, pair }) };
         Ok(task.cast())
@@ -260,6 +340,14 @@ impl<'a, 'n> Machine<'a, 'n> {
         let task = self.task(pair)?;
         // SAFETY: the task is complete, and the engine outlives the net.
         unsafe { raw::queue(self.net, task) };
+        Ok(())
+    }
+
+    /// Leaves an active pair behind all others, for any worker.
+    pub(super) fn hand_over(&mut self, pair: [Word; 2]) -> Result<(), Stop> {
+        let task = self.task(pair)?;
+        // SAFETY: as in `queue`.
+        unsafe { raw::hand_over(self.net, task) };
         Ok(())
     }
 
@@ -281,7 +369,7 @@ unsafe fn run_task(head: NonNull<Head>, net: &mut Context<'_>) -> Result<(), Sto
         raw::free(net, head.cast(), TASK);
         (&*engine, pair)
     };
-    Machine { net, engine, granted: true }.link(a, b)
+    Machine::run(net, engine, [a, b])
 }
 
 /// Finishes an arrival that was held back and then found the other end there.

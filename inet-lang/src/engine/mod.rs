@@ -1,29 +1,40 @@
 //! Reduces untyped nets on the core's heap, cells and tasks.
 //!
-//! Every pair starts in the interpreter. With the `jit` feature, an agent that proves busy has its
-//! rules compiled to machine code; both run the same intermediate form and can call each other.
+//! An active pair is a call of the function that [`ir`](crate::ir) makes of its rule. Each function
+//! starts in the interpreter. With the `jit` feature, one that proves busy is compiled to machine
+//! code; both run the same intermediate form and can call each other.
 
+mod call;
 mod cases;
+mod copy;
+mod frame;
+mod functions;
 mod interpret;
 #[cfg(jit)]
 mod jit;
+mod link;
 mod machine;
 mod memory;
 mod native;
+mod share;
+mod stack;
 mod tally;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-pub(crate) use memory::Machine;
+pub(crate) use machine::Machine;
 pub use tally::RuleCount;
 
+use crate::ir::Leaf;
 use crate::operator::Undefined;
 use crate::options::Options;
 use crate::program::{Program, Rule, Symbol};
 use crate::source::Extent;
 use crate::word::Word;
 use cases::Cases;
+use copy::Walks;
+use functions::Functions;
 
 /// Marks the port of a waiting pair whose integer has not come.
 pub(crate) const VACANT: Word = Word::atom(Symbol::ANY);
@@ -57,14 +68,15 @@ pub(crate) struct Engine {
     is_watched: bool,
     /// The counts from before the rules last changed.
     earlier_tally: tally::Tally,
-    /// The polls, about a thousand interactions apart, that a worker passes over while other pairs
-    /// wait. A producer gets that far ahead of its consumer, so it shrinks with the memory limit.
-    patience: usize,
+    max_memory: usize,
+    suspend_after: Option<u32>,
     /// The version of the rules that the fields below were made for.
     version: u64,
     cases: Cases,
-    /// Whether no user's rule mentions `Dup` or `Eraser`.
-    natives_unchanged: bool,
+    functions: Functions,
+    walks: Walks,
+    /// The steps of the statement that is being reduced.
+    statement: OnceLock<Leaf>,
     #[cfg(jit)]
     jit: jit::Jit,
     random_state: AtomicU64,
@@ -82,10 +94,13 @@ impl Engine {
             is_counting: options.count_rules,
             is_watched,
             earlier_tally: tally::Tally::new(),
-            patience: (options.max_memory >> 20).min(1024),
+            max_memory: options.max_memory,
+            suspend_after: options.suspend_after,
             version: 0,
             cases: Cases::new(),
-            natives_unchanged: true,
+            functions: Functions::default(),
+            walks: Walks::new(),
+            statement: OnceLock::new(),
             #[cfg(jit)]
             jit: jit::Jit::new(options.compile_after.filter(|_| !is_watched)),
             random_state: AtomicU64::new(options.seed),
@@ -95,15 +110,16 @@ impl Engine {
 
     /// Forgets code made for rules that may have changed. Call it before building a net.
     pub fn prepare(&mut self) {
-        self.program.generate_rules();
+        self.program.complete();
+        self.walks.update(&self.program);
+        self.statement.take();
         let rules = &self.program.rules;
         if self.version != rules.version() {
             self.version = rules.version();
-            self.natives_unchanged = !rules.mention(Symbol::DUP) && !rules.mention(Symbol::ERASER);
             if self.is_counting {
                 self.earlier_tally = self.tally();
             }
-            self.cases = Cases::new();
+            (self.cases, self.functions) = (Cases::new(), Functions::default());
             #[cfg(jit)]
             self.jit.reset();
         }
@@ -113,8 +129,19 @@ impl Engine {
         self.reports.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn has_fault(&self) -> bool {
+        self.reports().fault.is_some()
+    }
+
+    /// Whether each interaction must be made by itself, as it is written.
+    pub fn is_watched(&self) -> bool {
+        self.is_watched
+    }
+
+    /// The words of an agent's node. A shared term has none of its own.
     #[inline]
     pub fn arity(&self, agent: Word) -> usize {
+        let agent = if agent.is(Symbol::CLOSURE) { agent.port(0) } else { agent };
         self.program.symbols[agent.symbol()].arity
     }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::Engine;
-use super::cases::Plan;
+use super::cases::{Applied, Case, Plan};
 use crate::diagnostic::excerpt;
 use crate::program::{Shape, Symbol};
 use crate::source::Span;
@@ -25,10 +25,11 @@ pub struct RuleCount {
 pub(super) type Tally = HashMap<(String, Option<String>), RuleCount>;
 
 impl Engine {
-    pub(super) fn count(&self, [a, b]: [Symbol; 2]) {
+    #[inline]
+    pub(super) fn count(&self, case: &Case) {
         if self.is_counting {
             // ORDERING: the count carries no other data, and is read between reductions.
-            self.case(a, b).interactions.fetch_add(1, Relaxed);
+            case.interactions.fetch_add(1, Relaxed);
         }
     }
 
@@ -40,7 +41,9 @@ impl Engine {
             let interactions = case.interactions.load(Relaxed);
             let span = match &case.plan {
                 _ if interactions == 0 => continue,
-                Plan::Rule { rule, .. } if !rule.is_builtin => Some(rule.source.span(rule.extent)),
+                Plan::Rule(Applied { rule, .. }) if !rule.is_builtin => {
+                    Some(rule.source.span(rule.extent))
+                }
                 _ => None,
             };
             let rule = self.title(case.pair);
@@ -62,7 +65,7 @@ impl Engine {
     pub fn title(&self, [a, b]: [Symbol; 2]) -> String {
         let case = self.case(a, b);
         match &case.plan {
-            Plan::Rule { rule, .. } => excerpt(&rule.text(rule.extent)),
+            Plan::Rule(Applied { rule, .. }) => excerpt(&rule.text(rule.extent)),
             _ => {
                 let mark = |symbol| {
                     if self.program.symbols[symbol].shape == Shape::Percent { "%" } else { "" }

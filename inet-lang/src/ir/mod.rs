@@ -1,26 +1,31 @@
-//! The intermediate form: what one active pair does, as a tree of tests with a leaf of effects at
-//! the end of each path.
+//! The intermediate form: a rule as a function, which is a tree of tests with a straight line of
+//! steps at the end of each path.
 //!
-//! Lowering removes names that only pass a term along, keeps integers unboxed, turns `Dup` and
-//! `Eraser` into direct copies and frees, reuses the consumed node, and can fuse the interactions
-//! that a rule is certain to cause into the rule itself.
+//! A function takes a word for each input, and for each output a *hole*: the address to write it to.
+//! Any word may be a name, so this is right whichever way data really flows. Where it flows as
+//! [inferred](crate::program::Directions), the steps run in that order and no name is made.
 
+mod expand;
+mod fuse;
 mod leaf;
 mod lower;
+mod pattern;
+mod plan;
 mod wiring;
 
-use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+pub(crate) use leaf::lower_net;
 pub(crate) use lower::{Style, lower};
+pub(crate) use pattern::{Kind, Part, Pattern};
+pub(crate) use wiring::{Value, Wiring};
 
 use crate::operator::{Binary, Logic};
 use crate::program::{Rule, Symbol};
 use crate::source::Extent;
 use crate::word::Word;
 
-/// A register, assigned once on any path. The inputs come first: the ports of the agent that owns
-/// the code, the other agent itself, then its ports.
+/// A register. Any path assigns each once, in rising order, starting with the arguments.
 pub(crate) type Reg = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,27 +34,40 @@ pub(crate) enum Operand {
     Const(Word),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Code {
-    /// The owner and the other agent.
-    pub pair: [Symbol; 2],
-    pub arities: [usize; 2],
-    /// The inputs that must hold integers before the code may start, each with its index in
-    /// [`Rule::ports`].
-    pub ints: Vec<(Reg, usize)>,
     pub ops: Vec<Op>,
     pub registers: usize,
+    /// The inputs that the first rule needs to be integers: an argument, or a port of the last.
+    pub ints: Vec<Input>,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Input {
+    Argument(usize),
+    Port(usize),
+}
+
+/// A test that fails jumps forward, to the op of index `otherwise`.
 #[derive(Debug)]
 pub(crate) enum Op {
     Compute(Compute),
-    /// Goes on if `test` is not zero, and otherwise jumps forward.
+    /// Tests that an integer is not zero.
     Branch {
         test: Operand,
         otherwise: usize,
     },
+    /// Tests a word's kind, and reads its `count` ports into the registers from `ports`.
+    Match {
+        word: Reg,
+        kind: Kind,
+        ports: Reg,
+        count: usize,
+        otherwise: usize,
+    },
     Leaf(Leaf),
+    /// No rule here applies, and nothing has changed.
+    Miss,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,74 +90,111 @@ pub(crate) struct Compute {
     pub extent: Extent,
 }
 
-/// The effects of one path, in the order of the fields.
+/// The effects of one path.
 #[derive(Debug, Default)]
 pub(crate) struct Leaf {
+    /// The rules that the path has applied.
     pub interactions: u32,
-    pub splits: Vec<Split>,
-    /// Each gets a new name.
-    pub cells: Vec<Reg>,
-    pub builds: Vec<Build>,
-    pub actions: Vec<Action>,
-    /// The ports of every build and call.
-    pub ports: Vec<Operand>,
-    /// The build that takes over the other agent's node. Without one, that node is freed.
-    pub reuse: Option<usize>,
+    pub steps: Vec<Step>,
+    pub registers: usize,
 }
 
-/// `Dup` or `Eraser` against a term that comes from outside the rule.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Split {
-    pub term: Operand,
-    /// `None` to erase.
-    pub copies: Option<[Reg; 2]>,
+#[derive(Debug)]
+pub(crate) enum Step {
+    Free {
+        node: Reg,
+        arity: usize,
+    },
+    Name(Reg),
+    Build(Build),
+    /// Gives an output.
+    Put {
+        hole: Reg,
+        term: Operand,
+    },
+    Copy {
+        term: Operand,
+        to: [Reg; 2],
+    },
+    Erase(Operand),
+    /// Connects two words of which nothing is known.
+    Link(Operand, Operand),
+    Call(Call),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Build {
     pub to: Reg,
     pub symbol: Symbol,
-    pub ports: Range<u32>,
+    /// `None` for a port that is right already, or that the last call will write.
+    pub ports: Box<[Option<Operand>]>,
+    /// A consumed agent whose node this takes over, and its symbol.
+    pub reuse: Option<(Reg, Symbol)>,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) enum Action {
-    Link(Operand, Operand),
-    /// Connects an agent that has no node yet, and may never need one.
-    Call {
-        symbol: Symbol,
-        ports: Range<u32>,
-        other: Operand,
+#[derive(Debug)]
+pub(crate) struct Call {
+    pub pattern: Pattern,
+    /// The engine's number for the function of that pattern, once it has been looked up.
+    pub callee: OnceLock<usize>,
+    pub arguments: Box<[Argument]>,
+    /// The registers below this one are assigned before the call.
+    pub assigned: Reg,
+    /// Whether nothing follows it and no output is [`Place::Local`], so that it can be a jump.
+    pub is_last: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Argument {
+    In(Operand),
+    /// `to` gets a local result. For any place, it holds the name of a call that was started early.
+    Out {
+        to: Reg,
+        place: Place,
     },
 }
 
-impl Leaf {
-    pub fn ports(&self, range: &Range<u32>) -> &[Operand] {
-        &self.ports[range.start as usize..range.end as usize]
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Place {
+    Local,
+    /// An output of the caller's own.
+    Hole(Reg),
+    /// A port of a node that has just been built.
+    Port(Reg, usize),
 }
 
-impl Code {
-    /// The register of the other agent. Its ports follow.
-    pub fn other(&self) -> Reg {
-        self.arities[0] as Reg
-    }
-}
-
-#[cfg(jit)]
-impl Code {
-    pub fn leaves(&self) -> impl Iterator<Item = &Leaf> {
-        self.ops.iter().filter_map(|op| if let Op::Leaf(leaf) = op { Some(leaf) } else { None })
-    }
-
-    /// The most interactions on any path, not counting splits.
-    pub fn most_interactions(&self) -> u32 {
-        self.leaves().map(|leaf| leaf.interactions).max().unwrap_or(1)
+impl Step {
+    /// The holes of its function that this step writes, or passes on.
+    pub fn holes(&self) -> impl Iterator<Item = Reg> {
+        let (own, arguments) = match self {
+            &Self::Put { hole, .. } => (Some(hole), &[][..]),
+            Self::Call(call) => (None, &call.arguments[..]),
+            _ => (None, &[][..]),
+        };
+        own.into_iter().chain(arguments.iter().filter_map(|argument| match *argument {
+            Argument::Out { place: Place::Hole(hole), .. } => Some(hole),
+            _ => None,
+        }))
     }
 
     /// A measure of how much machine code this makes.
+    fn size(&self) -> usize {
+        match self {
+            Self::Build(build) => 1 + build.ports.iter().flatten().count(),
+            Self::Call(call) => 4 + call.arguments.len(),
+            Self::Copy { .. } | Self::Erase(_) | Self::Link(..) => 3,
+            _ => 1,
+        }
+    }
+}
+
+impl Op {
+    /// A measure of how much machine code this makes.
     pub fn size(&self) -> usize {
-        let effects = |leaf: &Leaf| leaf.ports.len() + leaf.splits.len() + leaf.actions.len();
-        self.ops.len() + self.leaves().map(effects).sum::<usize>()
+        match self {
+            Self::Leaf(leaf) => 1 + leaf.steps.iter().map(Step::size).sum::<usize>(),
+            Self::Match { count, .. } => 1 + count / 2,
+            _ => 1,
+        }
     }
 }

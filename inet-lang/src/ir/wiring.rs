@@ -1,14 +1,16 @@
 //! A right-hand side as a symbolic net, in which names are connected at compile time.
 
-use super::Operand;
+use super::{Operand, Reg};
 use crate::program::Symbol;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Value {
+pub(crate) enum Value {
     Int(Operand),
     /// A term that is known only at run time.
     Unknown(Operand),
     Wire(u32),
+    /// An output of the function.
+    Hole(Reg),
     /// Its ports are `arity` values from index `first`.
     Agent {
         symbol: Symbol,
@@ -22,13 +24,13 @@ impl Value {
         match self {
             Self::Int(_) => Some(Symbol::INT),
             Self::Agent { symbol, .. } => Some(symbol),
-            Self::Unknown(_) | Self::Wire(_) => None,
+            Self::Unknown(_) | Self::Wire(_) | Self::Hole(_) => None,
         }
     }
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Wiring {
+pub(crate) struct Wiring {
     ports: Vec<Value>,
     /// What one end of each wire was connected to. The other end stands for that.
     wires: Vec<Option<Value>>,
@@ -37,8 +39,22 @@ pub(super) struct Wiring {
 }
 
 impl Wiring {
-    pub fn size(&self) -> usize {
-        self.ports.len() + self.wires.len() + self.connections.len()
+    /// Every value in the connections.
+    pub fn values(&self) -> impl Iterator<Item = Value> {
+        self.connections.iter().flatten().flat_map(|&root| self.beneath(root))
+    }
+
+    /// `root` and every value in its ports, at any depth.
+    pub fn beneath(&self, root: Value) -> impl Iterator<Item = Value> {
+        let mut waiting = smallvec::SmallVec::<[Value; 8]>::from_slice(&[root]);
+        std::iter::from_fn(move || {
+            waiting.pop().inspect(|&value| waiting.extend(self.ports(value)))
+        })
+    }
+
+    /// Whether the connections hold no more values than this.
+    pub fn fits(&self, size: usize) -> bool {
+        self.values().nth(size).is_none()
     }
 
     pub fn wire_count(&self) -> u32 {
@@ -48,6 +64,10 @@ impl Wiring {
     pub fn wire(&mut self, index: u32) -> Value {
         self.wires.resize(self.wires.len().max(index as usize + 1), None);
         Value::Wire(index)
+    }
+
+    pub fn new_wire(&mut self) -> Value {
+        self.wire(self.wire_count())
     }
 
     pub fn agent(&mut self, symbol: Symbol, ports: impl IntoIterator<Item = Value>) -> Value {
@@ -65,7 +85,10 @@ impl Wiring {
         value
     }
 
-    pub fn ports(&self, value: Value) -> impl DoubleEndedIterator<Item = Value> {
+    pub fn ports(
+        &self,
+        value: Value,
+    ) -> impl DoubleEndedIterator<Item = Value> + ExactSizeIterator {
         let range = match value {
             Value::Agent { arity, first, .. } => {
                 first as usize..first as usize + usize::from(arity)
@@ -73,6 +96,20 @@ impl Wiring {
             _ => 0..0,
         };
         self.ports[range].iter().map(|&port| self.resolve(port))
+    }
+
+    pub fn port(&self, agent: Value, index: usize) -> Value {
+        self.ports(agent).nth(index).expect("the agent has that port")
+    }
+
+    /// For a term `(w, g(w, ...))`, the agent `g`.
+    pub fn closed_over(&self, term: Value) -> Option<Value> {
+        if term.symbol() != Some(Symbol::PAIR) {
+            return None;
+        }
+        let (wire, body) = (self.port(term, 0), self.port(term, 1));
+        let is_closure = matches!(wire, Value::Wire(_)) && self.ports(body).next() == Some(wire);
+        (is_closure && body.symbol() > Some(Symbol::MERGER)).then_some(body)
     }
 
     pub fn connect(&mut self, a: Value, b: Value) {

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Program, Shape, Symbol};
+use super::{Program, Reaction, Shape, Symbol};
 use crate::source::Source;
 use crate::syntax::tree::Statement;
 use crate::syntax::{Ident, Parser};
@@ -42,8 +42,13 @@ impl Program {
         }
     }
 
-    /// Brings the generated rules up to date. Call it before reducing.
-    pub fn generate_rules(&mut self) {
+    /// Whether this is `Add` or one of its kind, with no rule but the built-in one.
+    pub fn is_arithmetic(&self, agent: Symbol) -> bool {
+        let found = self.rules.find([agent, Symbol::INT]);
+        matches!(found, Some(Reaction::Rule { rule, .. }) if rule.is_builtin)
+    }
+
+    pub(super) fn generate_rules(&mut self) {
         let mut text = String::new();
         let mut changed = std::mem::take(&mut self.generated.changed);
         for index in self.generated.symbols..self.symbols.len() {

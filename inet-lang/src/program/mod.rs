@@ -2,6 +2,7 @@
 
 mod builtins;
 mod check;
+mod directions;
 mod reader;
 mod rules;
 mod scope;
@@ -9,6 +10,7 @@ mod symbols;
 
 use std::collections::HashMap;
 
+pub(crate) use directions::Directions;
 pub(crate) use reader::{NetStatement, Reader, Step};
 pub(crate) use rules::{Reaction, Ref, Rule, Rules};
 pub(crate) use scope::Wire;
@@ -29,6 +31,7 @@ pub(crate) struct Program {
     pub idents: Idents,
     pub symbols: Symbols,
     pub rules: Rules,
+    pub directions: Directions,
     constants: HashMap<Ident, Constant>,
     generated: builtins::Generated,
     /// Whether using one name with two arities is an error, and not only a warning.
@@ -42,6 +45,7 @@ impl Program {
             symbols: Symbols::new(&mut idents),
             idents,
             rules: Rules::default(),
+            directions: Directions::default(),
             constants: HashMap::new(),
             generated: builtins::Generated::default(),
             strict_arity,
@@ -52,6 +56,12 @@ impl Program {
             program.constants.entry(program.idents.intern(name)).or_insert(constant);
         }
         program
+    }
+
+    /// Brings the generated rules and the directions up to date. Call it before using either.
+    pub fn complete(&mut self) {
+        self.generate_rules();
+        self.infer_directions();
     }
 
     /// The name of an agent, without its ports.

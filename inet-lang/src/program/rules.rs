@@ -77,21 +77,15 @@ pub(crate) enum Reaction<'r> {
     Native { side: usize },
 }
 
-/// How user rules involve one kind of agent.
-#[derive(Clone, Copy, Debug, Default)]
-struct Role {
-    /// Rules in which it is the function, less those in which it is the data.
-    leaning: i32,
-    is_ever_function: bool,
-    has_rule: bool,
-}
-
 #[derive(Debug, Default)]
 pub(crate) struct Rules {
     /// With the `version` at which each was defined.
     user: HashMap<[Symbol; 2], (u64, Arc<Rule>)>,
     builtin: HashMap<[Symbol; 2], Arc<Rule>>,
-    roles: HashMap<Symbol, Role>,
+    /// For each agent, the other patterns of its rules.
+    partners: HashMap<Symbol, Vec<Symbol>>,
+    /// Those that directions have not been inferred from yet.
+    new: Vec<Arc<Rule>>,
     version: u64,
 }
 
@@ -100,21 +94,27 @@ fn key([a, b]: [Symbol; 2]) -> [Symbol; 2] {
 }
 
 impl Rules {
-    /// `function` is the side that reads as a function of the other. It affects only speed.
-    pub(super) fn define(&mut self, rule: Rule, function: usize) {
+    pub(super) fn define(&mut self, rule: Rule) {
         self.version += 1;
-        let heads = rule.heads;
+        let (heads, rule) = (key(rule.heads), Arc::new(rule));
+        if !self.user.contains_key(&heads) && !self.builtin.contains_key(&heads) {
+            for side in 0..1 + usize::from(heads[0] != heads[1]) {
+                self.partners.entry(heads[side]).or_default().push(heads[1 - side]);
+            }
+        }
+        self.new.push(rule.clone());
         if rule.is_builtin {
-            self.builtin.insert(key(heads), Arc::new(rule));
+            self.builtin.insert(heads, rule);
         } else {
-            self.user.insert(key(heads), (self.version, Arc::new(rule)));
-            heads.iter().for_each(|&head| self.roles.entry(head).or_default().has_rule = true);
+            self.user.insert(heads, (self.version, rule));
         }
-        for (side, step) in [(function, 1), (1 - function, -1)] {
-            let role = self.roles.entry(heads[side]).or_default();
-            role.leaning = role.leaning.saturating_add(step);
-            role.is_ever_function |= side == function;
-        }
+    }
+
+    /// The rules that were defined since the last call, and have not been replaced.
+    pub(super) fn take_new(&mut self) -> Vec<Arc<Rule>> {
+        let mut new = std::mem::take(&mut self.new);
+        new.retain(|rule| Arc::strong_count(rule) > 1);
+        new
     }
 
     /// Changes whenever a rule is defined.
@@ -122,30 +122,16 @@ impl Rules {
         self.version
     }
 
-    /// Whether a user's rule names this agent in a pattern.
-    pub fn mention(&self, symbol: Symbol) -> bool {
-        self.roles.get(&symbol).is_some_and(|role| role.has_rule)
+    /// What this agent has rules for. A wildcard is [`Symbol::ANY`].
+    pub fn partners(&self, symbol: Symbol) -> &[Symbol] {
+        self.partners.get(&symbol).map_or(&[], Vec::as_slice)
     }
 
-    /// Whether this agent mostly acts as a function, and not as data.
-    pub fn is_function(&self, symbol: Symbol) -> bool {
-        self.roles.get(&symbol).is_some_and(|role| role.leaning > 0)
-    }
-
-    /// Of the two agents of a pair, the one of higher rank owns its code.
-    pub fn rank(&self, symbol: Symbol) -> u32 {
-        match self.roles.get(&symbol) {
-            Some(role) if role.is_ever_function => {
-                (1 + u32::from(role.leaning > 0)) << 16 | u32::from(symbol.0)
-            }
-            _ => 0,
-        }
-    }
-
-    /// The patterns' heads of every rule, in no order.
-    #[cfg(jit)]
-    pub fn heads(&self) -> impl Iterator<Item = [Symbol; 2]> {
-        self.user.keys().chain(self.builtin.keys()).copied()
+    /// The agents that a user's rule keeps from being copied or erased in the built-in way.
+    pub fn special_to_natives(&self) -> impl Iterator<Item = Symbol> {
+        let partners =
+            [Symbol::DUP, Symbol::ERASER].into_iter().flat_map(|native| self.partners(native));
+        partners.copied().filter(|&partner| partner != Symbol::ANY)
     }
 
     /// The user's rules in order of definition, then the built-in ones.

@@ -50,16 +50,35 @@ fixed_symbols! {
     VOID = 5: "_Void", 0, Internal;
     /// One input of a running `Merger`. Both inputs share one node.
     MERGING = 6: "_MergerP", 1, Internal;
+    /// A finished term that several words refer to.
+    SHARED = 7: "_Shared", 0, Internal;
+    /// `(w, g(w, ...))` as the node of `g` alone, with the atom of `g` in place of `w`.
+    CLOSURE = 8: "_Closure", 0, Internal;
+    /// Says that an interrupted call has ended. This and the four below only order the work.
+    DONE = 9: "_Done", 0, Internal;
+    /// A call that has not begun.
+    CALL = 10: "_Call", 0, Internal;
+    /// The rest of a rule, after an interrupted call.
+    FRAME = 11: "_Frame", 0, Internal;
+    /// On `DONE`, connects its first two ports and passes that on to the third.
+    AFTER = 12: "_After", 3, Internal;
+    /// Meets the number of interactions that were made ahead of the budget.
+    OWE = 13: "_Owe", 0, Internal;
     /// The first of the ordinary agents, which `Dup` and `Eraser` walk through.
-    NIL = 7: "[]", 0, Internal;
-    CONS = 8: "x:xs", 2, Internal;
-    PAIR = 9: "tuple", 2, Tuple;
-    ERASER = 10: "Eraser", 0, Named;
-    DUP = 11: "Dup", 2, Named;
-    MERGER = 12: "Merger", 1, Named;
+    NIL = 14: "[]", 0, Internal;
+    CONS = 15: "x:xs", 2, Internal;
+    PAIR = 16: "tuple", 2, Tuple;
+    ERASER = 17: "Eraser", 0, Named;
+    DUP = 18: "Dup", 2, Named;
+    MERGER = 19: "Merger", 1, Named;
 }
 
 impl Symbol {
+    /// How many a word can tell apart.
+    pub const COUNT: usize = 1 << 14;
+    /// Those from `SHARED` to `OWE`, which are not agents and do not count towards the limit.
+    const MARKS: usize = (Self::NIL.0 - Self::SHARED.0) as usize;
+
     pub fn index(self) -> usize {
         self.0.into()
     }
@@ -105,7 +124,8 @@ impl Symbols {
     /// `None` if the table is full.
     pub(super) fn intern(&mut self, ident: Ident, arity: usize, shape: Shape) -> Option<Symbol> {
         self.find(ident, arity, shape).or_else(|| {
-            (self.len() < MAX_AGENTS).then(|| self.push(Signature { ident, arity, shape }))
+            (self.len() < MAX_AGENTS + Symbol::MARKS)
+                .then(|| self.push(Signature { ident, arity, shape }))
         })
     }
 

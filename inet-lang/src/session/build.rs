@@ -1,17 +1,25 @@
 //! Builds the net of a statement in the heap, straight from its terms.
+//!
+//! Connections that are joined by local names are instead planned like a right-hand side, so that
+//! each starts when its input is there. Only their parts that hold no such name are built here.
 
 use inet_core::Stop;
+use smallvec::SmallVec;
 
 use super::Session;
 use super::globals::{Global, Globals};
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::engine::Machine;
+use crate::ir::{Operand, Value, Wiring, lower_net};
 use crate::operator::{Binary, Unary, Undefined};
 use crate::program::{NetStatement, Ref, Symbol, Wire};
 use crate::source::Extent;
 use crate::syntax::Ident;
 use crate::syntax::tree::{Body, Form, Term};
 use crate::word::Word;
+
+/// A statement with more names than this is not planned, since it is data more than a program.
+const MAX_PLANNED_NAMES: usize = 4096;
 
 enum BuildError {
     Arithmetic(Undefined, Extent),
@@ -51,7 +59,8 @@ impl Session {
             net.set_max_memory(self.options.max_memory);
             let (globals, serial) = (&mut self.globals, &mut self.serial);
             let machine = Machine::new(net, &self.engine);
-            Builder { machine, globals, serial, introduced }.net(&body, &wires)
+            Builder { machine, globals, serial, introduced, wiring: Wiring::default() }
+                .net(&body, &wires)
         });
         built.map_err(|error| match error {
             BuildError::Arithmetic(why, extent) => {
@@ -70,6 +79,23 @@ struct Builder<'a, 'n> {
     serial: &'a mut u64,
     /// Collects the global names that this statement makes.
     introduced: &'a mut Vec<Ident>,
+    wiring: Wiring,
+}
+
+fn built(word: Word) -> Value {
+    if word.is_int() {
+        Value::Int(Operand::Const(word))
+    } else {
+        Value::Unknown(Operand::Const(word))
+    }
+}
+
+/// The word of a term that is all in the heap.
+fn word(term: Value) -> Option<Word> {
+    match term {
+        Value::Int(Operand::Const(word)) | Value::Unknown(Operand::Const(word)) => Some(word),
+        _ => None,
+    }
 }
 
 impl Builder<'_, '_> {
@@ -77,26 +103,50 @@ impl Builder<'_, '_> {
     fn net(&mut self, body: &Body<Ref>, wires: &[Wire]) -> Result<(), BuildError> {
         let mut bound = Vec::with_capacity(body.bindings.len());
         for (_, value) in &body.bindings {
-            bound.push(self.term(value, &bound, &[])?);
+            bound.push(self.term(value, &bound, &[], false)?);
         }
         let first_new = *self.serial;
-        let names = wires.iter().map(|wire| self.name(wire)).collect::<Result<Vec<_>, _>>()?;
+        let plans = !self.machine.engine.is_watched() && wires.len() <= MAX_PLANNED_NAMES;
+        let name = |wire: &Wire| match wire.second_end {
+            Some(_) if plans => Ok(self.wiring.new_wire()),
+            _ => self.name(wire).map(built),
+        };
+        let names = wires.iter().map(name).collect::<Result<Vec<_>, _>>()?;
         let mut connections = Vec::with_capacity(body.connections.len());
-        for [a, b] in &body.connections {
-            connections.push([self.term(a, &bound, &names)?, self.term(b, &bound, &names)?]);
+        for ends in &body.connections {
+            let is_planned = ends.iter().flatten().any(|node| {
+                matches!(node.form, Form::Named(Ref::Wire(index)) if word(names[index as usize]).is_none())
+            });
+            let [a, b] = ends;
+            connections.push([
+                self.term(a, &bound, &names, is_planned)?,
+                self.term(b, &bound, &names, is_planned)?,
+            ]);
         }
         let is_old = |word: Word| word.is(Symbol::GLOBAL) && word.serial() < first_new;
-        for (wire, &word) in wires.iter().zip(&names).filter(|(_, word)| word.is(Symbol::GLOBAL)) {
-            self.globals.insert(wire.name.ident, Global { word, is_spent: is_old(word) });
-            self.introduced.extend((!is_old(word)).then_some(wire.name.ident));
+        for (wire, name) in wires.iter().zip(names) {
+            if let Some(word) = word(name).filter(|word| word.is(Symbol::GLOBAL)) {
+                self.globals.insert(wire.name.ident, Global { word, is_spent: is_old(word) });
+                self.introduced.extend((!is_old(word)).then_some(wire.name.ident));
+            }
         }
         let mut pairs = Vec::new();
-        for [mut a, b] in connections {
+        for ends in connections {
             // As in Inpla, a living name that is connected directly is used up at once.
-            let direct = if a.is_name() { a } else { b };
-            if let Some(ident) = self.globals.ident(direct).filter(|_| is_old(direct)) {
+            let direct = ends
+                .into_iter()
+                .find(|&end| word(end).map_or(end.symbol().is_none(), Word::is_name));
+            if let Some(ident) = direct
+                .and_then(word)
+                .filter(|&name| is_old(name))
+                .and_then(|name| self.globals.ident(name))
+            {
                 self.globals.remove(ident);
             }
+            let [Some(mut a), Some(b)] = ends.map(word) else {
+                self.wiring.connect(ends[0], ends[1]);
+                continue;
+            };
             // And `x ~ y` leads from `x` to `y`.
             if a.is(Symbol::GLOBAL) && b.is(Symbol::GLOBAL) {
                 let Some(far) = self.machine.arrive(a, b) else { continue };
@@ -104,7 +154,21 @@ impl Builder<'_, '_> {
             }
             pairs.extend(self.machine.meet(a, b));
         }
-        Ok(pairs.into_iter().try_for_each(|pair| self.machine.leave(pair))?)
+        pairs.into_iter().try_for_each(|pair| self.machine.leave(pair))?;
+        if !self.wiring.connections.is_empty() {
+            self.machine
+                .start(lower_net(&self.machine.engine.program, std::mem::take(&mut self.wiring)))?;
+        }
+        Ok(())
+    }
+
+    /// Builds an agent if all its ports are built, unless the plan must see it.
+    fn agent(&mut self, symbol: Symbol, ports: &[Value], is_planned: bool) -> Result<Value, Stop> {
+        let words: Option<SmallVec<[Word; 8]>> = ports.iter().copied().map(word).collect();
+        match words.filter(|_| !is_planned) {
+            Some(words) => self.machine.agent(symbol, &words).map(built),
+            None => Ok(self.wiring.agent(symbol, ports.iter().copied())),
+        }
     }
 
     fn name(&mut self, wire: &Wire) -> Result<Word, Stop> {
@@ -121,21 +185,22 @@ impl Builder<'_, '_> {
     fn term(
         &mut self,
         term: &Term<Ref>,
-        bound: &[Word],
-        names: &[Word],
-    ) -> Result<Word, BuildError> {
-        let mut stack: Vec<Word> = Vec::new();
+        bound: &[Value],
+        names: &[Value],
+        is_planned: bool,
+    ) -> Result<Value, BuildError> {
+        let mut stack: Vec<Value> = Vec::new();
         // For each open `&&` or `||`, whether the nodes being read still count.
         let mut counting = Vec::new();
-        for node in term {
+        for (index, node) in term.iter().enumerate() {
             let counts = counting.last() != Some(&false);
-            let mut pop = || stack.pop().map_or(0, Word::value);
+            let mut pop = || stack.pop().and_then(word).map_or(0, Word::value);
             let int = |result: Result<i64, Undefined>| match result {
                 Err(why) if counts => Err(BuildError::Arithmetic(why, node.extent)),
-                _ => Ok(Word::int(result.unwrap_or(0))),
+                _ => Ok(built(Word::int(result.unwrap_or(0)))),
             };
-            let word = match node.form {
-                Form::Int(value) => Word::int(value),
+            let value = match node.form {
+                Form::Int(value) => built(Word::int(value)),
                 Form::Unary(Unary::Negate) => int(Binary::Sub.apply(0, pop()))?,
                 Form::Unary(Unary::Not) => int(Binary::Equal.apply(0, pop()))?,
                 Form::Unary(Unary::Rand) if counts => int(self.machine.engine.random(pop()))?,
@@ -147,29 +212,30 @@ impl Builder<'_, '_> {
                 Form::Test(op) => {
                     let left = pop();
                     counting.push(counts && op.needs_right(left));
-                    Word::int(left)
+                    built(Word::int(left))
                 }
                 Form::Logic(op) => {
                     let right = pop();
                     counting.pop();
-                    Word::int(op.apply(pop(), right))
+                    built(Word::int(op.apply(pop(), right)))
                 }
                 Form::Named(Ref::Bound(index)) => bound[index as usize],
                 Form::Named(Ref::Wire(index)) => names[index as usize],
                 Form::Named(Ref::Port(_)) => unreachable!("only rules have ports"),
                 Form::Named(Ref::Agent(symbol)) => {
                     let first = stack.len() - self.machine.engine.program.symbols[symbol].arity;
-                    self.machine.agent(symbol, stack.drain(first..).as_slice())?
+                    let is_root = index + 1 == term.len();
+                    self.agent(symbol, stack.drain(first..).as_slice(), is_planned && is_root)?
                 }
                 Form::Cons(heads) => {
                     let mut members = stack.drain(stack.len() - 1 - heads as usize..).rev();
                     let tail = members.next().expect("a list has a tail");
                     members.try_fold(tail, |tail, head| {
-                        self.machine.agent(Symbol::CONS, &[head, tail])
+                        self.agent(Symbol::CONS, &[head, tail], false)
                     })?
                 }
             };
-            stack.push(word);
+            stack.push(value);
         }
         Ok(stack[0])
     }

@@ -8,6 +8,7 @@ use super::globals::beneath;
 use super::print::{Printer, shown};
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::error::Error;
+use crate::program::Symbol;
 use crate::source::Span;
 use crate::syntax::tree::Name;
 
@@ -84,7 +85,10 @@ impl Session {
         for (_, global) in self.globals.all() {
             names.insert(global.word);
             for word in beneath(&self.engine, global.word).filter(|_| !global.is_spent) {
-                if !word.is_name() {
+                if word.is(Symbol::CLOSURE) {
+                    agents += 2;
+                    names.insert(word);
+                } else if !word.is_name() {
                     agents += u64::from(!word.is_int());
                 } else if word.far().is_none() {
                     names.insert(word);

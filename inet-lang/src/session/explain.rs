@@ -4,6 +4,7 @@ use super::Session;
 use super::print::{PrintState, Printer};
 use crate::diagnostic::{Diagnostic, DiagnosticKind, counted};
 use crate::engine::Fault;
+use crate::ir::Kind;
 use crate::limits::{MAX_INT, MIN_INT};
 use crate::operator::Undefined;
 use crate::program::{Program, Rule, Shape, Symbol};
@@ -89,7 +90,7 @@ impl Session {
                 let program = &self.engine.program;
                 // Either agent may have arrived first, so choose an order that does not depend on it.
                 pair.sort_by_key(|agent| {
-                    (std::cmp::Reverse(program.rules.rank(agent.symbol())), agent.symbol())
+                    (std::cmp::Reverse(program.directions.rank(agent.symbol())), agent.symbol())
                 });
                 let [a, b] = pair.map(|agent| self.quote(agent));
                 let error = Diagnostic::new(
@@ -98,7 +99,7 @@ impl Session {
                 );
                 suggest(
                     program,
-                    pair.map(Word::symbol),
+                    pair.map(|agent| Kind::of(agent).symbol()),
                     error.label(statement, "while reducing this"),
                 )
             }

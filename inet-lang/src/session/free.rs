@@ -50,6 +50,8 @@ fn dispose(machine: &mut Machine, globals: &mut Globals, root: Word) {
                     globals.release(machine, word);
                 }
             }
+        } else if word.is(Symbol::SHARED) {
+            machine.release(word);
         } else if !word.is(Symbol::MERGING) {
             let arity = machine.engine.arity(word);
             waiting.extend((0..arity).map(|index| word.port(index)));

@@ -87,13 +87,14 @@ pub(super) fn beneath(engine: &Engine, root: Word) -> impl Iterator<Item = Word>
         if word.is_name() {
             waiting.extend(word.far());
         } else {
-            waiting.extend((0..engine.arity(word)).rev().map(|index| word.port(index)));
+            let ports = usize::from(word.is(Symbol::CLOSURE))..engine.arity(word);
+            waiting.extend(ports.rev().map(|index| word.port(index)));
         }
     };
     let (mut waiting, mut mergers) = (Vec::new(), HashSet::new());
     expand(&mut waiting, root);
     std::iter::from_fn(move || {
-        let word = waiting.pop()?;
+        let word = waiting.pop()?.unboxed();
         if word != root && (!word.is(Symbol::MERGING) || mergers.insert(word)) {
             expand(&mut waiting, word);
         }

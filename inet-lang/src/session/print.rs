@@ -41,6 +41,8 @@ enum Job {
     Term(Word),
     /// The ports of an agent from this index, then the closing bracket.
     Ports(Word, usize),
+    /// The bracket after the agent of a closure.
+    Close,
     /// What follows the head of a list cell.
     Tail(Word),
 }
@@ -75,6 +77,13 @@ impl Printer<'_> {
                     merger if is_feeding(merger) && !mergers.insert(merger) => {
                         write!(out, "{}(...)", self.engine.program.name(Symbol::MERGING))?
                     }
+                    closure if closure.is(Symbol::CLOSURE) => {
+                        out.write_all(b"(")?;
+                        self.name(closure, root, out)?;
+                        write!(out, ",{}(", self.engine.program.name(closure.port(0).symbol()))?;
+                        self.name(closure, root, out)?;
+                        jobs.extend([Job::Close, Job::Ports(closure, 1)]);
+                    }
                     agent => self.agent(agent, &mut jobs, out)?,
                 },
                 Job::Ports(agent, index) if index == self.engine.arity(agent) => {
@@ -84,6 +93,7 @@ impl Printer<'_> {
                     out.write_all(if index == 0 { b"" } else { b"," })?;
                     jobs.extend([Job::Ports(agent, index + 1), Job::Term(agent.port(index))]);
                 }
+                Job::Close => out.write_all(b")")?,
                 Job::Tail(tail) => {
                     self.tail(self.follow(tail, root, false), root, &mut jobs, out)?
                 }
@@ -100,7 +110,7 @@ impl Printer<'_> {
         {
             term = far;
         }
-        term
+        term.unboxed()
     }
 
     fn name(&mut self, name: Word, root: Option<Word>, out: &mut impl Write) -> io::Result<()> {

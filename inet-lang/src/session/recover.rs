@@ -93,6 +93,18 @@ impl Mover<'_, '_> {
         Ok(root)
     }
 
+    /// Copies the box of a shared term once, however many refer to it.
+    fn shared(&mut self, old: Word, unfilled: &mut Vec<(Word, Word, usize)>) -> Result<Word, Stop> {
+        if let Some(&(new, _)) = self.moved.get(&old) {
+            new.add_user();
+            return Ok(new);
+        }
+        let term = self.top(old.unboxed(), unfilled)?;
+        let new = self.machine.boxed(term, old.size())?;
+        self.moved.insert(old, (new, 1));
+        Ok(new)
+    }
+
     /// Copies one node or name, and notes a node whose ports are still to be copied.
     fn top(
         &mut self,
@@ -104,6 +116,9 @@ impl Mover<'_, '_> {
             && let Some(far) = old.far()
         {
             old = far;
+        }
+        if old.is(Symbol::SHARED) {
+            return self.shared(old, unfilled);
         }
         let is_shared = old.is_name() || old.is(Symbol::MERGING);
         if let Some((new, ends)) = is_shared.then(|| self.moved.get_mut(&old)).flatten() {

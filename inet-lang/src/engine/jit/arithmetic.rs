@@ -3,13 +3,13 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::agent::Function;
+use super::body::Body;
 use super::host;
 use crate::ir::{self, Compute, Operand};
 use crate::operator::{Binary, Logic};
 use crate::word::Word;
 
-impl Function<'_, '_> {
+impl Body<'_, '_, '_> {
     pub fn compute(&mut self, compute: &Compute) {
         let result = match compute.function {
             ir::Function::Binary(op) => self.binary(op, compute),
@@ -25,7 +25,7 @@ impl Function<'_, '_> {
                 result
             }
         };
-        self.registers.insert(compute.to, result);
+        self.set(compute.to, result);
     }
 
     /// A flag that is set unless the integer is zero.
@@ -67,11 +67,16 @@ impl Function<'_, '_> {
             Binary::Sub => self.asm.b.ins().ssub_overflow(a, twice_b),
             Binary::Mul => self.asm.b.ins().smul_overflow(plain_a, twice_b),
             _ => {
-                let is_zero = self.asm.equals(plain_b, 0);
-                self.fail_if(is_zero, compute);
-                // A division that has been ruled out still runs, and must not trap.
-                let one = self.asm.constant(1);
-                let divisor = self.asm.b.ins().select(is_zero, one, plain_b);
+                let divisor = match self.asm.known(b).map(Word::value) {
+                    Some(divisor @ 1..) => self.asm.constant(divisor as usize),
+                    _ => {
+                        let is_zero = self.asm.equals(plain_b, 0);
+                        self.fail_if(is_zero, compute);
+                        // A division that has been ruled out still runs, and must not trap.
+                        let one = self.asm.constant(1);
+                        self.asm.b.ins().select(is_zero, one, plain_b)
+                    }
+                };
                 let ins = self.asm.b.ins();
                 let plain = if op == Binary::Div {
                     ins.sdiv(plain_a, divisor)
@@ -91,19 +96,17 @@ impl Function<'_, '_> {
 
     /// Has the host repeat the operation, and so report the fault, unless it has been ruled out.
     fn fail_if(&mut self, fails: Value, compute: &Compute) {
-        let (suspect, fault, fine) =
-            (self.asm.cold_block(0), self.asm.cold_block(0), self.asm.block(0));
-        self.asm.b.ins().brif(fails, suspect, &[], fine, &[]);
-        self.asm.enter(suspect);
-        if compute.when == Operand::Const(Word::int(1)) {
-            self.asm.jump(fault, &[]);
-        } else {
-            let counts = self.truth(compute.when);
-            self.asm.b.ins().brif(counts, fault, &[], fine, &[]);
-        }
+        let (fault, stopped) = (self.asm.cold_block(0), self.asm.stopped());
+        let fine = self.asm.block(0);
+        self.asm.branch(fails, fault, fine);
         self.asm.enter(fault);
+        if compute.when != Operand::Const(Word::int(1)) {
+            let when = self.value(compute.when);
+            let is_ruled_out = self.asm.equals(when, Word::int(0).0);
+            self.asm.jump_if(is_ruled_out, fine, &[]);
+        }
         self.compute_in_host(compute);
-        self.asm.ret();
+        self.asm.jump(stopped, &[]);
         self.asm.enter(fine);
     }
 
@@ -111,6 +114,6 @@ impl Function<'_, '_> {
         let site = self.asm.constant(std::ptr::from_ref(compute).expose_provenance());
         let [a, b, when] = [compute.operands[0], compute.operands[1], compute.when]
             .map(|operand| self.value(operand));
-        self.asm.ask_host(host::compute as *const (), &[site, a, b, when])
+        self.asm.call_host(host::compute as *const (), &[site, a, b, when])
     }
 }

@@ -1,15 +1,16 @@
 //! The operations of `memory`, and calls, as Cranelift instructions.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I16, I64};
 use cranelift_codegen::ir::{
-    AbiParam, Block, BlockArg, InstBuilder, MemFlagsData, Signature, StackSlotData, StackSlotKind,
-    Value,
+    AbiParam, Block, BlockArg, InstBuilder, InstructionData, MemFlagsData, Opcode, Signature,
+    StackSlot, StackSlotData, StackSlotKind, Value,
 };
 use cranelift_codegen::isa::{CallConv, TargetFrontendConfig};
 use cranelift_frontend::FunctionBuilder;
 use inet_core::raw::offset;
 
+use super::host::{self, field};
 use crate::engine::memory::{CELL_WORDS, node_class};
 use crate::program::Symbol;
 use crate::word::Word;
@@ -19,13 +20,7 @@ use crate::word::Word;
 pub(super) struct Addresses {
     /// The calling convention of Rust's `extern "C"`.
     pub native: CallConv,
-    pub engine: usize,
-    pub entries: usize,
-    pub calls: usize,
-    pub miss: usize,
     pub refill: usize,
-    pub set_aside: usize,
-    pub prolong: usize,
 }
 
 pub(super) fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
@@ -38,27 +33,27 @@ pub(super) fn signature(convention: CallConv, parameters: usize, results: usize)
 pub(super) struct Assembler<'f> {
     pub b: FunctionBuilder<'f>,
     pub addresses: Addresses,
-    /// The context, which every function takes first.
-    pub net: Value,
-    /// The other parameters.
     pub parameters: Vec<Value>,
-    /// A block that only returns, for when the run has stopped.
-    stopped: Block,
+    /// A block that only returns, for when the run has failed.
+    stopped: Option<Block>,
+    locals: Vec<StackSlot>,
 }
 
 impl<'f> Assembler<'f> {
     pub fn new(mut b: FunctionBuilder<'f>, addresses: Addresses) -> Self {
-        let (entry, stopped) = (b.create_block(), b.create_block());
+        let entry = b.create_block();
         b.append_block_params_for_function_params(entry);
         b.switch_to_block(entry);
-        let (net, parameters) = (b.block_params(entry)[0], b.block_params(entry)[1..].to_vec());
-        Self { b, addresses, net, parameters, stopped }
+        let parameters = b.block_params(entry).to_vec();
+        Self { b, addresses, parameters, stopped: None, locals: Vec::new() }
     }
 
     pub fn finish(mut self, config: TargetFrontendConfig) {
-        self.b.set_cold_block(self.stopped);
-        self.b.switch_to_block(self.stopped);
-        self.ret();
+        if let Some(stopped) = self.stopped {
+            self.enter(stopped);
+            let failed = self.constant(host::FAILED);
+            self.ret(failed);
+        }
         self.b.seal_all_blocks();
         self.b.finalize(config);
     }
@@ -95,14 +90,60 @@ impl<'f> Assembler<'f> {
         self.enter(next);
     }
 
-    pub fn ret(&mut self) {
-        self.b.ins().return_(&[]);
+    pub fn branch(&mut self, test: Value, yes: Block, no: Block) {
+        self.b.ins().brif(test, yes, &[], no, &[]);
+    }
+
+    pub fn ret(&mut self, status: Value) {
+        self.b.ins().return_(&[status]);
+    }
+
+    pub fn stopped(&mut self) -> Block {
+        let stopped = self.stopped.unwrap_or_else(|| self.cold_block(0));
+        *self.stopped.insert(stopped)
     }
 
     /// Returns if a host function has reported failure with a zero.
     pub fn stop_if_zero(&mut self, value: Value) {
-        let failed = self.equals(value, 0);
-        self.jump_if(failed, self.stopped, &[]);
+        let (failed, stopped) = (self.equals(value, 0), self.stopped());
+        self.jump_if(failed, stopped, &[]);
+    }
+
+    /// The word that `value` is certain to be, if there is one.
+    pub fn known(&self, value: Value) -> Option<Word> {
+        let graph = &self.b.func.dfg;
+        match graph.insts[graph.value_def(value).inst()?] {
+            InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => {
+                Some(Word(imm.bits() as u64))
+            }
+            _ => None,
+        }
+    }
+
+    /// The machine is in the pinned register, so it takes up no argument.
+    pub fn machine(&mut self) -> Value {
+        self.b.ins().get_pinned_reg(I64)
+    }
+
+    pub fn field(&mut self, offset: usize) -> Value {
+        let machine = self.machine();
+        self.load(machine, offset)
+    }
+
+    pub fn set_field(&mut self, offset: usize, value: Value) {
+        let machine = self.machine();
+        self.store(machine, offset, value);
+    }
+
+    pub fn take_fuel(&mut self, interactions: usize) {
+        let machine = self.machine();
+        self.adjust(machine, field::FUEL, -(interactions as i64));
+    }
+
+    /// Leaves words in the bridge for the host.
+    pub fn spill(&mut self, words: &[Value]) {
+        let bridge = self.field(field::WORDS);
+        words.iter().enumerate().for_each(|(index, &word)| self.store(bridge, 8 * index, word));
     }
 
     pub fn constant(&mut self, value: usize) -> Value {
@@ -130,19 +171,19 @@ impl<'f> Assembler<'f> {
         self.b.ins().store(MemFlagsData::trusted(), value, base, offset as i32);
     }
 
-    /// Adds to a word of the context, and gives the sum.
-    pub fn adjust(&mut self, offset: usize, by: i64) -> Value {
-        let old = self.load(self.net, offset);
+    fn adjust(&mut self, base: Value, offset: usize, by: i64) {
+        let old = self.load(base, offset);
         let new = self.b.ins().iadd_imm_s(old, by);
-        self.store(self.net, offset, new);
-        new
+        self.store(base, offset, new);
     }
 
-    /// The address of a new word in this function's frame.
-    pub fn local(&mut self) -> Value {
-        let slot =
-            self.b.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3));
-        self.b.ins().stack_addr(I64, slot, 0)
+    /// The address of the word of this index in the function's frame.
+    pub fn local(&mut self, index: usize) -> Value {
+        while self.locals.len() <= index {
+            let data = StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3);
+            self.locals.push(self.b.create_sized_stack_slot(data));
+        }
+        self.b.ins().stack_addr(I64, self.locals[index], 0)
     }
 
     pub fn address(&mut self, word: Value) -> Value {
@@ -163,169 +204,93 @@ impl<'f> Assembler<'f> {
         if symbol == Symbol::INT {
             return self.b.ins().band_imm_u(word, 1);
         }
-        let tag = self.tag(word);
-        self.equals(tag, Word::atom(symbol).0)
-    }
-
-    /// Whether the state of a cell means that neither end has arrived.
-    pub fn is_empty(&mut self, state: Value) -> Value {
-        let low = self.b.ins().band_imm_u(state, 3);
-        self.equals(low, 2)
-    }
-
-    /// The cell of a name and what its other end left there. Jumps if that has not arrived.
-    pub fn follow(&mut self, name: Value, otherwise: Block, values: &[Value]) -> (Value, Value) {
-        let cell = self.address(name);
-        let state = self.load_shared(cell);
-        let is_empty = self.is_empty(state);
-        self.jump_if(is_empty, otherwise, values);
-        (cell, state)
-    }
-
-    /// The address of the element for the symbol of `word`, in a table of `size`-byte elements.
-    pub fn element(&mut self, table: usize, size: i64, word: Value) -> Value {
-        let (is_int, tag) = (self.is(word, Symbol::INT), self.tag(word));
-        let int = self.word(Word::atom(Symbol::INT));
-        let tag = self.b.ins().select(is_int, int, tag);
-        let offset = self.b.ins().imul_imm_u(tag, size / Word::atom(Symbol(1)).0 as i64);
-        self.b.ins().iadd_imm_u(offset, table as i64)
+        let low = self.b.ins().ireduce(I16, word);
+        self.equals(low, Word::atom(symbol).0)
     }
 
     /// The address of an uninitialised block.
     pub fn alloc(&mut self, words: usize) -> Value {
-        let [head, room] = offset::free_list(node_class(words));
-        let (refill, ready) = (self.cold_block(0), self.block(1));
-        let block = self.load(self.net, head);
+        let ([head, room], net) = (offset::free_list(node_class(words)), self.field(field::NET));
+        let (refill, ready, stopped) = (self.cold_block(0), self.block(1), self.stopped());
+        let block = self.load(net, head);
         self.b.ins().brif(block, ready, &arguments(&[block]), refill, &[]);
         self.enter(refill);
-        self.call_cold(self.addresses.refill, words);
-        let block = self.load(self.net, head);
-        self.b.ins().brif(block, ready, &arguments(&[block]), self.stopped, &[]);
+        // The routine saves every register, so that the hot path need not.
+        let [target, words] = [self.addresses.refill, words].map(|value| self.constant(value));
+        self.call_with(CallConv::PreserveAll, target, &[words], 0);
+        let block = self.load(net, head);
+        self.b.ins().brif(block, ready, &arguments(&[block]), stopped, &[]);
         let block = self.enter(ready)[0];
         let next = self.load(block, 0);
-        self.store(self.net, head, next);
-        self.adjust(room, 1);
+        self.store(net, head, next);
+        self.adjust(net, room, 1);
         block
     }
 
     pub fn free(&mut self, block: Value, words: usize) {
-        if words == 0 {
-            return;
-        }
-        let [head, room] = offset::free_list(node_class(words));
-        let next = self.load(self.net, head);
+        let ([head, room], net) = (offset::free_list(node_class(words)), self.field(field::NET));
+        let next = self.load(net, head);
         self.store(block, 0, next);
-        self.store(self.net, head, block);
-        let left = self.adjust(room, -1);
-        let (full, done) = (self.cold_block(0), self.block(0));
-        self.b.ins().brif(left, done, &[], full, &[]);
-        self.enter(full);
-        self.call_cold(self.addresses.set_aside, words);
-        self.jump(done, &[]);
-        self.enter(done);
+        self.store(net, head, block);
+        self.adjust(net, room, -1);
     }
 
     pub fn new_name(&mut self) -> Value {
-        let (cell, stamp) = (self.alloc(CELL_WORDS), self.load(self.net, offset::FRESH_STAMP));
+        let (cell, net) = (self.alloc(CELL_WORDS), self.field(field::NET));
+        let stamp = self.load(net, offset::FRESH_STAMP);
         self.store(cell, 0, stamp);
         self.pointing(Symbol::NAME, cell)
     }
 
-    pub fn new_agent(&mut self, symbol: Symbol, ports: &[Value]) -> Value {
-        if ports.is_empty() {
-            return self.word(Word::atom(symbol));
-        }
-        let node = self.alloc(ports.len());
-        ports.iter().enumerate().for_each(|(index, &port)| self.store(node, 8 * index, port));
-        self.pointing(symbol, node)
-    }
-
-    fn call_with(
+    pub fn call_with(
         &mut self,
         convention: CallConv,
         target: Value,
         words: &[Value],
         results: usize,
     ) -> Option<Value> {
-        let signature = self.b.import_signature(signature(convention, words.len() + 1, results));
-        let call = self.b.ins().call_indirect(signature, target, &[&[self.net], words].concat());
+        let signature = self.b.import_signature(signature(convention, words.len(), results));
+        let call = self.b.ins().call_indirect(signature, target, words);
         self.b.inst_results(call).first().copied()
     }
 
-    /// Calls a routine that saves every register, so that the hot path need not.
-    pub fn call_cold(&mut self, routine: usize, words: usize) {
-        let (target, words) = (self.constant(routine), self.constant(words));
-        self.call_with(CallConv::PreserveAll, target, &[words], 0);
+    /// Calls a function of `host` with the machine and `words`.
+    pub fn call_host(&mut self, function: *const (), words: &[Value]) -> Value {
+        let (target, machine) = (self.constant(function.expose_provenance()), self.machine());
+        let result =
+            self.call_with(self.addresses.native, target, &[&[machine], words].concat(), 1);
+        result.expect("the call has a result")
     }
 
-    fn call_host_with(
-        &mut self,
-        function: *const (),
-        words: &[Value],
-        results: usize,
-    ) -> Option<Value> {
-        let (target, engine) =
-            (self.constant(function.expose_provenance()), self.constant(self.addresses.engine));
-        self.call_with(self.addresses.native, target, &[&[engine], words].concat(), results)
+    /// Calls generated code, and gives its status.
+    pub fn call(&mut self, target: Value, words: &[Value]) -> Value {
+        self.call_with(CallConv::Tail, target, words, 1).expect("the call has a result")
     }
 
-    /// Calls a function of `host` with the context, the engine and `words`.
-    pub fn call_host(&mut self, function: *const (), words: &[Value]) {
-        self.call_host_with(function, words, 0);
+    /// Replaces this function's frame with that of other generated code.
+    pub fn jump_to(&mut self, target: Value, words: &[Value]) {
+        let signature = self.b.import_signature(signature(CallConv::Tail, words.len(), 1));
+        self.b.ins().return_call_indirect(signature, target, words);
     }
 
-    pub fn ask_host(&mut self, function: *const (), words: &[Value]) -> Value {
-        self.call_host_with(function, words, 1).expect("the call has a result")
-    }
-
-    /// Calls generated code. A last call replaces this function's frame.
-    pub fn call(&mut self, target: Value, words: &[Value], is_last: bool) {
-        if is_last {
-            let signature = self.b.import_signature(signature(CallConv::Tail, words.len() + 1, 0));
-            self.b.ins().return_call_indirect(signature, target, &[&[self.net], words].concat());
-        } else {
-            self.call_with(CallConv::Tail, target, words, 0);
-        }
-    }
-
-    /// Connects two words through the entry for the symbol of the first.
-    pub fn dispatch(&mut self, a: Value, b: Value, is_last: bool) {
-        let entry = self.element(self.addresses.entries, 8, a);
-        let target = self.load_shared(entry);
-        self.call(target, &[a, b], is_last);
-    }
-
-    /// Stores `term` in the cell and jumps to `done`, if that is private and empty. Gives its state.
-    pub fn try_arrive(&mut self, cell: Value, term: Value, done: Block) -> Value {
-        let (state, mine) = (self.load_shared(cell), self.load(self.net, offset::MY_STAMP));
-        let is_mine = self.b.ins().icmp(IntCC::Equal, state, mine);
-        let (store, otherwise) = (self.block(0), self.block(0));
-        self.b.ins().brif(is_mine, store, &[], otherwise, &[]);
-        self.enter(store);
-        self.store(cell, 0, term);
-        self.jump(done, &[]);
-        self.enter(otherwise);
-        state
-    }
-
-    /// Connects two words, of which the first is the more likely to be a name or a consumer.
-    pub fn link(&mut self, a: Value, b: Value, is_last: bool) {
-        let (name, general, done) = (self.block(0), self.block(0), self.block(0));
+    /// Connects two words. A private, empty name takes only a store.
+    pub fn link(&mut self, a: Value, b: Value) {
+        let (name, store, general, done) =
+            (self.block(0), self.block(0), self.block(0), self.block(0));
         let is_name = self.is(a, Symbol::NAME);
-        self.b.ins().brif(is_name, name, &[], general, &[]);
+        self.branch(is_name, name, general);
         self.enter(name);
-        let cell = self.address(a);
-        self.try_arrive(cell, b, done);
-        self.jump(general, &[]);
+        let (cell, net) = (self.address(a), self.field(field::NET));
+        let (state, mine) = (self.load_shared(cell), self.load(net, offset::MY_STAMP));
+        let is_mine = self.b.ins().icmp(IntCC::Equal, state, mine);
+        self.branch(is_mine, store, general);
+        self.enter(store);
+        self.store(cell, 0, b);
+        self.jump(done, &[]);
         self.enter(general);
-        self.dispatch(a, b, is_last);
-        if !is_last {
-            self.jump(done, &[]);
-        }
+        self.call_host(host::link as *const (), &[a, b]);
+        self.jump(done, &[]);
         self.enter(done);
-        if is_last {
-            self.ret();
-        }
     }
 }
 

@@ -1,8 +1,9 @@
-//! Owns the generated code and the tables through which it dispatches.
+//! Owns the generated code, and all that it points to.
 
 use std::collections::HashMap;
-use std::sync::atomic::AtomicUsize;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, Release};
+use std::time::{Duration, Instant};
 
 use cranelift_codegen::ir::Signature;
 use cranelift_codegen::isa::CallConv;
@@ -12,27 +13,95 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
 use super::assembler::{Addresses, Assembler, signature};
-use super::host::{self, Executable};
-use super::{agent, routines};
+use super::host::{self, Executable, Site};
+use super::unit::{self, Paths};
+use super::{body, routines};
 use crate::engine::Engine;
-use crate::ir::{Action, Code};
-use crate::limits::MAX_AGENTS;
+use crate::engine::functions::{Function, FunctionId};
+use crate::ir::{Call, Kind};
 use crate::program::Symbol;
 
-pub(super) struct Compiler {
+/// The most that the quick paths of its callees may add to one function.
+const MAX_QUICK_OPS: usize = 600;
+
+/// The [routines] for functions of one arity.
+#[derive(Clone, Copy)]
+pub(super) struct Routines {
+    pub interpret: usize,
+    start: usize,
+}
+
+/// What generated code points to, besides the engine's functions.
+#[derive(Default)]
+struct Kept {
+    paths: Vec<Arc<Paths>>,
+    sites: Vec<Arc<Site>>,
+    /// For an agent, whether each symbol takes its wildcard rule.
+    wildcards: HashMap<Symbol, Box<[bool]>>,
+}
+
+/// What the code of one function is linked with.
+pub(super) struct Links<'e> {
+    pub engine: &'e Engine,
+    pub routines: HashMap<usize, Routines>,
+    /// Its callees that have no code of their own yet.
+    pub interpreted: Vec<&'e Function>,
+    kept: &'e mut Kept,
+    quick: HashMap<FunctionId, Arc<Paths>>,
+    quick_ops: usize,
+}
+
+impl<'e> Links<'e> {
+    pub fn callee(&self, call: &Call) -> &'e Function {
+        self.engine.functions.callee(&self.engine.program, call)
+    }
+
+    pub fn quick_paths(&mut self, callee: &Function) -> Option<Arc<Paths>> {
+        let paths = self
+            .quick
+            .entry(callee.id)
+            .or_insert_with(|| Arc::new(Paths::quick(self.engine, callee)));
+        self.quick_ops += paths.wanted.iter().filter(|&&is_wanted| is_wanted).count();
+        (paths.wanted[0] && self.quick_ops <= MAX_QUICK_OPS).then(|| paths.clone())
+    }
+
+    /// The address of `site`.
+    pub fn keep(&mut self, site: Site) -> usize {
+        self.kept.sites.push(Arc::new(site));
+        Arc::as_ptr(&self.kept.sites[self.kept.sites.len() - 1]).expose_provenance()
+    }
+
+    /// The address of a byte for each symbol. Those that are made later go to the interpreter.
+    pub fn wildcard_table(&mut self, owner: Symbol) -> usize {
+        let table =
+            self.kept.wildcards.entry(owner).or_insert_with(|| vec![false; Symbol::COUNT].into());
+        if !table.contains(&true) {
+            for index in 0..self.engine.program.symbols.len() {
+                if self.engine.takes_wildcard(owner, Symbol(index as u16)) {
+                    table[index] = true;
+                }
+            }
+        }
+        table.as_ptr().expose_provenance()
+    }
+}
+
+struct Backend {
     executable: Executable,
     context: cranelift_codegen::Context,
     builder_context: FunctionBuilderContext,
     addresses: Addresses,
+    routines: HashMap<usize, Routines>,
+}
+
+pub(super) struct Compiler {
+    backend: Backend,
     enter: usize,
-    /// By symbol, the code that connects a word of that symbol to another word.
-    entries: Box<[AtomicUsize]>,
-    /// By symbol, the code that takes an agent's ports and the word that it meets.
-    calls: Box<[AtomicUsize]>,
-    /// Generated code points into these.
-    ranks: Box<[u32]>,
-    codes: Vec<Vec<Code>>,
-    case_counts: HashMap<Symbol, usize>,
+    kept: Kept,
+    /// The arms of each function's present code.
+    arms: HashMap<FunctionId, Vec<Kind>>,
+    /// How long compiling has taken.
+    pub time: Duration,
 }
 
 fn module() -> Option<JITModule> {
@@ -42,107 +111,97 @@ fn module() -> Option<JITModule> {
     let chosen = [
         ("opt_level", "speed"),
         ("preserve_frame_pointers", "true"),
+        ("enable_pinned_reg", "true"),
+        ("enable_probestack", "true"),
+        ("probestack_strategy", "inline"),
         ("is_pic", "false"),
         ("unwind_info", "false"),
         ("enable_verifier", verify),
     ];
     chosen.into_iter().try_for_each(|(name, value)| flags.set(name, value)).ok()?;
     let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
-    Some(JITModule::new(JITBuilder::with_isa(isa, default_libcall_names())))
+    host::can_publish_code()
+        .then(|| JITModule::new(JITBuilder::with_isa(isa, default_libcall_names())))
 }
 
 impl Compiler {
     /// `None` if this host cannot run generated code, or refuses to.
-    pub fn new(engine: &Engine) -> Option<Self> {
+    pub fn new() -> Option<Self> {
         let module = module()?;
-        let table = || (0..MAX_AGENTS).map(|_| AtomicUsize::new(0)).collect::<Box<[_]>>();
-        let (entries, calls) = (table(), table());
-        // Symbols made later have no rules yet, and so have rank zero.
-        let mut ranks = vec![0; MAX_AGENTS].into_boxed_slice();
-        for (index, rank) in ranks.iter_mut().enumerate().take(engine.program.symbols.len()) {
-            *rank = engine.program.rules.rank(Symbol(index as u16));
-        }
-        ranks[Symbol::NAME.index()] = u32::MAX;
-        let addresses = Addresses {
-            native: module.isa().default_call_conv(),
-            engine: std::ptr::from_ref(engine).expose_provenance(),
-            entries: entries.as_ptr().expose_provenance(),
-            calls: calls.as_ptr().expose_provenance(),
-            miss: 0,
-            refill: 0,
-            set_aside: 0,
-            prolong: 0,
-        };
-        let mut compiler = Self {
+        let native = module.isa().default_call_conv();
+        let mut backend = Backend {
             context: module.make_context(),
             executable: Executable(Some(module)),
             builder_context: FunctionBuilderContext::new(),
-            addresses,
-            enter: 0,
-            entries,
-            calls,
-            ranks,
-            codes: Vec::new(),
-            case_counts: HashMap::new(),
+            addresses: Addresses { native, refill: 0 },
+            routines: HashMap::new(),
         };
-        compiler.define_routines()?;
-        Some(compiler)
+        backend.addresses.refill =
+            backend.define(signature(CallConv::PreserveAll, 1, 0), routines::refill)?;
+        let enter = backend.define(signature(native, 2, 1), routines::enter)?;
+        Some(Self {
+            backend,
+            enter,
+            kept: Kept::default(),
+            arms: HashMap::new(),
+            time: Duration::ZERO,
+        })
     }
 
-    fn define_routines(&mut self) -> Option<()> {
-        let mut cold = |host| {
-            self.define(signature(CallConv::PreserveAll, 2, 0), |asm| {
-                routines::cold_call(asm, host)
-            })
+    /// How many arms the function's present code has.
+    pub fn arms_of(&self, function: &Function) -> usize {
+        self.arms.get(&function.id).map_or(0, Vec::len)
+    }
+
+    pub fn covers(&self, engine: &Engine, function: &Function, kind: Kind) -> bool {
+        self.arms
+            .get(&function.id)
+            .is_some_and(|kinds| kinds.contains(&unit::widen(engine, function, kind)))
+    }
+
+    /// Compiles the arms that `function` has used so far. If that fails, it stays as it is.
+    pub fn compile(&mut self, engine: &Engine, function: &Function) -> Option<()> {
+        let (since, kinds) = (Instant::now(), unit::kinds(engine, function));
+        let paths = Arc::new(Paths::all(engine, function, &kinds));
+        let start = self.backend.routines(function.arity)?.start;
+        let (routines, kept) = (self.backend.routines.clone(), &mut self.kept);
+        let mut links = Links {
+            engine,
+            routines,
+            interpreted: Vec::new(),
+            kept,
+            quick: HashMap::new(),
+            quick_ops: 0,
         };
-        let (refill, set_aside) =
-            (cold(host::refill as *const ())?, cold(host::set_aside as *const ())?);
-        self.addresses.prolong = cold(host::prolong as *const ())?;
-        (self.addresses.refill, self.addresses.set_aside) = (refill, set_aside);
-        let ranks = self.ranks.as_ptr().expose_provenance();
-        self.addresses.miss = self.define_tail(2, |asm| routines::miss(asm, ranks))?;
-        let name = self.define_tail(2, routines::name)?;
-        for (index, entry) in self.entries.iter_mut().enumerate() {
-            *entry.get_mut() =
-                if index == Symbol::NAME.index() { name } else { self.addresses.miss };
+        let signature = signature(CallConv::Tail, function.arity, 1);
+        let code = self
+            .backend
+            .define(signature, |asm| body::compile(asm, &mut links, function, &paths))?;
+        for callee in links.interpreted {
+            // ORDERING: the Release stores below publish this.
+            callee.entry.code.store(self.backend.routines(callee.arity)?.interpret, Relaxed);
         }
-        self.enter = self.define(signature(self.addresses.native, 3, 0), routines::enter)?;
+        links.kept.paths.extend(links.quick.into_values().chain([paths]));
+        self.arms.insert(function.id, kinds);
+        // ORDERING: Release publishes the code to workers that load these with Acquire.
+        engine.jit.enter.store(self.enter, Release);
+        function.entry.code.store(code, Release);
+        function.entry.start.store(start, Release);
+        self.time += since.elapsed();
         Some(())
     }
+}
 
-    /// How many cases the agent's present code has.
-    pub fn cases_of(&self, owner: Symbol) -> usize {
-        self.case_counts.get(&owner).copied().unwrap_or(0)
-    }
-
-    /// Compiles all the `codes` of one agent, and gives the address of the entry routine.
-    pub fn compile(&mut self, engine: &Engine, codes: Vec<Code>) -> Option<usize> {
-        let (owner, arity) = codes.first().map(|code| (code.pair[0], code.arities[0]))?;
-        for action in codes.iter().flat_map(Code::leaves).flat_map(|leaf| &leaf.actions) {
-            // ORDERING: only the holder of the compiler stores to the tables.
-            if let &Action::Call { symbol, .. } = action
-                && symbol != owner
-                && self.calls[symbol.index()].load(Relaxed) == 0
-            {
-                let arity = engine.program.symbols[symbol].arity;
-                let stand_in = self.define_tail(arity + 1, |asm| routines::pack(asm, symbol))?;
-                // ORDERING: as below.
-                self.calls[symbol.index()].store(stand_in, Release);
-            }
+impl Backend {
+    fn routines(&mut self, arity: usize) -> Option<Routines> {
+        if !self.routines.contains_key(&arity) {
+            let interpret =
+                self.define(signature(CallConv::Tail, arity, 1), routines::interpret)?;
+            let start =
+                self.define(signature(CallConv::Tail, 0, 1), |asm| routines::start(asm, arity))?;
+            self.routines.insert(arity, Routines { interpret, start });
         }
-        let call = self.define_tail(arity + 1, |asm| agent::compile(asm, &codes))?;
-        let entry = self.define_tail(2, |asm| routines::unpack(asm, arity, call))?;
-        self.case_counts.insert(owner, codes.len());
-        self.codes.push(codes);
-        // ORDERING: Release publishes the code to workers that load these with Acquire.
-        self.calls[owner.index()].store(call, Release);
-        self.entries[owner.index()].store(entry, Release);
-        Some(self.enter)
-    }
-
-    /// Defines a function that takes the context and this many words, and may make tail calls.
-    fn define_tail(&mut self, words: usize, body: impl FnOnce(&mut Assembler)) -> Option<usize> {
-        self.define(signature(CallConv::Tail, words + 1, 0), body)
+        Some(self.routines[&arity])
     }
 
     fn define(&mut self, signature: Signature, body: impl FnOnce(&mut Assembler)) -> Option<usize> {

@@ -1,26 +1,139 @@
 //! The calls from Rust into generated code, and back.
 //!
-//! Generated code passes on the context that it was entered with, and the engine that it was made
-//! for. A function here that fails has stopped the run, so its caller only needs to return.
+//! Generated code passes on the machine that it was entered with. A function here that fails has
+//! stopped the run. If its caller needs no result, that goes on until its next poll.
 #![allow(unsafe_code)]
 
-use cranelift_jit::JITModule;
-use inet_core::{Context, raw};
+use std::cell::Cell;
+use std::mem::MaybeUninit;
+use std::sync::atomic::Ordering::Acquire;
 
-use crate::engine::memory::node_class;
-use crate::engine::{Engine, Machine};
-use crate::ir::Compute;
+use cranelift_jit::JITModule;
+
+use super::Entry;
+use crate::engine::Machine;
+use crate::engine::call::{Arguments, Status};
+use crate::engine::frame::Suspended;
+use crate::engine::functions::{Function, FunctionId};
+use crate::engine::interpret::{Ending, Registers};
+use crate::ir::{Compute, Reg};
 use crate::program::Symbol;
 use crate::word::Word;
 
-/// Reduces a pair whose first agent has been compiled.
-#[inline]
-pub(super) fn enter(routine: usize, net: &mut Context<'_>, [owner, other]: [Word; 2]) {
-    type Enter = unsafe extern "C" fn(&mut Context<'_>, Word, Word);
-    let code = std::ptr::with_exposed_provenance::<u8>(routine);
-    // SAFETY: `routine` is the finished entry routine, which has this signature and lives until the
-    // engine is next borrowed mutably. It keeps the invariant of `memory`, as the interpreter does.
-    unsafe { std::mem::transmute::<*const u8, Enter>(code)(net, owner, other) }
+/// What a function returns. Any other status is the name that says when an interrupted call ends.
+pub(super) const FINISHED: usize = 0;
+pub(super) const FAILED: usize = 1;
+/// From [`interpret`] alone: the bridge holds a call to jump to.
+pub(super) const JUMPS: usize = 3;
+
+/// The most arguments of a function, and the most registers of a compiled leaf.
+pub(super) const WORDS: usize = 512;
+
+/// What Rust and generated code leave for each other.
+#[derive(Debug)]
+#[repr(C)]
+pub(crate) struct Bridge {
+    /// Room for [`WORDS`] words, while a task runs.
+    words: *mut Word,
+    callee: FunctionId,
+    start: usize,
+    target: usize,
+    first_copy: Word,
+}
+
+impl Default for Bridge {
+    fn default() -> Self {
+        Self { words: std::ptr::null_mut(), callee: 0, start: 0, target: 0, first_copy: Word(0) }
+    }
+}
+
+/// Where generated code finds the words of a machine.
+pub(super) mod field {
+    use std::mem::offset_of;
+
+    use super::Machine;
+
+    pub const FUEL: usize = offset_of!(Machine, fuel);
+    pub const FLOOR: usize = offset_of!(Machine, floor);
+    pub const NET: usize = offset_of!(Machine, net);
+    pub const WORDS: usize = offset_of!(Machine, bridge.words);
+    pub const CALLEE: usize = offset_of!(Machine, bridge.callee);
+    pub const START: usize = offset_of!(Machine, bridge.start);
+    pub const TARGET: usize = offset_of!(Machine, bridge.target);
+    pub const FIRST_COPY: usize = offset_of!(Machine, bridge.first_copy);
+}
+
+/// A call that may be interrupted.
+pub(super) struct Site {
+    pub leaf: Word,
+    pub at: usize,
+    /// The registers that it then leaves in the bridge.
+    pub live: Box<[Reg]>,
+}
+
+impl Entry {
+    pub(super) fn is_compiled(&self) -> bool {
+        // ORDERING: Acquire receives the code and the routines that were finished before the store.
+        self.start.load(Acquire) != 0
+    }
+}
+
+impl Machine<'_, '_> {
+    pub(in crate::engine) fn with_bridge<R>(&mut self, task: impl FnOnce(&mut Self) -> R) -> R {
+        let mut words = [const { MaybeUninit::<Word>::uninit() }; WORDS];
+        self.bridge.words = words.as_mut_ptr().cast();
+        let result = task(self);
+        self.bridge.words = std::ptr::null_mut();
+        result
+    }
+
+    /// Leaves a call in the bridge, if its function has been compiled.
+    #[inline]
+    fn aim(&mut self, function: &Function, arguments: &[Word]) -> bool {
+        // ORDERING: as in `is_compiled`.
+        self.bridge.start = function.entry.start.load(Acquire);
+        if self.bridge.start == 0 || self.is_literal {
+            return false;
+        }
+        assert!(arguments.len() <= WORDS && !self.bridge.words.is_null());
+        // ORDERING: Acquire receives the code, if the function has been compiled again since.
+        self.bridge.target = function.entry.code.load(Acquire);
+        for (index, &word) in arguments.iter().enumerate() {
+            // SAFETY: the bridge has room, as just checked.
+            unsafe { self.bridge.words.add(index).write(word) };
+        }
+        true
+    }
+
+    #[inline]
+    pub(in crate::engine) fn call_compiled(
+        &mut self,
+        function: &Function,
+        arguments: &[Word],
+    ) -> Option<Status> {
+        type Enter = unsafe extern "C" fn(&mut Machine<'_, '_>, usize) -> usize;
+        if !self.aim(function, arguments) {
+            return None;
+        }
+        // ORDERING: this was stored before any function's entry.
+        let enter = std::ptr::with_exposed_provenance::<u8>(self.engine.jit.enter.load(Acquire));
+        // SAFETY: that is the finished entry routine, which has this signature and lives until the
+        // engine is next borrowed mutably. It keeps the invariant of `memory`, as the interpreter does.
+        let status =
+            unsafe { std::mem::transmute::<*const u8, Enter>(enter)(self, self.bridge.start) };
+        Some(match status {
+            FINISHED => Ok(None),
+            FAILED => Err(self.net.fail("a compiled rule has failed")),
+            done => Ok(Some(Word(done as u64))),
+        })
+    }
+
+    /// # Safety
+    /// Generated code has just left at least this many words in the bridge.
+    unsafe fn spilled(&self, count: usize) -> &[Word] {
+        // SAFETY: passed on to the caller.
+        unsafe { std::slice::from_raw_parts(self.bridge.words, count) }
+    }
 }
 
 /// Executable memory, which is returned on drop.
@@ -36,56 +149,119 @@ impl Drop for Executable {
     }
 }
 
-pub(super) extern "C" fn link(net: &mut Context<'_>, engine: &Engine, a: Word, b: Word) {
-    let _ = Machine::new(net, engine).link(a, b);
+/// Whether the system lets new code be made visible to other cores. Cranelift panics if not.
+#[cfg(all(target_arch = "aarch64", any(target_os = "linux", target_os = "android")))]
+pub(super) fn can_publish_code() -> bool {
+    const GLOBAL: libc::c_int = 1;
+    const SYNC_CORE: libc::c_int = 32;
+    const REGISTER_SYNC_CORE: libc::c_int = 64;
+    let membarrier = |command: libc::c_int| {
+        // SAFETY: the call takes no pointers.
+        let result = unsafe { libc::syscall(libc::SYS_membarrier, command, 0) };
+        (result != 0).then(|| std::io::Error::last_os_error().raw_os_error()).flatten()
+    };
+    match membarrier(SYNC_CORE) {
+        None => true,
+        Some(libc::EPERM) => {
+            membarrier(REGISTER_SYNC_CORE).or_else(|| membarrier(SYNC_CORE)).is_none()
+        }
+        Some(libc::EINVAL) => membarrier(GLOBAL).is_none(),
+        Some(_) => false,
+    }
 }
 
-pub(super) extern "C" fn connect(net: &mut Context<'_>, engine: &Engine, a: Word, b: Word) {
-    let _ = Machine::new(net, engine).connect(a, b);
+#[cfg(not(all(target_arch = "aarch64", any(target_os = "linux", target_os = "android"))))]
+pub(super) fn can_publish_code() -> bool {
+    true
 }
 
-pub(super) extern "C" fn erase(net: &mut Context<'_>, engine: &Engine, term: Word) {
-    let _ = Machine::new(net, engine).erase(Word::atom(Symbol::ERASER), term);
+fn encode(status: Status) -> usize {
+    status.map_or(FAILED, |pending| pending.map_or(FINISHED, |done| done.0 as usize))
 }
 
-/// Gives the first copy, or zero on failure, and stores the second.
-pub(super) extern "C" fn copy(
-    net: &mut Context<'_>,
-    engine: &Engine,
-    term: Word,
-    second: &mut std::mem::MaybeUninit<Word>,
-) -> Word {
-    let copies = Machine::new(net, engine).copy(term).unwrap_or([Word(0); 2]);
-    second.write(copies[1]);
-    copies[0]
+/// Makes the call in the bridge, up to a jump to compiled code.
+///
+/// # Safety
+/// The bridge holds the callee and its arguments.
+pub(super) unsafe extern "C" fn interpret(machine: &mut Machine<'_, '_>) -> usize {
+    let mut function = machine.engine.functions.get(machine.bridge.callee);
+    // SAFETY: passed on to the caller.
+    let mut arguments = Arguments::from_slice(unsafe { machine.spilled(function.arity) });
+    if let Some(other) = arguments.last_mut().filter(|_| function.dispatches) {
+        let Ok(exposed) = machine.expose(*other) else { return FAILED };
+        if std::mem::replace(other, exposed) != exposed
+            && !exposed.is_name()
+            && machine.aim(function, &arguments)
+        {
+            return JUMPS;
+        }
+    }
+    loop {
+        match machine.step(function, &mut arguments) {
+            Ok(Ending::Jump(next)) if machine.aim(next, &arguments) => return JUMPS,
+            Ok(Ending::Jump(next)) => function = next,
+            Ok(Ending::Return(pending)) => return encode(Ok(pending)),
+            Err(_) => return FAILED,
+        }
+    }
+}
+
+/// Saves the frame of a call that has ended with `status`, and gives the caller's own.
+///
+/// # Safety
+/// The bridge holds the site's live registers, unless the call has failed.
+pub(super) unsafe extern "C" fn save(
+    machine: &mut Machine<'_, '_>,
+    site: &Site,
+    status: usize,
+) -> usize {
+    if status == FAILED {
+        return FAILED;
+    }
+    let leaf = site.leaf.leaf(machine.engine);
+    // The interpreter will take the fuel for these itself.
+    machine.fuel += super::leaf::walks(&leaf.steps[site.at..]) as i64;
+    let registers: Registers = smallvec::smallvec![Cell::new(Word(0)); leaf.registers];
+    // SAFETY: passed on to the caller.
+    let words = unsafe { machine.spilled(site.live.len()) };
+    site.live.iter().zip(words).for_each(|(&reg, &word)| registers[reg as usize].set(word));
+    let suspended = Suspended { leaf, at: site.at, done: Word(status as u64), marks: &[] };
+    encode(machine.save(suspended, &registers).map(Some))
+}
+
+pub(super) extern "C" fn link(machine: &mut Machine<'_, '_>, a: Word, b: Word) -> usize {
+    encode(machine.link(a, b).map(|()| None))
+}
+
+/// The caller has taken one unit of fuel for this.
+pub(super) extern "C" fn erase(machine: &mut Machine<'_, '_>, term: Word) -> usize {
+    machine.fuel += 1;
+    encode(machine.erase(term).map(|()| None))
+}
+
+/// Gives the second copy, or zero on failure, and leaves the first in the bridge. The caller has
+/// taken one unit of fuel for this.
+pub(super) extern "C" fn copy(machine: &mut Machine<'_, '_>, term: Word) -> Word {
+    machine.fuel += 1;
+    let [first, second] = machine.copy(term).unwrap_or([Word(0); 2]);
+    machine.bridge.first_copy = first;
+    second
 }
 
 /// Gives the result, or zero on failure.
 pub(super) extern "C" fn compute(
-    net: &mut Context<'_>,
-    engine: &Engine,
+    machine: &mut Machine<'_, '_>,
     compute: &Compute,
     a: Word,
     b: Word,
     when: Word,
 ) -> Word {
-    let result =
-        Machine::new(net, engine).compute(compute, a.value(), b.value(), || when.value() != 0);
+    let result = machine.compute(compute, a.value(), b.value(), || when.value() != 0);
     result.map_or(Word(0), Word::int)
 }
 
 /// Puts at least one block on an empty free list, unless memory has run out.
-pub(super) extern "C" fn refill(net: &mut Context<'_>, engine: &Engine, words: usize) {
-    let mut machine = Machine::new(net, engine);
-    if let Ok(block) = machine.node(Symbol::PAIR, words) {
-        machine.free_node(block, words);
-    }
-}
-
-pub(super) extern "C" fn prolong(net: &mut Context<'_>, engine: &Engine, _: usize) {
-    Machine::new(net, engine).prolong();
-}
-
-pub(super) extern "C" fn set_aside(net: &mut Context<'_>, _: &Engine, words: usize) {
-    raw::set_aside(net, node_class(words));
+pub(super) extern "C" fn refill(machine: &mut Machine<'_, '_>, words: usize) -> usize {
+    let block = machine.node(Symbol::PAIR, words);
+    encode(block.map(|block| machine.free_node(block, words)).map(|()| None))
 }

@@ -31,20 +31,8 @@ impl Checker<'_> {
                 }
             }
             let (source, is_builtin) = (self.source.clone(), self.is_builtin);
-            let function = usize::from(self.likeness(right) > self.likeness(left));
             let (heads, ports) = ([left, right], self.scope.ports);
-            self.program
-                .rules
-                .define(Rule { heads, ports, arms, source, extent, is_builtin }, function);
-        }
-    }
-
-    /// How much an agent looks like a function. By custom, functions have lower-case names.
-    fn likeness(&self, head: Symbol) -> u8 {
-        match self.program.symbols[head].shape {
-            _ if matches!(head, Symbol::INT | Symbol::ANY) => 0,
-            Shape::Tuple | Shape::Internal => 1,
-            _ => 2 + u8::from(self.program.name(head).starts_with(char::is_lowercase)),
+            self.program.rules.define(Rule { heads, ports, arms, source, extent, is_builtin });
         }
     }
 

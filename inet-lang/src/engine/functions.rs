@@ -1,0 +1,124 @@
+//! The functions that have been called, and their code for each kind of word that they have met.
+
+use std::collections::HashMap;
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use crate::ir::{Call, Code, Kind, Pattern, Style, lower};
+use crate::program::{Program, Reaction};
+
+pub(super) type FunctionId = usize;
+
+#[derive(Debug)]
+pub(super) struct Function {
+    pub id: FunctionId,
+    pub pattern: Pattern,
+    pub arity: usize,
+    /// The arguments that are holes.
+    pub holes: Box<[usize]>,
+    /// Whether the last argument is what the owner meets.
+    pub dispatches: bool,
+    /// A hash table that only grows, so that workers read it without a lock.
+    arms: Box<[Link]>,
+    #[cfg(jit)]
+    pub entry: super::jit::Entry,
+}
+
+/// A function's code for one kind of word.
+#[derive(Debug)]
+pub(super) struct Arm {
+    pub kind: Kind,
+    /// `None` if the pair has no rule, or is for a built-in agent.
+    pub code: Option<Code>,
+    #[cfg(jit)]
+    pub tier: super::jit::Tier,
+    next: Link,
+}
+
+type Link = OnceLock<Box<Arm>>;
+
+impl Function {
+    #[inline]
+    pub fn arm(&self, program: &Program, kind: Kind) -> &Arm {
+        let mut link = &self.arms[kind.symbol().index() & (self.arms.len() - 1)];
+        loop {
+            let arm = link.get_or_init(|| self.new_arm(program, kind));
+            if arm.kind == kind {
+                return arm;
+            }
+            link = &arm.next;
+        }
+    }
+
+    #[cold]
+    fn new_arm(&self, program: &Program, kind: Kind) -> Box<Arm> {
+        let found = program.rules.find([self.pattern.owner(), kind.symbol()]);
+        let has_rule = matches!(found, Some(Reaction::Rule { .. }));
+        Box::new(Arm {
+            kind,
+            code: has_rule.then(|| lower(program, &self.pattern, &[kind], Style::Function)),
+            #[cfg(jit)]
+            tier: super::jit::Tier::default(),
+            next: OnceLock::new(),
+        })
+    }
+
+    #[cfg(jit)]
+    pub fn arms(&self) -> impl Iterator<Item = &Arm> {
+        let chains =
+            self.arms.iter().map(|link| std::iter::successors(link.get(), |arm| arm.next.get()));
+        chains.flatten().map(|arm| &**arm)
+    }
+}
+
+impl Drop for Function {
+    fn drop(&mut self) {
+        for link in &mut self.arms {
+            while let Some(arm) = link.take() {
+                *link = arm.next;
+            }
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Functions {
+    ids: Mutex<HashMap<Pattern, FunctionId>>,
+    all: boxcar::Vec<Function>,
+}
+
+impl Functions {
+    #[inline]
+    pub fn get(&self, id: FunctionId) -> &Function {
+        &self.all[id]
+    }
+
+    #[inline]
+    pub fn callee(&self, program: &Program, call: &Call) -> &Function {
+        self.get(*call.callee.get_or_init(|| self.intern(program, &call.pattern)))
+    }
+
+    pub fn intern(&self, program: &Program, pattern: &Pattern) -> FunctionId {
+        let mut ids = self.ids.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&id) = ids.get(pattern) {
+            return id;
+        }
+        let dispatches = pattern.partner().is_none();
+        let kinds = if dispatches { program.rules.partners(pattern.owner()).len() } else { 1 };
+        let id = self.all.push(Function {
+            id: ids.len(),
+            pattern: pattern.clone(),
+            arity: pattern.holes().count(),
+            holes: pattern
+                .holes()
+                .enumerate()
+                .filter_map(|(at, is_hole)| is_hole.then_some(at))
+                .collect(),
+            dispatches,
+            arms: (0..kinds.next_power_of_two()).map(|_| OnceLock::new()).collect(),
+            #[cfg(jit)]
+            entry: super::jit::Entry::default(),
+        });
+        ids.insert(pattern.clone(), id);
+        id
+    }
+}

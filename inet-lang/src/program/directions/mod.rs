@@ -1,0 +1,97 @@
+//! Which way data flows through each port, inferred from the rules.
+//!
+//! The language has no polarities, but most programs keep to one: a function takes in at its
+//! principal port, data does the opposite, and each wire joins a source to a sink. The compiler and
+//! the pictures both follow what is inferred here. A wrong guess costs speed or tidiness, and never
+//! changes a result.
+
+mod ballot;
+mod evidence;
+
+use std::collections::{HashMap, HashSet};
+
+use inet_flow::Graph;
+
+use super::{Program, Shape, Symbol};
+use evidence::Evidence;
+
+/// An agent's principal port, which is 0, or its auxiliary port of that number.
+type Port = (Symbol, usize);
+
+/// An agent that reaches more others than this is taken to recurse.
+const SEARCHED_AGENTS: usize = 256;
+
+#[derive(Debug, Default)]
+pub(crate) struct Directions {
+    /// The votes for being a source, less those against.
+    margins: HashMap<Port, i32>,
+    /// The agents that each function's rules write.
+    mentions: Graph,
+}
+
+/// Whether a port of a built-in agent that no rule describes is a source.
+fn fixed((symbol, port): Port) -> Option<bool> {
+    match symbol {
+        Symbol::DUP | Symbol::ERASER | Symbol::VOID | Symbol::MERGER | Symbol::MERGING => {
+            Some(port != 0)
+        }
+        _ => (symbol <= Symbol::PAIR).then_some(port == 0),
+    }
+}
+
+impl Directions {
+    fn is_source(&self, port: Port) -> Option<bool> {
+        fixed(port).or_else(|| self.margins.get(&port).map(|&margin| margin > 0))
+    }
+
+    /// Whether this agent takes in at its principal port.
+    pub fn is_function(&self, symbol: Symbol) -> bool {
+        self.is_source((symbol, 0)) == Some(false)
+    }
+
+    /// Whether the auxiliary port of this index, from 0, gives a result. By custom, a function's
+    /// first does.
+    pub fn is_output(&self, symbol: Symbol, index: usize) -> bool {
+        let custom = || index == 0 && self.is_function(symbol);
+        self.is_source((symbol, index + 1)).unwrap_or_else(custom)
+    }
+
+    /// Of the two agents of a pair, the one of higher rank owns its code.
+    pub fn rank(&self, symbol: Symbol) -> u32 {
+        if self.is_function(symbol) { 1 + u32::from(symbol.0) } else { 0 }
+    }
+
+    /// Whether the rules of `callee` can lead to `caller`.
+    pub fn leads(&self, callee: Symbol, caller: Symbol) -> bool {
+        let mut reached = self.mentions.reach(callee.index()).enumerate();
+        reached.any(|(count, agent)| agent == caller.index() || count == SEARCHED_AGENTS)
+    }
+}
+
+impl Program {
+    /// Takes in the rules that were defined since the last call, in time linear in their size.
+    pub(super) fn infer_directions(&mut self) {
+        let mut rules = self.rules.take_new();
+        // The rules that join tuples, lists and `%agent`s hold for data in either direction.
+        let is_named = |&head: &Symbol| {
+            fixed((head, 0)).is_none()
+                && matches!(self.symbols[head].shape, Shape::Named | Shape::Internal)
+        };
+        rules.retain(|rule| !rule.is_builtin || rule.heads.iter().any(is_named));
+        let heads: HashSet<_> = rules.iter().flat_map(|rule| rule.heads).collect();
+        let mut evidence = Evidence::new(self, &heads);
+        let written: Vec<_> = rules.iter().map(|rule| evidence.add_rule(rule)).collect();
+        let margins = evidence.count();
+        let directions = &mut self.directions;
+        directions.margins.extend(margins);
+        for (rule, agents) in rules.iter().zip(written) {
+            let [a, b] = rule.heads;
+            let owner = if directions.rank(b) > directions.rank(a) { b } else { a };
+            for agent in agents {
+                if directions.is_function(agent) {
+                    directions.mentions.add(owner.index(), agent.index());
+                }
+            }
+        }
+    }
+}
