@@ -14,6 +14,7 @@ use super::cases::Plan;
 use super::functions::Function;
 use super::interpret::Ending;
 use super::machine::Verdict;
+use super::straighten::PRICE;
 use super::{Fault, Machine};
 use crate::ir::{Code, Input, Kind};
 use crate::program::Symbol;
@@ -63,9 +64,11 @@ impl<'a> Machine<'a, '_> {
         let Some(code) = arm.code.as_ref().filter(|code| self.has_ints(code, arguments)) else {
             return self.link_instead(function, arguments).map(Ending::Return);
         };
-        match self
-            .admit(|machine| function.holes.iter().any(|&at| machine.is_in_heap(arguments[at])))
-        {
+        let polls = self.fuel < 0;
+        let streams =
+            |machine: &Self| function.holes.iter().any(|&at| machine.is_in_heap(arguments[at]));
+        match self.admit(streams) {
+            Verdict::Run if polls && streams(self) => self.tidy(function, arguments),
             Verdict::Run => {}
             verdict => return self.suspend(function, arguments, verdict).map(Ending::Return),
         }
@@ -74,6 +77,19 @@ impl<'a> Machine<'a, '_> {
         match self.interpret(code, arguments)? {
             Some(ending) => Ok(ending),
             None => self.link_instead(function, arguments).map(Ending::Return),
+        }
+    }
+
+    /// A loop that is making a list when it polls is likely to be long, and its result to be walked
+    /// again. So it straightens its inputs, as far as the work so far has paid for that.
+    #[cold]
+    fn tidy(&mut self, function: &Function, arguments: &mut [Word]) {
+        for (argument, is_hole) in arguments.iter_mut().zip(function.pattern.holes()) {
+            if !is_hole && self.answers.credit > 0 {
+                let moved;
+                (*argument, moved) = self.straighten(*argument);
+                self.answers.credit -= PRICE * moved as i64;
+            }
         }
     }
 

@@ -38,6 +38,7 @@ pub(super) struct Answers {
     quiet: i64,
     /// Whether the last one found no call that another worker could start.
     found_nothing: bool,
+    pub credit: i64,
 }
 
 impl Answers {
@@ -130,6 +131,7 @@ impl<'a, 'n> Machine<'a, 'n> {
     }
 
     fn count_quiet(&mut self) {
+        self.answers.credit = (self.answers.credit + (self.counted - self.fuel)).min(1 << 22);
         self.answers.quiet = (self.answers.quiet - (self.counted - self.fuel)).max(0);
     }
 
@@ -212,7 +214,7 @@ impl<'a, 'n> Machine<'a, 'n> {
     /// it gets the rest of a stream, whose consumer can then start here.
     fn answer(&mut self, streams: bool) -> Verdict {
         let splits = streams && self.answers.found_nothing;
-        self.answers = Answers { quiet: QUIET, found_nothing: !splits };
+        self.answers = Answers { quiet: QUIET, found_nothing: !splits, ..self.answers };
         if splits { Verdict::HandOver } else { Verdict::Interrupt }
     }
 

@@ -18,6 +18,7 @@ mod memory;
 mod native;
 mod share;
 mod stack;
+mod straighten;
 mod tally;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
