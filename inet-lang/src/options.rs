@@ -52,7 +52,7 @@ impl Options {
             undo_failures: false,
             seed: 0,
             full_lists: false,
-            compile_after: Some(10_000),
+            compile_after: Some(2_000),
             suspend_after: None,
             max_memory: 4 << 30,
             max_interactions: None,

@@ -14,8 +14,7 @@ use super::cases::Plan;
 use super::functions::Function;
 use super::interpret::Ending;
 use super::machine::Verdict;
-use super::straighten::PRICE;
-use super::{Fault, Machine};
+use super::{Fault, Machine, VACANT};
 use crate::ir::{Code, Input, Kind};
 use crate::program::Symbol;
 use crate::word::Word;
@@ -23,7 +22,23 @@ use crate::word::Word;
 pub(super) type Arguments = SmallVec<[Word; 16]>;
 
 /// For each hole of a call, what was written there and what to connect that to.
-pub(super) type Results = SmallVec<[(Cell<Word>, Word); 4]>;
+pub(super) struct Results(pub SmallVec<[(Cell<Word>, Word); 4]>);
+
+impl Results {
+    /// Takes what `arguments` have in the places of the holes.
+    #[inline]
+    pub fn new(function: &Function, arguments: &[Word]) -> Self {
+        Self(function.holes.iter().map(|&at| (Cell::new(VACANT), arguments[at])).collect())
+    }
+
+    /// Puts holes in those places. `self` must not move until the call has returned.
+    #[inline]
+    pub fn lend(&self, function: &Function, arguments: &mut [Word]) {
+        for (&at, (result, _)) in function.holes.iter().zip(&self.0) {
+            arguments[at] = Word::hole_at(result);
+        }
+    }
+}
 
 /// If a call was interrupted, the name that says when it has ended.
 pub(super) type Status = Result<Option<Word>, Stop>;
@@ -68,7 +83,9 @@ impl<'a> Machine<'a, '_> {
         let streams =
             |machine: &Self| function.holes.iter().any(|&at| machine.is_in_heap(arguments[at]));
         match self.admit(streams) {
-            Verdict::Run if polls && streams(self) => self.tidy(function, arguments),
+            Verdict::Run if polls && streams(self) && self.may_watch(function) => {
+                return self.watch(function, arguments).map(Ending::Return);
+            }
             Verdict::Run => {}
             verdict => return self.suspend(function, arguments, verdict).map(Ending::Return),
         }
@@ -77,19 +94,6 @@ impl<'a> Machine<'a, '_> {
         match self.interpret(code, arguments)? {
             Some(ending) => Ok(ending),
             None => self.link_instead(function, arguments).map(Ending::Return),
-        }
-    }
-
-    /// A loop that is making a list when it polls is likely to be long, and its result to be walked
-    /// again. So it straightens its inputs, as far as the work so far has paid for that.
-    #[cold]
-    fn tidy(&mut self, function: &Function, arguments: &mut [Word]) {
-        for (argument, is_hole) in arguments.iter_mut().zip(function.pattern.holes()) {
-            if !is_hole && self.answers.credit > 0 {
-                let moved;
-                (*argument, moved) = self.straighten(*argument);
-                self.answers.credit -= PRICE * moved as i64;
-            }
         }
     }
 

@@ -136,7 +136,7 @@ impl Machine<'_, '_> {
             frame.set_port(REGISTERS + leaf.registers + step, mark.word());
         }
         (0..leaf.registers).for_each(|reg| frame.set_port(REGISTERS + reg, registers[reg].get()));
-        self.answers.note_frame(has_forked);
+        self.pace.note_frame(has_forked);
         self.connect(done, frame)?;
         Ok(own_done)
     }
@@ -215,8 +215,8 @@ impl Machine<'_, '_> {
         let holes = || {
             leaf.steps[next..].iter().flat_map(Step::holes).map(|hole| &registers[hole as usize])
         };
-        let results: Results = holes().map(|hole| (Cell::new(VACANT), hole.get())).collect();
-        holes().zip(&results).for_each(|(hole, (result, _))| hole.set(Word::hole_at(result)));
+        let results = Results(holes().map(|hole| (Cell::new(VACANT), hole.get())).collect());
+        holes().zip(&results.0).for_each(|(hole, (result, _))| hole.set(Word::hole_at(result)));
         if self.is_literal {
             // Rounds are being counted, so each pair of a statement must be a task of its own.
             self.unwind();
@@ -238,7 +238,7 @@ impl Machine<'_, '_> {
         pending: Option<Word>,
         done: Option<Word>,
     ) -> Next {
-        let mut links = results.iter().map(|(result, taker)| [result.get(), *taker]);
+        let mut links = results.0.iter().map(|(result, taker)| [result.get(), *taker]);
         if let (Some(pending), None, false) =
             (pending, done, raw::is_stopped(self.net) && self.engine.has_fault())
         {

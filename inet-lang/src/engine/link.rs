@@ -1,7 +1,5 @@
 //! Connects terms, and sends each active pair to the code for it.
 
-use std::cell::Cell;
-
 use inet_core::Stop;
 
 use super::call::{Arguments, Results};
@@ -158,11 +156,8 @@ impl<'a> Machine<'a, '_> {
         mut arguments: Arguments,
         done: Option<Word>,
     ) -> Next {
-        let results: Results =
-            function.holes.iter().map(|&at| (Cell::new(VACANT), arguments[at])).collect();
-        for (&at, (result, _)) in function.holes.iter().zip(&results) {
-            arguments[at] = Word::hole_at(result);
-        }
+        let results = Results::new(function, &arguments);
+        results.lend(function, &mut arguments);
         let pending = self.call(function, &mut arguments)?;
         self.deliver(&results, pending, done)
     }

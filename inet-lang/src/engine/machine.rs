@@ -8,7 +8,9 @@ use std::cell::Cell;
 
 use inet_core::raw::{self, Call};
 use inet_core::{Context, Stop};
+use smallvec::SmallVec;
 
+use super::functions::FunctionId;
 use super::{Engine, stack};
 use crate::program::Symbol;
 use crate::word::Word;
@@ -31,17 +33,19 @@ pub(super) enum Verdict {
     HandOver,
 }
 
-/// How a thread has answered idle workers.
+/// What a thread remembers from task to task, so that the work it does for speed's sake stays in
+/// proportion to its interactions.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Answers {
+pub(super) struct Pace {
     /// The interactions still to make before the next answer.
     quiet: i64,
     /// Whether the last one found no call that another worker could start.
     found_nothing: bool,
+    /// The cells that may be [straightened](super::straighten).
     pub credit: i64,
 }
 
-impl Answers {
+impl Pace {
     pub fn note_frame(&mut self, has_forked: bool) {
         self.quiet += QUIET_PER_FRAME;
         self.found_nothing &= !has_forked;
@@ -49,7 +53,7 @@ impl Answers {
 }
 
 thread_local! {
-    static ANSWERS: Cell<Answers> = Cell::default();
+    static PACE: Cell<Pace> = Cell::default();
 }
 
 /// One worker's view of the net, or the session's. Generated code uses the fields.
@@ -68,12 +72,14 @@ pub(crate) struct Machine<'a, 'n> {
     pub(super) granted: bool,
     /// Whether each interaction is made by itself, with fuel that is paid for.
     pub(super) is_literal: bool,
+    /// The loops whose results are to be straightened.
+    pub(super) watched: SmallVec<[FunctionId; 4]>,
     may_refuel: bool,
     /// Whether the next poll ends the task's turn.
     yields: bool,
     pub(super) nesting: u32,
-    pub(super) answers: Answers,
-    /// The fuel when the quiet interactions were last counted.
+    pub(super) pace: Pace,
+    /// The fuel when the pace was last brought up to date.
     counted: i64,
 }
 
@@ -91,10 +97,11 @@ impl<'a, 'n> Machine<'a, 'n> {
             base: 0,
             granted: false,
             is_literal: true,
+            watched: SmallVec::new(),
             may_refuel: false,
             yields: false,
             nesting: 0,
-            answers: Answers::default(),
+            pace: Pace::default(),
             counted: 0,
         }
     }
@@ -106,7 +113,7 @@ impl<'a, 'n> Machine<'a, 'n> {
         [a, b]: [Word; 2],
     ) -> Result<(), Stop> {
         let mut machine = Self::new(net, engine);
-        (machine.may_refuel, machine.answers) = (raw::goes_on(machine.net), ANSWERS.get());
+        (machine.may_refuel, machine.pace) = (raw::goes_on(machine.net), PACE.get());
         (machine.is_literal, machine.granted) = (engine.is_watched || !machine.may_refuel, true);
         let (fuel, most) = (raw::take_fuel(machine.net), machine.ration());
         raw::give_fuel(machine.net, fuel.saturating_sub(most as usize));
@@ -121,8 +128,8 @@ impl<'a, 'n> Machine<'a, 'n> {
             #[cfg(not(jit))]
             machine.link(a, b)
         });
-        machine.count_quiet();
-        ANSWERS.set(machine.answers);
+        machine.count_work();
+        PACE.set(machine.pace);
         outcome.and(machine.settle_up())
     }
 
@@ -130,9 +137,9 @@ impl<'a, 'n> Machine<'a, 'n> {
         self.engine.suspend_after.map_or(FUEL, |fuel| i64::from(fuel).max(self.is_literal.into()))
     }
 
-    fn count_quiet(&mut self) {
-        self.answers.credit = (self.answers.credit + (self.counted - self.fuel)).min(1 << 22);
-        self.answers.quiet = (self.answers.quiet - (self.counted - self.fuel)).max(0);
+    fn count_work(&mut self) {
+        self.pace.credit = (self.pace.credit + (self.counted - self.fuel)).min(1 << 22);
+        self.pace.quiet = (self.pace.quiet - (self.counted - self.fuel)).max(0);
     }
 
     /// Gives back the fuel that is left, or pays for what was used beyond it.
@@ -185,7 +192,7 @@ impl<'a, 'n> Machine<'a, 'n> {
         if !self.may_refuel || !(is_first || self.has_stack()) {
             return self.unwind();
         }
-        self.count_quiet();
+        self.count_work();
         self.fuel += raw::draw_fuel(self.net, (self.ration() - self.fuel) as u64) as i64;
         self.counted = self.fuel;
         if self.fuel < self.is_literal.into() {
@@ -203,7 +210,7 @@ impl<'a, 'n> Machine<'a, 'n> {
                 self.yields = true;
                 Verdict::HandOver
             }
-            Call::Share if self.answers.quiet == 0 => self.answer(streams),
+            Call::Share if self.pace.quiet == 0 => self.answer(streams),
             _ if self.engine.suspend_after.is_some() => self.suspend_somehow(),
             Call::Share | Call::GoOn => Verdict::Run,
         };
@@ -213,8 +220,8 @@ impl<'a, 'n> Machine<'a, 'n> {
     /// An idle worker gets the calls that do not depend on this one. If there were none last time,
     /// it gets the rest of a stream, whose consumer can then start here.
     fn answer(&mut self, streams: bool) -> Verdict {
-        let splits = streams && self.answers.found_nothing;
-        self.answers = Answers { quiet: QUIET, found_nothing: !splits, ..self.answers };
+        let splits = streams && self.pace.found_nothing;
+        self.pace = Pace { quiet: QUIET, found_nothing: !splits, ..self.pace };
         if splits { Verdict::HandOver } else { Verdict::Interrupt }
     }
 

@@ -30,7 +30,7 @@ use compiler::Compiler;
 const FREE_TIME: Duration = Duration::from_millis(10);
 const SHARE: u32 = 6;
 /// Past that allowance, a function must be this many times as busy as it would have to be.
-const WELL_PAST: u32 = 4;
+const WELL_PAST: u32 = 16;
 
 /// How far one arm is on its way to machine code.
 #[derive(Debug, Default)]
