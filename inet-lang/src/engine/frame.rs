@@ -8,13 +8,11 @@
 //! Waiting needs no protocol of its own. Each task has a name that it connects to [`DONE`], and the
 //! frame connects itself to one such name after another.
 
-use std::cell::Cell;
-
 use inet_core::{Stop, raw};
 
-use super::call::{Arguments, Results};
+use super::call::{Status, Words, with_words};
 use super::functions::Function;
-use super::interpret::{Ending, Registers, read};
+use super::interpret::{Ending, FEW_REGISTERS, read};
 use super::link::Next;
 use super::{Machine, VACANT};
 use crate::ir::{Argument, Call, Leaf, Operand, Place, Step};
@@ -79,17 +77,16 @@ fn index(word: Word) -> usize {
 }
 
 impl Machine<'_, '_> {
-    /// The pair that starts a call whose holes have been replaced by names.
+    /// The pair that starts a call with the machine's arguments, whose holes have been replaced by names.
     pub(super) fn call_task(
         &mut self,
         function: &Function,
-        arguments: &[Word],
         done: Option<Word>,
     ) -> Result<[Word; 2], Stop> {
-        let call = self.record(Symbol::CALL, ARGUMENTS + arguments.len())?;
+        let call = self.record(Symbol::CALL, ARGUMENTS + function.arity)?;
         call.set_port(FUNCTION, Word(function.id as u64));
         call.set_port(OWN_DONE, done.unwrap_or(DONE));
-        arguments.iter().enumerate().for_each(|(at, &word)| call.set_port(ARGUMENTS + at, word));
+        (0..function.arity).for_each(|at| call.set_port(ARGUMENTS + at, self.arguments[at].get()));
         Ok([call, DONE])
     }
 
@@ -114,7 +111,7 @@ impl Machine<'_, '_> {
     pub(super) fn save(
         &mut self,
         Suspended { leaf, at, done, marks }: Suspended,
-        registers: &[Cell<Word>],
+        registers: &Words,
     ) -> Result<Word, Stop> {
         let Step::Call(interrupted) = &leaf.steps[at] else {
             unreachable!("only calls are interrupted")
@@ -136,16 +133,15 @@ impl Machine<'_, '_> {
             frame.set_port(REGISTERS + leaf.registers + step, mark.word());
         }
         (0..leaf.registers).for_each(|reg| frame.set_port(REGISTERS + reg, registers[reg].get()));
-        self.pace.note_frame(has_forked);
+        self.pace.found_nothing &= !has_forked;
         self.connect(done, frame)?;
         Ok(own_done)
     }
 
     /// Queues a call, and gives the name that says when it has ended.
-    fn fork(&mut self, call: &Call, registers: &[Cell<Word>]) -> Result<Word, Stop> {
-        let mut arguments = Arguments::new();
-        for &argument in &call.arguments {
-            arguments.push(match argument {
+    fn fork(&mut self, call: &Call, registers: &Words) -> Result<Word, Stop> {
+        for (word, &argument) in self.arguments.iter().zip(&call.arguments) {
+            word.set(match argument {
                 Argument::In(operand) => read(registers, operand),
                 Argument::Out { to, .. } => {
                     registers[to as usize].set(self.name()?);
@@ -155,7 +151,7 @@ impl Machine<'_, '_> {
         }
         let (callee, done) =
             (self.engine.functions.callee(&self.engine.program, call), self.name()?);
-        let task = self.call_task(callee, &arguments, Some(done))?;
+        let task = self.call_task(callee, Some(done))?;
         self.queue(task).map(|()| done)
     }
 
@@ -176,10 +172,13 @@ impl Machine<'_, '_> {
             _ if self.is_unwinding() => self.queue(pair).map(|()| None),
             Symbol::CALL => {
                 let function = self.engine.functions.get(index(waiter.port(FUNCTION)));
-                let arguments = (0..function.arity).map(|at| waiter.port(ARGUMENTS + at)).collect();
+                (0..function.arity)
+                    .for_each(|at| self.arguments[at].set(waiter.port(ARGUMENTS + at)));
                 let done = waiter.port(OWN_DONE);
                 self.free_node(waiter, ARGUMENTS + function.arity);
-                self.call_and_deliver(function, arguments, (done != DONE).then_some(done))
+                self.call_then(function, |machine, results, pending| {
+                    machine.deliver(results, pending, (done != DONE).then_some(done))
+                })
             }
             _ => self.take_up(waiter),
         }
@@ -199,12 +198,32 @@ impl Machine<'_, '_> {
                 return Ok(Some([done, frame]));
             }
         }
-        let registers: Registers =
-            (0..leaf.registers).map(|reg| Cell::new(frame.port(REGISTERS + reg))).collect();
-        let marks: smallvec::SmallVec<[Mark; 8]> =
-            (0..leaf.steps.len()).map(|step| Mark::of(frame.port(first_mark + step))).collect();
-        let done = frame.port(OWN_DONE);
-        self.free_node(frame, first_mark + leaf.steps.len());
+        let holes = || leaf.steps[next..].iter().flat_map(Step::holes);
+        with_words::<FEW_REGISTERS, _>(leaf.registers + 2 * holes().count(), |words| {
+            let (registers, results) = words.split_at(leaf.registers);
+            let results = &results[..2 * holes().count()];
+            registers
+                .iter()
+                .enumerate()
+                .for_each(|(reg, word)| word.set(frame.port(REGISTERS + reg)));
+            for (hole, result) in holes().zip(results.chunks_exact(2)) {
+                result[1].set(registers[hole as usize].replace(Word::hole_at(&result[0])));
+            }
+            let done = frame.port(OWN_DONE);
+            let pending = self.run_frame(frame, registers)?;
+            self.deliver(results, pending, (done != DONE).then_some(done))
+        })
+    }
+
+    /// Frees a frame whose registers have been read, and runs its steps.
+    fn run_frame(&mut self, frame: Word, registers: &Words) -> Status {
+        let (leaf, next) = (frame.port(LEAF).leaf(self.engine), index(frame.port(NEXT_STEP)));
+        let words = REGISTERS + leaf.registers..REGISTERS + leaf.registers + leaf.steps.len();
+        let mut marks = Vec::new();
+        if words.clone().any(|at| Mark::of(frame.port(at)) != Mark::Waiting) {
+            marks.extend(words.clone().map(|at| Mark::of(frame.port(at))));
+        }
+        self.free_node(frame, words.end);
         if let Some(Step::Call(interrupted)) = leaf.steps[..next].last() {
             for &argument in &interrupted.arguments {
                 if let Argument::Out { to, place: Place::Local } = argument {
@@ -212,21 +231,14 @@ impl Machine<'_, '_> {
                 }
             }
         }
-        let holes = || {
-            leaf.steps[next..].iter().flat_map(Step::holes).map(|hole| &registers[hole as usize])
-        };
-        let results = Results(holes().map(|hole| (Cell::new(VACANT), hole.get())).collect());
-        holes().zip(&results.0).for_each(|(hole, (result, _))| hole.set(Word::hole_at(result)));
         if self.is_literal {
             // Rounds are being counted, so each pair of a statement must be a task of its own.
             self.unwind();
         }
-        let mut arguments = Arguments::new();
-        let pending = match self.run_steps(leaf, next, &registers, &marks, &mut arguments)? {
-            Ending::Return(pending) => pending,
-            Ending::Jump(function) => self.call(function, &mut arguments)?,
-        };
-        self.deliver(&results, pending, (done != DONE).then_some(done))
+        match self.run_steps(leaf, next, registers, &marks)? {
+            Ending::Return(pending) => Ok(pending),
+            Ending::Jump(function) => self.call(function),
+        }
     }
 
     /// Connects the results of a task's call, and tells `done` once that call has ended. If it was
@@ -234,14 +246,16 @@ impl Machine<'_, '_> {
     #[inline]
     pub(super) fn deliver(
         &mut self,
-        results: &Results,
+        results: &Words,
         pending: Option<Word>,
         done: Option<Word>,
     ) -> Next {
-        let mut links = results.0.iter().map(|(result, taker)| [result.get(), *taker]);
-        if let (Some(pending), None, false) =
-            (pending, done, raw::is_stopped(self.net) && self.engine.has_fault())
-        {
+        let mut links = results.chunks_exact(2).map(|ends| [ends[0].get(), ends[1].get()]);
+        if let (Some(pending), None, false) = (
+            pending,
+            done,
+            pending.is_some() && raw::is_stopped(self.net) && self.engine.has_fault(),
+        ) {
             // No frame holds the takers back, so this must.
             let after =
                 links.try_fold(DONE, |next, [a, b]| self.agent(Symbol::AFTER, &[a, b, next]))?;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use crate::ir::{Call, Code, Kind, Pattern, Style, lower};
-use crate::program::{Program, Reaction};
+use crate::program::{Program, Reaction, Symbol};
 
 pub(super) type FunctionId = usize;
 
@@ -15,8 +15,8 @@ pub(super) struct Function {
     pub arity: usize,
     /// The arguments that are holes.
     pub holes: Box<[usize]>,
-    /// Whether the last argument is what the owner meets.
-    pub dispatches: bool,
+    /// What the owner meets, unless that is the last argument.
+    pub partner: Option<Symbol>,
     /// A hash table that only grows, so that workers read it without a lock.
     arms: Box<[Link]>,
     #[cfg(jit)]
@@ -102,8 +102,9 @@ impl Functions {
         if let Some(&id) = ids.get(pattern) {
             return id;
         }
-        let dispatches = pattern.partner().is_none();
-        let kinds = if dispatches { program.rules.partners(pattern.owner()).len() } else { 1 };
+        let partner = pattern.partner();
+        let kinds =
+            if partner.is_none() { program.rules.partners(pattern.owner()).len() } else { 1 };
         let id = self.all.push(Function {
             id: ids.len(),
             pattern: pattern.clone(),
@@ -113,7 +114,7 @@ impl Functions {
                 .enumerate()
                 .filter_map(|(at, is_hole)| is_hole.then_some(at))
                 .collect(),
-            dispatches,
+            partner,
             arms: (0..kinds.next_power_of_two()).map(|_| OnceLock::new()).collect(),
             #[cfg(jit)]
             entry: super::jit::Entry::default(),

@@ -1,11 +1,8 @@
 //! Runs the intermediate form directly.
 
-use std::cell::Cell;
-
 use inet_core::Stop;
-use smallvec::{SmallVec, smallvec};
 
-use super::call::Arguments;
+use super::call::{Words, with_words};
 use super::frame::{Mark, Suspended};
 use super::functions::Function;
 use super::link::Next;
@@ -13,8 +10,8 @@ use super::{Fault, Machine};
 use crate::ir::{self, Argument, Build, Call, Code, Compute, Kind, Leaf, Op, Operand, Place, Step};
 use crate::word::Word;
 
-/// They are cells because a callee writes its results to them.
-pub(super) type Registers = SmallVec<[Cell<Word>; 32]>;
+/// Code that needs no more registers than this keeps them on the native stack.
+pub(super) const FEW_REGISTERS: usize = 24;
 
 pub(super) enum Ending<'a> {
     /// If it was interrupted, with the name that says when it has ended.
@@ -24,7 +21,7 @@ pub(super) enum Ending<'a> {
 }
 
 #[inline(always)]
-pub(super) fn read(registers: &[Cell<Word>], operand: Operand) -> Word {
+pub(super) fn read(registers: &Words, operand: Operand) -> Word {
     match operand {
         Operand::Reg(reg) => registers[reg as usize].get(),
         Operand::Const(word) => word,
@@ -32,7 +29,7 @@ pub(super) fn read(registers: &[Cell<Word>], operand: Operand) -> Word {
 }
 
 #[inline(always)]
-fn hole(registers: &[Cell<Word>], to: ir::Reg, place: Place) -> Word {
+fn hole(registers: &Words, to: ir::Reg, place: Place) -> Word {
     match place {
         Place::Local => Word::hole_at(&registers[to as usize]),
         Place::Hole(hole) => registers[hole as usize].get(),
@@ -41,54 +38,57 @@ fn hole(registers: &[Cell<Word>], to: ir::Reg, place: Place) -> Word {
 }
 
 #[inline(always)]
-fn registers(code: &Code, arguments: &[Word]) -> Registers {
-    let registers: Registers = match code.registers <= 32 {
-        true => SmallVec::from_buf([const { Cell::new(Word(0)) }; 32]),
-        false => smallvec![Cell::new(Word(0)); code.registers],
-    };
-    registers.iter().zip(arguments).for_each(|(register, &word)| register.set(word));
-    registers
+fn with_registers<R>(code: &Code, arguments: &Words, body: impl FnOnce(&Words) -> R) -> R {
+    with_words::<FEW_REGISTERS, _>(code.registers, |registers| {
+        registers.iter().zip(arguments).for_each(|(register, word)| register.set(word.get()));
+        body(registers)
+    })
 }
 
 impl<'a> Machine<'a, '_> {
-    /// `None` if no rule of `code` applies. For a jump, its arguments replace these.
-    #[inline]
+    /// `None` if no rule of `code` applies.
+    #[inline(always)]
     pub(super) fn interpret(
         &mut self,
         code: &'a Code,
-        arguments: &mut Arguments,
+        arguments: &Words,
     ) -> Result<Option<Ending<'a>>, Stop> {
-        let registers = &registers(code, arguments)[..];
-        let Some(leaf) = self.choose(code, registers)? else { return Ok(None) };
-        self.run_steps(leaf, 0, registers, &[], arguments).map(Some)
+        with_registers(
+            code,
+            arguments,
+            #[inline(always)]
+            |registers| {
+                let Some(leaf) = self.choose(code, registers)? else { return Ok(None) };
+                self.run_steps(leaf, 0, registers, &[]).map(Some)
+            },
+        )
     }
 
     /// Makes one interaction of a pair whose `int` ports hold integers.
-    pub(super) fn interpret_literal(&mut self, code: &Code, arguments: &[Word]) -> Next {
-        let (registers, mut last) = (&registers(code, arguments)[..], None);
-        for step in &self.choose(code, registers)?.expect("the pair has been checked").steps {
-            if let &Step::Link(a, b) = step {
-                let earlier = last.replace([read(registers, a), read(registers, b)]);
-                earlier.map_or(Ok(()), |[a, b]| self.link(a, b))?;
-            } else {
-                self.effect(step, registers)?;
+    pub(super) fn interpret_literal(&mut self, code: &Code, arguments: &Words) -> Next {
+        with_registers(code, arguments, |registers| {
+            let mut last = None;
+            for step in &self.choose(code, registers)?.expect("the pair has been checked").steps {
+                if let &Step::Link(a, b) = step {
+                    let earlier = last.replace([read(registers, a), read(registers, b)]);
+                    earlier.map_or(Ok(()), |[a, b]| self.link(a, b))?;
+                } else {
+                    self.effect(step, registers)?;
+                }
             }
-        }
-        Ok(last)
+            Ok(last)
+        })
     }
 
     /// Runs the tests, and takes the fuel for the leaf that they lead to.
     #[inline(always)]
-    fn choose<'c>(
-        &mut self,
-        code: &'c Code,
-        registers: &[Cell<Word>],
-    ) -> Result<Option<&'c Leaf>, Stop> {
+    fn choose<'c>(&mut self, code: &'c Code, registers: &Words) -> Result<Option<&'c Leaf>, Stop> {
         let mut at = 0;
         loop {
             at = match code.ops[at] {
                 Op::Compute(ref compute) => {
-                    let [a, b] = compute.operands.map(|operand| read(registers, operand).value());
+                    let [a, b] = compute.operands;
+                    let (a, b) = (read(registers, a).value(), read(registers, b).value());
                     let counts = || read(registers, compute.when).value() != 0;
                     registers[compute.to as usize]
                         .set(Word::int(self.compute(compute, a, b, counts)?));
@@ -154,9 +154,8 @@ impl<'a> Machine<'a, '_> {
         &mut self,
         leaf: &'a Leaf,
         first: usize,
-        registers: &[Cell<Word>],
+        registers: &Words,
         marks: &[Mark],
-        arguments: &mut Arguments,
     ) -> Result<Ending<'a>, Stop> {
         for (at, step) in leaf.steps.iter().enumerate().skip(first) {
             let Step::Call(call) = step else {
@@ -174,15 +173,16 @@ impl<'a> Machine<'a, '_> {
                     return Ok(Ending::Return(Some(done)));
                 }
             }
-            arguments.clear();
-            arguments.extend(call.arguments.iter().map(|&argument| match argument {
-                Argument::In(operand) => read(registers, operand),
-                Argument::Out { to, place } => hole(registers, to, place),
-            }));
+            for (word, &argument) in self.arguments.iter().zip(&call.arguments) {
+                word.set(match argument {
+                    Argument::In(operand) => read(registers, operand),
+                    Argument::Out { to, place } => hole(registers, to, place),
+                });
+            }
             let callee = self.engine.functions.callee(&self.engine.program, call);
             if call.is_last {
                 return Ok(Ending::Jump(callee));
-            } else if let Some(done) = self.call(callee, arguments)? {
+            } else if let Some(done) = self.call(callee)? {
                 let saved = self.save(Suspended { leaf, at, done, marks }, registers)?;
                 return Ok(Ending::Return(Some(saved)));
             }
@@ -192,7 +192,7 @@ impl<'a> Machine<'a, '_> {
 
     /// Puts the results of a call that was started early where they belong.
     #[cold]
-    fn collect(&mut self, call: &Call, registers: &[Cell<Word>]) {
+    fn collect(&mut self, call: &Call, registers: &Words) {
         for &argument in &call.arguments {
             if let Argument::Out { to, place } = argument {
                 hole(registers, to, place).put(self.settle(registers[to as usize].get()));
@@ -201,7 +201,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(always)]
-    fn effect(&mut self, step: &Step, registers: &[Cell<Word>]) -> Result<(), Stop> {
+    fn effect(&mut self, step: &Step, registers: &Words) -> Result<(), Stop> {
         match *step {
             Step::Free { node, arity } => self.free_node(registers[node as usize].get(), arity),
             Step::Name(to) => registers[to as usize].set(self.name()?),
@@ -221,7 +221,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     #[inline(always)]
-    fn build(&mut self, build: &Build, registers: &[Cell<Word>]) -> Result<Word, Stop> {
+    fn build(&mut self, build: &Build, registers: &Words) -> Result<Word, Stop> {
         let agent = match build.reuse {
             Some((old, _)) => Word::pointing(build.symbol, registers[old as usize].get().address()),
             None => self.node(build.symbol, build.ports.len())?,

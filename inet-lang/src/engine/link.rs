@@ -2,9 +2,7 @@
 
 use inet_core::Stop;
 
-use super::call::{Arguments, Results};
 use super::cases::{Applied, Plan};
-use super::functions::Function;
 use super::machine::Verdict;
 use super::{Fault, Machine, VACANT};
 use crate::program::Symbol;
@@ -17,7 +15,7 @@ pub(super) type Next = Result<Option<[Word; 2]>, Stop>;
 /// without this an endless exchange of messages would fill the stack.
 const MAX_NESTING: u32 = 64;
 
-impl<'a> Machine<'a, '_> {
+impl Machine<'_, '_> {
     /// Connects two terms, and reduces what follows while there is fuel and stack.
     pub(super) fn link(&mut self, a: Word, b: Word) -> Result<(), Stop> {
         let Some(mut pair) = self.meet(a, b) else { return Ok(()) };
@@ -96,6 +94,7 @@ impl<'a> Machine<'a, '_> {
     #[inline]
     fn interact(&mut self, mut written: [Word; 2]) -> Next {
         if written.iter().any(|word| (Symbol::SHARED..Symbol::NIL).contains(&word.symbol())) {
+            std::hint::cold_path();
             if written.iter().any(|word| (Symbol::DONE..Symbol::NIL).contains(&word.symbol())) {
                 return self.go_on(written);
             }
@@ -120,7 +119,7 @@ impl<'a> Machine<'a, '_> {
             Plan::Missing => return Err(self.fail(Fault::NoRule(written))),
         };
         let is_first = self.granted;
-        match self.admit(|_| false) {
+        match if self.may_run() { Verdict::Run } else { self.poll(false) } {
             Verdict::Run => self.engine.count(case),
             Verdict::Interrupt if is_first => return self.queue(pair).map(|()| None),
             Verdict::Interrupt => return self.postpone(pair).map(|()| None),
@@ -136,30 +135,18 @@ impl<'a> Machine<'a, '_> {
     #[inline]
     fn apply(&mut self, applied: &Applied, [owner, other]: [Word; 2]) -> Next {
         let (engine, arity) = (self.engine, self.engine.arity(owner));
-        let mut arguments: Arguments = (0..arity).map(|index| owner.port(index)).collect();
-        arguments.push(other);
+        let arguments = &self.arguments[..=arity];
+        (0..arity).for_each(|index| arguments[index].set(owner.port(index)));
+        arguments[arity].set(other);
         self.free_node(owner, arity);
         if self.is_literal {
             let code = engine.literal([owner.symbol(), other.symbol()], applied);
-            return self.interpret_literal(code, &arguments);
+            return self.interpret_literal(code, arguments);
         }
         let function = engine.functions.get(engine.function_for(owner.symbol(), applied));
-        self.call_and_deliver(function, arguments, None)
-    }
-
-    /// Calls a function that has a term in place of each hole, and connects its results to those.
-    /// Then it says so to `done`.
-    #[inline]
-    pub(super) fn call_and_deliver(
-        &mut self,
-        function: &'a Function,
-        mut arguments: Arguments,
-        done: Option<Word>,
-    ) -> Next {
-        let results = Results::new(function, &arguments);
-        results.lend(function, &mut arguments);
-        let pending = self.call(function, &mut arguments)?;
-        self.deliver(&results, pending, done)
+        self.call_then(function, |machine, results, pending| {
+            machine.deliver(results, pending, None)
+        })
     }
 
     /// Gives the connection that makes `pair` wait, unless all its `int` ports hold integers.

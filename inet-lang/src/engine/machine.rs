@@ -10,18 +10,23 @@ use inet_core::raw::{self, Call};
 use inet_core::{Context, Stop};
 use smallvec::SmallVec;
 
+use super::Engine;
+use super::call::Words;
 use super::functions::FunctionId;
-use super::{Engine, stack};
+use super::stack::Extent;
 use crate::program::Symbol;
 use crate::word::Word;
 
 /// Interactions between two polls.
 const FUEL: i64 = 8192;
 
-/// After answering an idle worker, a thread makes this many interactions before it answers again,
-/// and this many more for each frame that it had to save. So answering takes a small part of its time.
+/// The most arguments of a function, and the most registers of a compiled leaf.
+pub(super) const MAX_ARGUMENTS: usize = 512;
+
+/// An interruption costs a little, and more for each frame that it saves. So before one that can
+/// wait, a thread makes this many interactions, and this many more for each byte of stack in use.
 const QUIET: i64 = 1 << 16;
-const QUIET_PER_FRAME: i64 = 1 << 9;
+const QUIET_PER_BYTE: i64 = 8;
 
 /// What to do with a call that is about to start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,23 +42,17 @@ pub(super) enum Verdict {
 /// proportion to its interactions.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Pace {
-    /// The interactions still to make before the next answer.
+    /// The interactions since the last interruption that could have waited.
     quiet: i64,
-    /// Whether the last one found no call that another worker could start.
-    found_nothing: bool,
+    /// Whether the last answer to an idle worker found no call that another worker could start.
+    pub found_nothing: bool,
     /// The cells that may be [straightened](super::straighten).
     pub credit: i64,
 }
 
-impl Pace {
-    pub fn note_frame(&mut self, has_forked: bool) {
-        self.quiet += QUIET_PER_FRAME;
-        self.found_nothing &= !has_forked;
-    }
-}
-
 thread_local! {
     static PACE: Cell<Pace> = Cell::default();
+    static ARGUMENTS: Cell<Vec<Cell<Word>>> = const { Cell::new(Vec::new()) };
 }
 
 /// One worker's view of the net, or the session's. Generated code uses the fields.
@@ -66,8 +65,9 @@ pub(crate) struct Machine<'a, 'n> {
     #[cfg(jit)]
     pub(super) bridge: super::jit::Bridge,
     pub engine: &'a Engine,
-    /// The stack address at which the task began.
-    base: usize,
+    /// Those of the call that is about to be made.
+    pub(super) arguments: &'a Words,
+    pub(super) stack: Extent,
     /// Whether the task's first interaction, which always runs, is still to come.
     pub(super) granted: bool,
     /// Whether each interaction is made by itself, with fuel that is paid for.
@@ -87,14 +87,20 @@ impl<'a, 'n> Machine<'a, 'n> {
     /// A machine that starts no interaction.
     #[inline]
     pub fn new(net: &'a mut Context<'n>, engine: &'a Engine) -> Self {
+        Self::with_arguments(net, engine, &[])
+    }
+
+    #[inline]
+    fn with_arguments(net: &'a mut Context<'n>, engine: &'a Engine, arguments: &'a Words) -> Self {
         Self {
             fuel: 0,
             floor: usize::MAX,
             net,
             #[cfg(jit)]
-            bridge: super::jit::Bridge::default(),
+            bridge: super::jit::Bridge::new(arguments),
             engine,
-            base: 0,
+            arguments,
+            stack: Extent::default(),
             granted: false,
             is_literal: true,
             watched: SmallVec::new(),
@@ -108,29 +114,26 @@ impl<'a, 'n> Machine<'a, 'n> {
 
     /// Runs a task.
     pub(super) fn run(
-        net: &'a mut Context<'n>,
-        engine: &'a Engine,
+        net: &mut Context<'n>,
+        engine: &Engine,
         [a, b]: [Word; 2],
     ) -> Result<(), Stop> {
-        let mut machine = Self::new(net, engine);
+        let mut arguments = ARGUMENTS.try_with(Cell::take).unwrap_or_default();
+        arguments.resize(MAX_ARGUMENTS, Cell::new(Word(0)));
+        let mut machine = Machine::with_arguments(net, engine, &arguments);
         (machine.may_refuel, machine.pace) = (raw::goes_on(machine.net), PACE.get());
         (machine.is_literal, machine.granted) = (engine.is_watched || !machine.may_refuel, true);
         let (fuel, most) = (raw::take_fuel(machine.net), machine.ration());
         raw::give_fuel(machine.net, fuel.saturating_sub(most as usize));
         machine.fuel = most.min(fuel as i64);
         machine.counted = machine.fuel;
-        let outcome = stack::with_room(engine, machine.is_literal, |room| {
-            machine.base = raw::stack_pointer();
-            machine.floor =
-                if engine.is_stepwise { usize::MAX } else { machine.base.saturating_sub(room) };
-            #[cfg(jit)]
-            return machine.with_bridge(|machine| machine.link(a, b));
-            #[cfg(not(jit))]
-            machine.link(a, b)
-        });
+        let outcome = machine.on_first_stack(|machine| machine.link(a, b));
         machine.count_work();
         PACE.set(machine.pace);
-        outcome.and(machine.settle_up())
+        let outcome = outcome.and(machine.settle_up());
+        drop(machine);
+        _ = ARGUMENTS.try_with(|kept| kept.set(arguments));
+        outcome
     }
 
     fn ration(&self) -> i64 {
@@ -139,7 +142,7 @@ impl<'a, 'n> Machine<'a, 'n> {
 
     fn count_work(&mut self) {
         self.pace.credit = (self.pace.credit + (self.counted - self.fuel)).min(1 << 22);
-        self.pace.quiet = (self.pace.quiet - (self.counted - self.fuel)).max(0);
+        self.pace.quiet = self.pace.quiet.saturating_add(self.counted - self.fuel);
     }
 
     /// Gives back the fuel that is left, or pays for what was used beyond it.
@@ -170,24 +173,16 @@ impl<'a, 'n> Machine<'a, 'n> {
         self.floor == usize::MAX
     }
 
-    /// Whether a hole is in a node, so that its call is adding to a result that has begun.
-    pub(super) fn is_in_heap(&self, hole: Word) -> bool {
-        !(raw::stack_pointer()..self.base).contains(&(hole.0 as usize))
+    /// Whether a call can start without a [poll](Self::poll).
+    #[inline(always)]
+    pub(super) fn may_run(&self) -> bool {
+        self.fuel >= self.is_literal.into() && (self.granted || self.has_stack())
     }
 
     /// `streams` says whether the call has part of a result to hand over.
-    #[inline(always)]
-    pub(super) fn admit(&mut self, streams: impl FnOnce(&Self) -> bool) -> Verdict {
-        if self.fuel >= self.is_literal.into() && (self.granted || self.has_stack()) {
-            return Verdict::Run;
-        }
-        let streams = streams(self);
-        self.poll(streams)
-    }
-
     #[cold]
     #[inline(never)]
-    fn poll(&mut self, streams: bool) -> Verdict {
+    pub(super) fn poll(&mut self, streams: bool) -> Verdict {
         let is_first = self.granted;
         if !self.may_refuel || !(is_first || self.has_stack()) {
             return self.unwind();
@@ -199,6 +194,7 @@ impl<'a, 'n> Machine<'a, 'n> {
             raw::overdraw(self.net);
             return self.unwind();
         }
+        let is_due = self.pace.quiet >= QUIET + QUIET_PER_BYTE * self.stack_in_use() as i64;
         let verdict = match raw::look_up(self.net) {
             Call::End => Verdict::Interrupt,
             _ if self.yields => {
@@ -206,13 +202,13 @@ impl<'a, 'n> Machine<'a, 'n> {
                 Verdict::Interrupt
             }
             Call::MakeWay => Verdict::HandOver,
-            Call::Yield => {
-                self.yields = true;
+            Call::Yield if is_due => {
+                (self.yields, self.pace.quiet) = (true, 0);
                 Verdict::HandOver
             }
-            Call::Share if self.pace.quiet == 0 => self.answer(streams),
+            Call::Share if is_due => self.answer(streams),
             _ if self.engine.suspend_after.is_some() => self.suspend_somehow(),
-            Call::Share | Call::GoOn => Verdict::Run,
+            Call::Share | Call::Yield | Call::GoOn => Verdict::Run,
         };
         if verdict == Verdict::Interrupt { self.unwind() } else { verdict }
     }
@@ -221,7 +217,7 @@ impl<'a, 'n> Machine<'a, 'n> {
     /// it gets the rest of a stream, whose consumer can then start here.
     fn answer(&mut self, streams: bool) -> Verdict {
         let splits = streams && self.pace.found_nothing;
-        self.pace = Pace { quiet: QUIET, found_nothing: !splits, ..self.pace };
+        self.pace = Pace { quiet: 0, found_nothing: !splits, ..self.pace };
         if splits { Verdict::HandOver } else { Verdict::Interrupt }
     }
 

@@ -1,53 +1,112 @@
 //! The stack that rules nest in.
 //!
 //! A recursion along a list is many times faster on a native stack than as frames in the heap. So
-//! where rules can be compiled, each thread gets a large stack of the engine's own, of which the
-//! system supplies only what is touched. The thread's own stack then stays almost unused.
+//! where rules can be compiled, they nest in segments of the engine's own, and the thread's stack
+//! stays almost unused. Each segment is four times the last, up to a share of the memory limit in all.
 
-use inet_core::raw::STACK_ALLOWANCE;
+use inet_core::raw::{STACK_ALLOWANCE, stack_pointer};
 
-use super::Engine;
+use super::Machine;
+use crate::word::Word;
 
-/// Runs `task`, which gets the number of bytes that it may nest in.
-pub(super) fn with_room<R>(engine: &Engine, is_literal: bool, task: impl FnOnce(usize) -> R) -> R {
-    #[cfg(all(jit, not(all(windows, target_arch = "aarch64"))))]
-    if !is_literal && let Some(mut stack) = own::take() {
-        let room = (engine.max_memory / 4).clamp(STACK_ALLOWANCE, own::ROOM);
-        let room = if engine.suspend_after.is_some() { STACK_ALLOWANCE / 4 } else { room };
-        let result = corosensei::on_stack(&mut stack, || task(room));
-        own::put(stack);
-        return result;
+const FIRST_SEGMENT: usize = 1 << 20;
+/// The segments of one thread take no more than the memory limit divided by this.
+const SHARE: usize = 8;
+
+/// Where a task is on its stack.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Extent {
+    /// The address at which the present segment starts.
+    base: usize,
+    /// How many segments there are, and the bytes in use before the present one.
+    segments: usize,
+    earlier: usize,
+}
+
+impl Machine<'_, '_> {
+    pub(super) fn stack_in_use(&self) -> usize {
+        self.stack.earlier + self.stack.base.saturating_sub(stack_pointer())
     }
-    let _ = (engine, is_literal);
-    task(STACK_ALLOWANCE)
+
+    /// Whether a hole is in a node, so that its call is adding to a result that has begun. The few
+    /// that are in another segment count too, which affects only speed.
+    pub(super) fn is_in_heap(&self, hole: Word) -> bool {
+        !(stack_pointer()..self.stack.base).contains(&(hole.0 as usize))
+    }
+
+    /// Runs a task.
+    pub(super) fn on_first_stack<R>(&mut self, task: impl Fn(&mut Self) -> R) -> R {
+        if !self.is_literal
+            && let Some(result) = self.on_segment(&task)
+        {
+            return result;
+        }
+        self.stack.base = stack_pointer();
+        self.floor = if self.engine.is_stepwise {
+            usize::MAX
+        } else {
+            self.stack.base.saturating_sub(STACK_ALLOWANCE)
+        };
+        task(self)
+    }
+
+    /// Makes a call on a further segment, if the present one is full and there may be another.
+    pub(super) fn on_new_stack<R>(&mut self, call: impl FnOnce(&mut Self) -> R) -> Option<R> {
+        let is_full = self.stack.segments > 0 && !self.is_unwinding() && !self.has_stack();
+        is_full.then(|| self.on_segment(call)).flatten()
+    }
+
+    fn on_segment<R>(&mut self, call: impl FnOnce(&mut Self) -> R) -> Option<R> {
+        let (outer, floor, earlier) = (self.stack, self.floor, self.stack_in_use());
+        let size = FIRST_SEGMENT << (2 * outer.segments);
+        let most =
+            if self.engine.suspend_after.is_some() { 0 } else { self.engine.max_memory / SHARE };
+        if outer.segments > 0 && earlier + size > most {
+            return None;
+        }
+        let result = segments::run(outer.segments, size, || {
+            self.stack = Extent { base: stack_pointer(), segments: outer.segments + 1, earlier };
+            self.floor = self.stack.base - size.min(most.max(STACK_ALLOWANCE));
+            call(self)
+        })?;
+        self.stack = outer;
+        if outer.segments > 0 && !self.is_unwinding() {
+            self.floor = floor;
+        }
+        Some(result)
+    }
 }
 
 #[cfg(all(jit, not(all(windows, target_arch = "aarch64"))))]
-mod own {
-    use std::cell::Cell;
+mod segments {
+    use std::cell::RefCell;
 
     use corosensei::stack::DefaultStack;
 
-    pub const ROOM: usize = 32 << 20;
     /// For the innermost rule, and for the compiler if that rule calls it.
     const RESERVE: usize = 2 << 20;
+    /// So many are kept between tasks. The system supplies only the pages that are touched.
+    const KEPT: usize = 2;
 
-    thread_local! {
-        static STACK: Cell<Option<DefaultStack>> = const { Cell::new(None) };
-        static IS_REFUSED: Cell<bool> = const { Cell::new(false) };
+    thread_local!(static UNUSED: RefCell<Vec<Option<DefaultStack>>> = const { RefCell::new(Vec::new()) });
+
+    /// Runs `body` on the thread's segment of this index. `None` if the system will not supply it.
+    pub fn run<R>(index: usize, size: usize, body: impl FnOnce() -> R) -> Option<R> {
+        let kept = UNUSED.try_with(|unused| unused.borrow_mut().get_mut(index)?.take()).ok()?;
+        let mut stack = kept.or_else(|| DefaultStack::new(size + RESERVE).ok())?;
+        let result = corosensei::on_stack(&mut stack, body);
+        UNUSED.with_borrow_mut(|unused| {
+            let count = if index == 0 { KEPT } else { unused.len().max(index + 1) };
+            unused.resize_with(count, || None);
+            unused[index] = Some(stack);
+        });
+        Some(result)
     }
+}
 
-    /// `None` if the system will not supply one.
-    pub fn take() -> Option<DefaultStack> {
-        STACK.try_with(Cell::take).ok()?.or_else(|| {
-            let stack =
-                (!IS_REFUSED.get()).then(|| DefaultStack::new(ROOM + RESERVE).ok()).flatten();
-            IS_REFUSED.set(stack.is_none());
-            stack
-        })
-    }
-
-    pub fn put(stack: DefaultStack) {
-        STACK.set(Some(stack));
+#[cfg(not(all(jit, not(all(windows, target_arch = "aarch64")))))]
+mod segments {
+    pub fn run<R>(_: usize, _: usize, _: impl FnOnce() -> R) -> Option<R> {
+        None
     }
 }

@@ -10,15 +10,15 @@ use std::cell::Cell;
 use smallvec::SmallVec;
 
 use super::Machine;
-use super::call::{Arguments, Results, Status};
+use super::call::Status;
 use super::functions::Function;
 use crate::word::Word;
 
 /// The cells that a list is judged by. It is scattered if a quarter of them are out of order.
 const SAMPLE: usize = 64;
-/// A cell of a lone list is in order if it lies this shortly after one of the last few, so a merge of
+/// A cell of a lone list is in order if it lies this close to one of the last few, so a merge of
 /// a few ordered lists is in order too.
-const SHORTLY: usize = 1 << 10;
+const CLOSE: usize = 1 << 10;
 const LAST_FEW: usize = 4;
 /// The most cells that move at a time, whose heads are meanwhile kept outside the heap.
 const MOST_CELLS: usize = 1 << 21;
@@ -74,10 +74,10 @@ fn cells(list: Word) -> impl Iterator<Item = Word> {
 
 /// Lists that were made together may lie between one another, and so must each have no gaps.
 fn is_scattered(list: Word, is_alone: bool) -> bool {
-    let (few, gap) = if is_alone { (LAST_FEW, SHORTLY) } else { (1, 2 * size_of::<Word>()) };
+    let (few, gap) = if is_alone { (LAST_FEW, CLOSE) } else { (1, 2 * size_of::<Word>()) };
     let sample: SmallVec<[usize; SAMPLE]> = cells(list).take(SAMPLE).map(Word::address).collect();
     let is_astray =
-        |recent: &&[usize]| recent[..few].iter().all(|&cell| recent[few].wrapping_sub(cell) > gap);
+        |recent: &&[usize]| recent[..few].iter().all(|&cell| recent[few].abs_diff(cell) > gap);
     sample.windows(few + 1).filter(is_astray).count() > SAMPLE / 4
 }
 
@@ -120,24 +120,22 @@ impl<'a> Machine<'a, '_> {
 
     /// Makes the rest of a call, and straightens the lists that it gives.
     #[cold]
-    pub(super) fn watch(&mut self, function: &'a Function, arguments: &mut Arguments) -> Status {
-        let results = Results::new(function, arguments);
-        results.lend(function, arguments);
+    pub(super) fn watch(&mut self, function: &'a Function) -> Status {
         self.watched.push(function.id);
-        let status = self.call(function, arguments);
-        self.watched.pop();
-        let pending = status?;
-        let is_long = |list: &&Cell<Word>| {
-            let list = list.get();
-            !list.is_int()
-                && self.engine.walks.arity(list) == Some(2)
-                && cells(list).nth(SAMPLE).is_some()
-        };
-        let lists: Vec<_> = results.0.iter().map(|(result, _)| result).filter(is_long).collect();
-        if lists.iter().any(|list| is_scattered(list.get(), lists.len() == 1)) {
-            self.pace.credit -= straighten(&lists) as i64;
-        }
-        results.0.iter().for_each(|(result, hole)| hole.put(result.get()));
-        Ok(pending)
+        self.call_then(function, |machine, results, pending| {
+            machine.watched.pop();
+            let is_long = |list: &&Cell<Word>| {
+                let list = list.get();
+                !list.is_int()
+                    && machine.engine.walks.arity(list) == Some(2)
+                    && cells(list).nth(SAMPLE).is_some()
+            };
+            let lists: Vec<_> = results.iter().step_by(2).filter(is_long).collect();
+            if lists.iter().any(|list| is_scattered(list.get(), lists.len() == 1)) {
+                machine.pace.credit -= straighten(&lists) as i64;
+            }
+            results.chunks_exact(2).for_each(|result| result[1].get().put(result[0].get()));
+            Ok(pending)
+        })
     }
 }

@@ -4,18 +4,16 @@
 //! stopped the run. If its caller needs no result, that goes on until its next poll.
 #![allow(unsafe_code)]
 
-use std::cell::Cell;
-use std::mem::MaybeUninit;
 use std::sync::atomic::Ordering::Acquire;
 
 use cranelift_jit::JITModule;
 
 use super::Entry;
 use crate::engine::Machine;
-use crate::engine::call::{Arguments, Status};
+use crate::engine::call::{Status, Words, with_words};
 use crate::engine::frame::Suspended;
 use crate::engine::functions::{Function, FunctionId};
-use crate::engine::interpret::{Ending, Registers};
+use crate::engine::interpret::{Ending, FEW_REGISTERS};
 use crate::ir::{Compute, Reg};
 use crate::program::Symbol;
 use crate::word::Word;
@@ -26,24 +24,27 @@ pub(super) const FAILED: usize = 1;
 /// From [`interpret`] alone: the bridge holds a call to jump to.
 pub(super) const JUMPS: usize = 3;
 
-/// The most arguments of a function, and the most registers of a compiled leaf.
-pub(super) const WORDS: usize = 512;
-
 /// What Rust and generated code leave for each other.
 #[derive(Debug)]
 #[repr(C)]
 pub(crate) struct Bridge {
-    /// Room for [`WORDS`] words, while a task runs.
-    words: *mut Word,
+    /// The address of the machine's arguments. An interrupted call leaves its registers there too.
+    words: usize,
     callee: FunctionId,
     start: usize,
     target: usize,
     first_copy: Word,
 }
 
-impl Default for Bridge {
-    fn default() -> Self {
-        Self { words: std::ptr::null_mut(), callee: 0, start: 0, target: 0, first_copy: Word(0) }
+impl Bridge {
+    pub fn new(words: &Words) -> Self {
+        Self {
+            words: words.as_ptr().expose_provenance(),
+            callee: 0,
+            start: 0,
+            target: 0,
+            first_copy: Word(0),
+        }
     }
 }
 
@@ -79,46 +80,30 @@ impl Entry {
 }
 
 impl Machine<'_, '_> {
-    pub(in crate::engine) fn with_bridge<R>(&mut self, task: impl FnOnce(&mut Self) -> R) -> R {
-        let mut words = [const { MaybeUninit::<Word>::uninit() }; WORDS];
-        self.bridge.words = words.as_mut_ptr().cast();
-        let result = task(self);
-        self.bridge.words = std::ptr::null_mut();
-        result
-    }
-
-    /// Leaves a call in the bridge, if its function has been compiled.
+    /// Makes `function` the bridge's target, if it has been compiled.
     #[inline]
-    fn aim(&mut self, function: &Function, arguments: &[Word]) -> bool {
+    fn aim(&mut self, function: &Function) -> bool {
         // ORDERING: as in `is_compiled`.
         self.bridge.start = function.entry.start.load(Acquire);
         if self.bridge.start == 0 || self.is_literal {
             return false;
         }
-        assert!(arguments.len() <= WORDS && !self.bridge.words.is_null());
         // ORDERING: Acquire receives the code, if the function has been compiled again since.
         self.bridge.target = function.entry.code.load(Acquire);
-        for (index, &word) in arguments.iter().enumerate() {
-            // SAFETY: the bridge has room, as just checked.
-            unsafe { self.bridge.words.add(index).write(word) };
-        }
         true
     }
 
     #[inline]
-    pub(in crate::engine) fn call_compiled(
-        &mut self,
-        function: &Function,
-        arguments: &[Word],
-    ) -> Option<Status> {
+    pub(in crate::engine) fn call_compiled(&mut self, function: &Function) -> Option<Status> {
         type Enter = unsafe extern "C" fn(&mut Machine<'_, '_>, usize) -> usize;
-        if !self.aim(function, arguments) {
+        if !self.aim(function) {
             return None;
         }
         // ORDERING: this was stored before any function's entry.
         let enter = std::ptr::with_exposed_provenance::<u8>(self.engine.jit.enter.load(Acquire));
         // SAFETY: that is the finished entry routine, which has this signature and lives until the
-        // engine is next borrowed mutably. It keeps the invariant of `memory`, as the interpreter does.
+        // engine is next borrowed mutably. A machine that is not literal has room for all the words that it
+        // uses. It keeps the invariant of `memory`, as the interpreter does.
         let status =
             unsafe { std::mem::transmute::<*const u8, Enter>(enter)(self, self.bridge.start) };
         Some(match status {
@@ -126,13 +111,6 @@ impl Machine<'_, '_> {
             FAILED => Err(self.net.fail("a compiled rule has failed")),
             done => Ok(Some(Word(done as u64))),
         })
-    }
-
-    /// # Safety
-    /// Generated code has just left at least this many words in the bridge.
-    unsafe fn spilled(&self, count: usize) -> &[Word] {
-        // SAFETY: passed on to the caller.
-        unsafe { std::slice::from_raw_parts(self.bridge.words, count) }
     }
 }
 
@@ -180,25 +158,21 @@ fn encode(status: Status) -> usize {
 }
 
 /// Makes the call in the bridge, up to a jump to compiled code.
-///
-/// # Safety
-/// The bridge holds the callee and its arguments.
-pub(super) unsafe extern "C" fn interpret(machine: &mut Machine<'_, '_>) -> usize {
+pub(super) extern "C" fn interpret(machine: &mut Machine<'_, '_>) -> usize {
     let mut function = machine.engine.functions.get(machine.bridge.callee);
-    // SAFETY: passed on to the caller.
-    let mut arguments = Arguments::from_slice(unsafe { machine.spilled(function.arity) });
-    if let Some(other) = arguments.last_mut().filter(|_| function.dispatches) {
-        let Ok(exposed) = machine.expose(*other) else { return FAILED };
-        if std::mem::replace(other, exposed) != exposed
-            && !exposed.is_name()
-            && machine.aim(function, &arguments)
-        {
+    if function.partner.is_none() {
+        let other = &machine.arguments[function.arity - 1];
+        let Ok(exposed) = machine.expose(other.get()) else { return FAILED };
+        let has_changed = other.replace(exposed) != exposed;
+        if exposed.is_name() {
+            return encode(machine.link_instead(function));
+        } else if has_changed && machine.aim(function) {
             return JUMPS;
         }
     }
     loop {
-        match machine.step(function, &mut arguments) {
-            Ok(Ending::Jump(next)) if machine.aim(next, &arguments) => return JUMPS,
+        match machine.step(function) {
+            Ok(Ending::Jump(next)) if machine.aim(next) => return JUMPS,
             Ok(Ending::Jump(next)) => function = next,
             Ok(Ending::Return(pending)) => return encode(Ok(pending)),
             Err(_) => return FAILED,
@@ -207,26 +181,21 @@ pub(super) unsafe extern "C" fn interpret(machine: &mut Machine<'_, '_>) -> usiz
 }
 
 /// Saves the frame of a call that has ended with `status`, and gives the caller's own.
-///
-/// # Safety
-/// The bridge holds the site's live registers, unless the call has failed.
-pub(super) unsafe extern "C" fn save(
-    machine: &mut Machine<'_, '_>,
-    site: &Site,
-    status: usize,
-) -> usize {
+pub(super) extern "C" fn save(machine: &mut Machine<'_, '_>, site: &Site, status: usize) -> usize {
     if status == FAILED {
         return FAILED;
     }
     let leaf = site.leaf.leaf(machine.engine);
     // The interpreter will take the fuel for these itself.
     machine.fuel += super::leaf::walks(&leaf.steps[site.at..]) as i64;
-    let registers: Registers = smallvec::smallvec![Cell::new(Word(0)); leaf.registers];
-    // SAFETY: passed on to the caller.
-    let words = unsafe { machine.spilled(site.live.len()) };
-    site.live.iter().zip(words).for_each(|(&reg, &word)| registers[reg as usize].set(word));
-    let suspended = Suspended { leaf, at: site.at, done: Word(status as u64), marks: &[] };
-    encode(machine.save(suspended, &registers).map(Some))
+    with_words::<FEW_REGISTERS, _>(leaf.registers, |registers| {
+        site.live
+            .iter()
+            .zip(machine.arguments)
+            .for_each(|(&reg, word)| registers[reg as usize].set(word.get()));
+        let suspended = Suspended { leaf, at: site.at, done: Word(status as u64), marks: &[] };
+        encode(machine.save(suspended, registers).map(Some))
+    })
 }
 
 pub(super) extern "C" fn link(machine: &mut Machine<'_, '_>, a: Word, b: Word) -> usize {

@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::host;
 use crate::engine::Engine;
 use crate::engine::functions::{Arm, Function};
+use crate::engine::machine::MAX_ARGUMENTS;
 use crate::ir::{self, Code, Kind, Op, Step, Style, lower};
 use crate::program::Symbol;
 
@@ -22,13 +22,13 @@ fn size(code: &Code) -> usize {
 }
 
 pub(super) fn fits(arm: &Arm) -> bool {
-    arm.code.as_ref().is_some_and(|code| code.registers <= host::WORDS && size(code) <= MAX_SIZE)
+    arm.code.as_ref().is_some_and(|code| code.registers <= MAX_ARGUMENTS && size(code) <= MAX_SIZE)
 }
 
 /// The kind of arm that deals with `kind`.
 pub(super) fn widen(engine: &Engine, function: &Function, kind: Kind) -> Kind {
     let owner = function.pattern.owner();
-    let is_rest = function.dispatches
+    let is_rest = function.partner.is_none()
         && kind.symbol() != Symbol::INT
         && engine.takes_wildcard(owner, kind.symbol());
     if is_rest { Kind::Rest(owner) } else { kind }
@@ -39,7 +39,7 @@ pub(super) fn kinds(engine: &Engine, function: &Function) -> Vec<Kind> {
     let mut arms: Vec<_> = function.arms().filter(|arm| fits(arm)).collect();
     // ORDERING: the order affects only speed.
     arms.sort_by_cached_key(|arm| Reverse(arm.tier.heat.load(Relaxed)));
-    let expected = match function.pattern.partner() {
+    let expected = match function.partner {
         Some(partner) => vec![Kind::Is(partner)],
         None => Kind::all_for(&engine.program, function.pattern.owner()).unwrap_or_default(),
     };
@@ -67,7 +67,7 @@ pub(super) struct Paths {
 impl Paths {
     pub fn all(engine: &Engine, function: &Function, kinds: &[Kind]) -> Self {
         let code = lower(&engine.program, &function.pattern, kinds, Style::Function);
-        Self::to(code, true, |op| matches!(op, Op::Leaf(leaf) if leaf.registers <= host::WORDS))
+        Self::to(code, true, |op| matches!(op, Op::Leaf(leaf) if leaf.registers <= MAX_ARGUMENTS))
     }
 
     /// The paths that end soon and make no call, such as a recursion's base cases and arithmetic.
