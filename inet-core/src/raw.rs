@@ -126,7 +126,9 @@ pub fn give_fuel(net: &mut Context<'_>, fuel: usize) {
 /// Takes this much more fuel, or what is left of the budget if that is less.
 #[inline]
 pub fn draw_fuel(net: &mut Context<'_>, fuel: u64) -> u64 {
-    net.withdraw(fuel)
+    let held = fuel.min(net.slice.fuel as u64);
+    net.slice.fuel -= held as usize;
+    held + net.withdraw(fuel - held)
 }
 
 /// Stops the run because the net needs more than its budget.

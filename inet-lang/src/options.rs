@@ -117,7 +117,7 @@ impl Options {
     }
 
     /// For tests: suspends the next call each time that more than this many interactions have been
-    /// made, and gives copying and erasing hardly any stack.
+    /// made, and gives rules little stack.
     #[doc(hidden)]
     pub fn suspend_after(self, interactions: u32) -> Self {
         Self { suspend_after: Some(interactions), ..self }

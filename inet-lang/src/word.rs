@@ -58,6 +58,16 @@ impl Word {
         if self.is_int() { Symbol::INT } else { Symbol(self.0 as u16 >> 2) }
     }
 
+    /// What the first word of a [closure](Symbol::CLOSURE) of this agent holds.
+    pub const fn mark(agent: Symbol) -> Self {
+        Self::int(agent.0 as i64)
+    }
+
+    /// The agent of a closure.
+    pub fn closed_over(self) -> Symbol {
+        Symbol(self.port(0).value() as u16)
+    }
+
     pub fn address(self) -> usize {
         (self.0 >> Self::ADDRESS_SHIFT) as usize
     }

@@ -251,11 +251,9 @@ impl Machine<'_, '_> {
         done: Option<Word>,
     ) -> Next {
         let mut links = results.chunks_exact(2).map(|ends| [ends[0].get(), ends[1].get()]);
-        if let (Some(pending), None, false) = (
-            pending,
-            done,
-            pending.is_some() && raw::is_stopped(self.net) && self.engine.has_fault(),
-        ) {
+        // After a fault nothing ends, but its message should name the outputs.
+        let pending = pending.filter(|_| !(raw::is_stopped(self.net) && self.engine.has_fault()));
+        if let (Some(pending), None) = (pending, done) {
             // No frame holds the takers back, so this must.
             let after =
                 links.try_fold(DONE, |next, [a, b]| self.agent(Symbol::AFTER, &[a, b, next]))?;

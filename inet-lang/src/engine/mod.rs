@@ -142,8 +142,8 @@ impl Engine {
     /// The words of an agent's node. A shared term has none of its own.
     #[inline]
     pub fn arity(&self, agent: Word) -> usize {
-        let agent = if agent.is(Symbol::CLOSURE) { agent.port(0) } else { agent };
-        self.program.symbols[agent.symbol()].arity
+        let agent = if agent.is(Symbol::CLOSURE) { agent.closed_over() } else { agent.symbol() };
+        self.program.symbols[agent].arity
     }
 
     /// An integer from 0 to one less than the size of `bound`, by Steele and Vigna's SplitMix64.

@@ -92,7 +92,7 @@ impl Machine<'_, '_> {
         } else if !term.is(Symbol::CLOSURE) {
             return Ok(term);
         }
-        let (body, wire) = (Word::pointing(term.port(0).symbol(), term.address()), self.name()?);
+        let (body, wire) = (Word::pointing(term.closed_over(), term.address()), self.name()?);
         body.set_port(0, wire);
         self.agent(Symbol::PAIR, &[wire, body])
     }

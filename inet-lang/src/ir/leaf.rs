@@ -221,7 +221,7 @@ impl Emitter<'_> {
 
     fn as_closure(&mut self, term: Value) -> Option<Value> {
         let body = self.wiring.closed_over(term).filter(|_| self.packs_closures)?;
-        let mark = Value::Unknown(Operand::Const(Word::atom(body.symbol()?)));
+        let mark = Value::Unknown(Operand::Const(Word::mark(body.symbol()?)));
         let ports: Vec<_> = [mark].into_iter().chain(self.wiring.ports(body).skip(1)).collect();
         Some(self.wiring.agent(Symbol::CLOSURE, ports))
     }

@@ -90,7 +90,7 @@ impl Kind {
     #[inline]
     pub fn of(word: Word) -> Self {
         if word.is(Symbol::CLOSURE) {
-            Self::Closure(word.port(0).symbol())
+            Self::Closure(word.closed_over())
         } else {
             Self::Is(word.symbol())
         }

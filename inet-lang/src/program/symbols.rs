@@ -52,7 +52,7 @@ fixed_symbols! {
     MERGING = 6: "_MergerP", 1, Internal;
     /// A finished term that several words refer to.
     SHARED = 7: "_Shared", 0, Internal;
-    /// `(w, g(w, ...))` as the node of `g` alone, with the atom of `g` in place of `w`.
+    /// `(w, g(w, ...))` as the node of `g` alone, with the number of `g` in place of `w`.
     CLOSURE = 8: "_Closure", 0, Internal;
     /// Says that an interrupted call has ended. This and the four below only order the work.
     DONE = 9: "_Done", 0, Internal;

@@ -80,7 +80,7 @@ impl Printer<'_> {
                     closure if closure.is(Symbol::CLOSURE) => {
                         out.write_all(b"(")?;
                         self.name(closure, root, out)?;
-                        write!(out, ",{}(", self.engine.program.name(closure.port(0).symbol()))?;
+                        write!(out, ",{}(", self.engine.program.name(closure.closed_over()))?;
                         self.name(closure, root, out)?;
                         jobs.extend([Job::Close, Job::Ports(closure, 1)]);
                     }

@@ -5,6 +5,7 @@ mod encodings;
 mod failures;
 mod features;
 mod files;
+mod functions;
 mod generate;
 mod model;
 mod names;

@@ -67,7 +67,7 @@ impl Term {
             Self::Name(name) => name.clone(),
             Self::Int(variable) if is_pattern => format!("(int {variable})"),
             Self::Int(expr) => expr.to_string(),
-            Self::Agent(name, _) if name == "[]" => name.clone(),
+            Self::Agent(name, _) if name == "[]" || name.starts_with('%') => name.clone(),
             Self::Agent(name, ports) if name == ":" => {
                 format!("({}:{})", ports[0].source(is_pattern), ports[1].source(is_pattern))
             }

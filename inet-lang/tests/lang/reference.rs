@@ -145,7 +145,10 @@ impl Reducer<'_> {
             find([x, y]).map(|rule| (rule, false)).or(find([y, x]).map(|rule| (rule, true)));
         let wild = [([x, None], false), ([None, y], false), ([y, None], true), ([None, x], true)];
         let is_builtin = |name| [x, y].iter().flatten().any(|head| head.0 == name);
-        let builtin = ["Eraser", "Dup", "Add", "_Add"].into_iter().find(|&name| is_builtin(name));
+        let value =
+            [x, y].into_iter().flatten().map(|head| head.0).find(|name| name.starts_with('%'));
+        let builtin =
+            ["Eraser", "Dup", "Add", "_Add"].into_iter().find(|&name| is_builtin(name)).or(value);
         let wild = wild.into_iter().find_map(|(wanted, flips)| Some((find(wanted)?, flips)));
         let Some((rule, flips)) = exact.or(wild.filter(|_| builtin.is_none())) else {
             let pair =
@@ -197,6 +200,14 @@ impl Reducer<'_> {
                     own[0].clone(),
                     int(evaluate(&Expr::Binary("+", operands.into()), &Ports::new())?),
                 ]]
+            }
+            _ if let Some(function) = name.strip_prefix('%') => {
+                let mut heads = self.rules.iter().flat_map(|rule| &rule.patterns).filter_map(head);
+                let (_, arity) = heads.find(|head| head.0 == function).unwrap();
+                let wires: Vec<_> =
+                    (0..arity).map(|index| self.fresh(&format!("%{index}"))).collect();
+                let given = if arity == 1 { wires[0].clone() } else { agent("", wires.clone()) };
+                vec![[given, ports[0].clone()], [agent(function, wires), ports[1].clone()]]
             }
             _ if head(&other) == Some((&name, own.len())) => {
                 own.into_iter().zip(ports).map(Into::into).collect()

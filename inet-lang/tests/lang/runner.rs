@@ -1,4 +1,4 @@
-//! Runs a program on each executor, interpreted and compiled.
+//! Runs a program on each executor, interpreted and compiled, and also with calls suspended often.
 
 use std::collections::VecDeque;
 
@@ -55,6 +55,9 @@ pub fn interpreted(text: &str, options: &Options) -> Vec<Outcome> {
         run_on(&OneAtATime, text, options),
         run_on(&Threads::with_threads(4).unwrap(), text, options),
         run_on(&Rayon::with_threads(2).unwrap(), text, options),
+        run_on(&Seq::new(), text, &options.clone().suspend_after(0)),
+        run_on(&Threads::with_threads(3).unwrap(), text, &options.clone().suspend_after(0)),
+        run_on(&Rayon::with_threads(2).unwrap(), text, &options.clone().suspend_after(7)),
     ]
 }
 
@@ -63,7 +66,8 @@ pub fn compiled(text: &str, options: &Options) -> Vec<Outcome> {
     let options = &options.clone().compile_after(Some(1));
     vec![
         run_on(&Seq::new(), text, options),
-        run_on(&Threads::with_threads(3).unwrap(), text, options),
+        run_on(&Threads::with_threads(3).unwrap(), text, &options.clone().suspend_after(11)),
+        run_on(&Seq::new(), text, &options.clone().suspend_after(0)),
     ]
 }
 

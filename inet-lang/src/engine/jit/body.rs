@@ -184,7 +184,7 @@ impl<'a, 'f, 'e> Body<'a, 'f, 'e> {
                 require(self.asm, is_closure);
                 let node = self.asm.address(word);
                 let mark = self.asm.load(node, 0);
-                self.asm.equals(mark, Word::atom(agent).0)
+                self.asm.equals(mark, Word::mark(agent).0)
             }
             Kind::Rest(owner) => {
                 let is_int = self.asm.is(word, Symbol::INT);

@@ -28,7 +28,7 @@ use compiler::Compiler;
 
 /// Compiling may always take this long, and beyond that this share of the time so far.
 const FREE_TIME: Duration = Duration::from_millis(10);
-const SHARE: u32 = 6;
+const SHARE: u32 = 10;
 /// Past that allowance, a function must be this many times as busy as it would have to be.
 const WELL_PAST: u32 = 16;
 
