@@ -1,6 +1,8 @@
 //! What is measured.
 
+use crate::Outcome;
 use crate::options::{Options, cores};
+use std::fs;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -13,13 +15,18 @@ pub enum Experiment {
     Programs,
     /// A tiny net on a warm pool.
     Latency,
+    /// Programs in Inpla's language on trees, tuples and function values.
+    Trees,
+    /// Two of the experiments of QTreeInpla, an outside library, if its folder is given.
+    Library,
 }
 
 impl Experiment {
-    pub const ALL: [Self; 4] = [Self::Scaling, Self::Cutoff, Self::Programs, Self::Latency];
+    pub const ALL: [Self; 6] =
+        [Self::Scaling, Self::Cutoff, Self::Programs, Self::Latency, Self::Trees, Self::Library];
 
     pub fn name(self) -> &'static str {
-        ["scaling", "cutoff", "programs", "latency"][self as usize]
+        ["scaling", "cutoff", "programs", "latency", "trees", "library"][self as usize]
     }
 }
 
@@ -80,6 +87,18 @@ pub const SEVEN: [Standard; 7] = [
     Standard { name: "msort", size: 260_000, files: ["msort", "msort-260000"] },
 ];
 
+/// The programs in `examples/inpla`, with their sizes and the answers that Inpla gives.
+pub const TREES: [(&str, u32, u64); 4] = [
+    ("bitonic", 17, 602_356),
+    ("matrix", 9, 19_642_463),
+    ("closures", 200, 63_412),
+    ("search", 6000, 140),
+];
+
+/// Each experiment's graph, its vertices, its folder, and whether the library's own evaluator ends it in minutes.
+pub const LIBRARY: [(&str, u32, &str, bool); 2] =
+    [("G57", 5000, "experiments_bfs", true), ("1138_bus", 1138, "experiments_tc", false)];
+
 /// The pool size that oversubscribes the machine.
 pub fn crowd() -> usize {
     4 * cores()
@@ -92,8 +111,23 @@ pub struct Case {
     pub size: u32,
     pub contender: Contender,
     pub threads: usize,
-    /// For the two evaluators: the source file, and whether it needs to be told the size.
-    pub source: Option<(PathBuf, bool)>,
+    /// For the two evaluators.
+    pub source: Option<Source>,
+}
+
+#[derive(Clone)]
+pub struct Source {
+    pub file: PathBuf,
+    /// Whether it needs to be told the size.
+    pub is_resized: bool,
+    /// Whether Inpla starts with a large heap, which suits some programs.
+    pub has_large_heap: bool,
+}
+
+impl Source {
+    fn new(file: PathBuf) -> Self {
+        Self { file, is_resized: false, has_large_heap: false }
+    }
 }
 
 impl Case {
@@ -105,11 +139,26 @@ impl Case {
     }
 }
 
-pub fn inpla_binary(threads: usize) -> Option<PathBuf> {
-    std::env::var_os(if threads == 1 { "INPLA_SEQ" } else { "INPLA_PAR" }).map(Into::into)
+/// The library runs on its authors' fork.
+pub fn inpla_binary(experiment: Experiment, threads: usize) -> Option<PathBuf> {
+    let peer = if experiment == Experiment::Library { "FORK" } else { "INPLA" };
+    std::env::var_os(format!("{peer}_{}", if threads == 1 { "SEQ" } else { "PAR" })).map(Into::into)
 }
 
-pub fn plan(options: &Options) -> Vec<Case> {
+pub fn library_folder() -> Option<PathBuf> {
+    std::env::var_os("QTREE").map(Into::into)
+}
+
+/// A copy of an experiment that prints its result.
+fn printing(experiment: &Path, out: &Path) -> Outcome<PathBuf> {
+    let text = fs::read_to_string(experiment)
+        .map_err(|error| format!("cannot read {}: {error}", experiment.display()))?;
+    let copy = std::path::absolute(out.join(experiment.file_name().unwrap_or_default()))?;
+    fs::write(&copy, text.replace("\nexit;", "\nr;\nexit;"))?;
+    Ok(copy)
+}
+
+pub fn plan(options: &Options) -> Outcome<Vec<Case>> {
     use Contender::{Copies, Inet, Inpla, Join, Plain, Rayon, Seq, Threads};
     let size_of = |program: &str, standard| options.sizes.get(program).copied().unwrap_or(standard);
     let (fewest, most) = (options.threads[0], options.threads[options.threads.len() - 1]);
@@ -119,6 +168,8 @@ pub fn plan(options: &Options) -> Vec<Case> {
             [Threads, Rayon].into_iter().flat_map(|pool| sizes.iter().map(move |&n| (pool, n)));
         [(Seq, 1)].into_iter().chain(pools).collect::<Vec<_>>()
     };
+    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/inpla");
+    let example = |name: &str| Source::new(examples.join(format!("{name}.in")));
     let mut cases = Vec::new();
     let mut add = |experiment, program, size, (contender, threads), source| {
         cases.push(Case { experiment, program, size, contender, threads, source });
@@ -144,17 +195,18 @@ pub fn plan(options: &Options) -> Vec<Case> {
         let mut add = |who, source| add(Experiment::Programs, name, size, who, source);
         let copies = (most > 1).then_some((Copies, most));
         typed.iter().chain(&copies).chain(&[(Plain, 1)]).for_each(|&who| add(who, None));
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/inpla");
-        let ours = (folder.join(format!("{ours}.in")), size != standard);
+        let ours = Source { is_resized: size != standard, ..example(ours) };
         let variants = match std::env::var_os("INPLA_PROGRAMS").filter(|_| size == standard) {
             Some(folder) => ["", "-reuse"]
-                .map(|v| (Path::new(&folder).join(format!("{theirs}{v}.in")), false))
+                .map(|v| Source::new(Path::new(&folder).join(format!("{theirs}{v}.in"))))
                 .into(),
             None => vec![ours.clone()],
         };
         for &threads in &ends {
             add((Inet, threads), Some(ours.clone()));
-            for variant in variants.iter().filter(|_| inpla_binary(threads).is_some()) {
+            for variant in
+                variants.iter().filter(|_| inpla_binary(Experiment::Programs, threads).is_some())
+            {
                 add((Inpla, threads), Some(variant.clone()));
             }
         }
@@ -169,6 +221,37 @@ pub fn plan(options: &Options) -> Vec<Case> {
         );
     }
     pools(&[most]).into_iter().for_each(|who| add(Experiment::Latency, "fib", 5, who, None));
+    let mut evaluators = |experiment, program, size, source: Source, heaps: &[bool]| {
+        for &threads in &ends {
+            add(experiment, program, size, (Inet, threads), Some(source.clone()));
+            for &has_large_heap in
+                heaps.iter().filter(|_| inpla_binary(experiment, threads).is_some())
+            {
+                add(
+                    experiment,
+                    program,
+                    size,
+                    (Inpla, threads),
+                    Some(Source { has_large_heap, ..source.clone() }),
+                );
+            }
+        }
+    };
+    for (name, size, _) in TREES {
+        evaluators(Experiment::Trees, name, size, example(name), &[false, true]);
+    }
+    if let Some(library) = library_folder() {
+        for (name, size, folder, has_peer) in LIBRARY {
+            let file = printing(&library.join(format!("{folder}/{name}.in")), &options.out)?;
+            evaluators(
+                Experiment::Library,
+                name,
+                size,
+                Source::new(file),
+                &[true][..has_peer.into()],
+            );
+        }
+    }
     cases.retain(|case| {
         options.experiments.contains(&case.experiment)
             && options
@@ -176,5 +259,5 @@ pub fn plan(options: &Options) -> Vec<Case> {
                 .as_ref()
                 .is_none_or(|chosen| chosen.iter().any(|name| name == case.program))
     });
-    cases
+    Ok(cases)
 }

@@ -1,7 +1,16 @@
 //! The right answers, worked out by other means than the programs use.
 
+use crate::case::{LIBRARY, TREES};
+
+/// The line that a program prints. The library's are not known, so the contenders must only agree.
+pub fn line(program: &str, size: u32) -> Option<String> {
+    let tree = TREES.into_iter().find(|tree| tree.0 == program);
+    let is_known = LIBRARY.iter().all(|experiment| experiment.0 != program);
+    is_known.then(|| tree.map_or_else(|| answer(program, size), |tree| tree.2).to_string())
+}
+
 /// For a sort, the length of the list: each contender checks the order itself.
-pub fn answer(program: &str, size: u32) -> u64 {
+fn answer(program: &str, size: u32) -> u64 {
     match program {
         "fib" | "fib-cutoff" => {
             (0..size).fold((0_u64, 1_u64), |(a, b), _| (b, a.wrapping_add(b))).0

@@ -34,7 +34,7 @@ fn compare() -> Outcome {
         return Ok(());
     };
     fs::create_dir_all(&options.out)?;
-    let results = measure::all(case::plan(&options), &options)?;
+    let results = measure::all(case::plan(&options)?, &options)?;
     let report = tables::report(&results) + &targets::report(&results);
     print!("{report}");
     fs::write(options.out.join("report.md"), report)?;

@@ -1,6 +1,6 @@
 //! Takes the samples, one round of every case at a time, and checks each answer.
 
-use crate::case::{Case, Contender, Experiment, inpla_binary};
+use crate::case::{Case, Contender, Experiment, Source, inpla_binary, library_folder};
 use crate::{Outcome, child, expected, options::Options};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -9,7 +9,7 @@ use wait4::Wait4;
 
 #[derive(Clone, Copy, Default)]
 pub struct Sample {
-    /// For the seven programs, of the whole process. Elsewhere, without starting it and its pool.
+    /// Of the whole process, except in the experiments on pools. There, without starting it and its pool.
     pub seconds: f64,
     pub megabytes: f64,
     pub spawned: f64,
@@ -76,7 +76,7 @@ fn build_inet() -> Outcome<PathBuf> {
 
 fn command(case: &Case, inet: &Path) -> Outcome<Command> {
     let threads = case.threads.to_string();
-    let Some((file, resized)) = &case.source else {
+    let Some(Source { file, is_resized, has_large_heap }) = &case.source else {
         let mut command = Command::new(std::env::current_exe()?);
         command.args(child::arguments(case));
         return Ok(command);
@@ -87,15 +87,29 @@ fn command(case: &Case, inet: &Path) -> Outcome<Command> {
         command.arg("run").arg(file);
         command.args(if case.threads == 1 { ["--executor", "seq"] } else { ["-t", &threads] });
     } else {
-        command = Command::new(inpla_binary(case.threads).ok_or("Inpla's binary is not named")?);
-        command.args(["-foptimise-tail-calls", "-f"]).arg(file);
+        let inpla =
+            inpla_binary(case.experiment, case.threads).ok_or("Inpla's binary is not named")?;
+        command = Command::new("sh");
+        command
+            .args(["-c", r#"ulimit -s unlimited; exec "$@""#, "sh"])
+            .arg(std::path::absolute(inpla)?);
+        command.args(["-Xms", "22", "-Xmt", "0"].iter().filter(|_| *has_large_heap));
+        command.args(
+            ["-foptimise-tail-calls"].iter().filter(|_| case.experiment != Experiment::Library),
+        );
+        command.arg("-f").arg(file);
         command.args(["-t", &threads].iter().filter(|_| case.threads > 1));
     }
-    command.args(["-d".into(), format!("N={}", case.size)].iter().filter(|_| *resized));
+    command.args(["-d".into(), format!("N={}", case.size)].iter().filter(|_| *is_resized));
+    if let Some(folder) = library_folder().filter(|_| case.experiment == Experiment::Library) {
+        command.current_dir(folder);
+    }
     Ok(command)
 }
 
-fn sample(case: &Case, answer: u64, inet: &Path) -> Outcome<Sample> {
+/// `None` if Inpla goes wrong, as it sometimes does on several threads. Where the answer is not
+/// known, the first that `inet` gives stands.
+fn sample(case: &Case, answer: &mut Option<String>, inet: &Path) -> Outcome<Option<Sample>> {
     let mut command = command(case, inet)?;
     // Setting a group makes std fork. Otherwise the child's peak memory would start at ours.
     #[cfg(target_os = "linux")]
@@ -111,8 +125,15 @@ fn sample(case: &Case, answer: u64, inet: &Path) -> Outcome<Sample> {
     let mut sample =
         Sample { seconds: start.elapsed().as_secs_f64(), megabytes, ..Sample::default() };
     // Inpla's own sorts answer `True`. Its exit status is 255 on success.
+    let answer = answer.get_or_insert_with(|| output.trim().into());
     let right = [answer.to_string(), format!("Sorted({answer})"), "True".into()];
-    if !output.lines().any(|line| right.iter().any(|right| right == line.trim())) {
+    if !output.lines().any(|line| right.iter().any(|right| right == line.trim()))
+        || answer.is_empty()
+    {
+        if case.contender == Contender::Inpla && case.threads > 1 {
+            eprintln!("left out a wrong run of {} on {}", case.label(), case.program);
+            return Ok(None);
+        }
         return Err(format!("{command:?} did not answer {answer}; it printed {output:?}").into());
     }
     if case.source.is_none()
@@ -128,7 +149,7 @@ fn sample(case: &Case, answer: u64, inet: &Path) -> Outcome<Sample> {
     if case.contender == Contender::Copies {
         sample.seconds /= case.threads as f64;
     }
-    Ok(sample)
+    Ok(Some(sample))
 }
 
 /// How many samples a case gets, unless the user chose: more if they are cheap, since short runs
@@ -162,28 +183,33 @@ pub fn all(cases: Vec<Case>, options: &Options) -> Outcome<Results> {
         let same_work = |a: &&mut Row, b: &&mut Row| {
             (a.case.program, a.case.size) == (b.case.program, b.case.size)
         };
-        order.chunk_by_mut(same_work).for_each(|contenders| random.shuffle(contenders));
+        order
+            .chunk_by_mut(same_work)
+            .filter(|_| round > 0)
+            .for_each(|contenders| random.shuffle(contenders));
         for Row { case, samples } in order {
             let wanted = samples.first().filter(|_| options.runs.is_none()).map_or(rounds, runs);
             // A case with few samples takes them at even intervals over the whole run.
             if samples.len() * rounds <= round * wanted {
                 let answer = answers.entry((case.program, case.size));
-                samples.push(sample(
-                    case,
-                    *answer.or_insert_with(|| expected::answer(case.program, case.size)),
-                    &inet,
-                )?);
+                let answer = answer.or_insert_with(|| expected::line(case.program, case.size));
+                samples.extend(sample(case, answer, &inet)?);
             }
         }
-        // Of Inpla's two variants of a program, only the faster goes on.
+        // Of Inpla's two variants of a program or its heap, only the faster goes on.
         rows.dedup_by(|later, earlier| {
             let rivals = later.case.contender == Contender::Inpla
-                && later.case.label() == earlier.case.label();
-            if rivals && later.seconds() < earlier.seconds() {
+                && later.case.label() == earlier.case.label()
+                && later.case.program == earlier.case.program;
+            if rivals
+                && !later.samples.is_empty()
+                && (earlier.samples.is_empty() || later.seconds() < earlier.seconds())
+            {
                 std::mem::swap(later, earlier);
             }
             rivals
         });
     }
+    rows.retain(|row| !row.samples.is_empty());
     Ok(Results(rows))
 }

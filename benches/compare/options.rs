@@ -1,6 +1,6 @@
 //! The command line.
 
-use crate::case::{Experiment, SEVEN};
+use crate::case::{Experiment, LIBRARY, SEVEN, TREES};
 use lexopt::prelude::*;
 use std::num::NonZeroUsize;
 use std::{collections::BTreeMap, path::PathBuf};
@@ -8,15 +8,17 @@ use std::{collections::BTreeMap, path::PathBuf};
 pub const USAGE: &str = "\
 usage: cargo bench --bench compare -- [OPTIONS]
 
-  --experiments LIST   scaling, cutoff, programs, latency (default: all)
-  --programs LIST      fib, fib-cutoff, ack, nqueens, qsort, qsort-traits, msort, isort, bsort
-  --size PROGRAM=N     replaces that program's size; may be repeated
+  --experiments LIST   scaling, cutoff, programs, latency, trees, library (default: all)
+  --programs LIST      fib, fib-cutoff, ack, nqueens, qsort, qsort-traits, msort, isort, bsort,
+                       bitonic, matrix, closures, search, G57, 1138_bus
+  --size PROGRAM=N     replaces the size of one of the first nine; may be repeated
   --threads LIST       pool sizes (default: 1 to the number of cores)
   --runs N             samples of each case (default: 15, 5 or 3, as one takes longer)
   --out FOLDER         for the report, CSV and plots (default: target/compare)
 
 INPLA_SEQ and INPLA_PAR name Inpla's two binaries. If INPLA_PROGRAMS names its
-comparison/Inpla/src folder, it runs the faster variant of its own programs, and otherwise ours.";
+comparison/Inpla/src folder, it runs the faster variant of its own programs, and otherwise ours.
+QTREE names the folder of Lamagraph/QTreeInpla, and FORK_SEQ and FORK_PAR its authors' evaluator.";
 
 pub struct Options {
     pub experiments: Vec<Experiment>,
@@ -33,6 +35,8 @@ pub fn cores() -> usize {
 
 fn program(name: &str) -> Result<String, String> {
     let known = SEVEN.iter().any(|program| program.name == name)
+        || TREES.iter().any(|tree| tree.0 == name)
+        || LIBRARY.iter().any(|experiment| experiment.0 == name)
         || ["fib-cutoff", "qsort-traits"].contains(&name);
     if known { Ok(name.into()) } else { Err(format!("there is no program {name:?}")) }
 }

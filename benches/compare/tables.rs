@@ -71,8 +71,9 @@ fn hardware() -> String {
 }
 
 pub fn report(results: &Results) -> String {
-    use Experiment::{Cutoff, Latency, Programs, Scaling};
+    use Experiment::{Cutoff, Latency, Library, Programs, Scaling, Trees};
     let millis = |row: &Row| time(row, 1e-3);
+    let usage = |row: &Row| format!("{}, {:.0} MB", millis(row), row.megabytes());
     let counts = |row: &Row| {
         let migrations =
             row.migrations().map_or("-".into(), |spread| spread[1].round().to_string());
@@ -94,6 +95,8 @@ pub fn report(results: &Results) -> String {
         grid(results, Programs, "Peak resident memory, MB", |row| {
             format!("{:.1}", row.megabytes())
         }),
+        grid(results, Trees, "Trees, whole process, milliseconds", usage),
+        grid(results, Library, "QTreeInpla, whole process, milliseconds", usage),
         grid(results, Latency, "A tiny net on a warm pool, microseconds", |row| time(row, 1e-6)),
     ]
     .concat()
@@ -105,7 +108,7 @@ pub fn csv(results: &Results) -> String {
     let lines = results.0.iter().map(|row @ Row { case, samples }| {
         let [least, median, greatest] = row.spread(|sample| sample.seconds);
         let (spawned, shared) = (row.spread(|sample| sample.spawned)[1], row.spread(|sample| sample.shared)[1]);
-        let source = case.source.as_ref().and_then(|(file, _)| file.file_name()).unwrap_or_default().display();
+        let source = case.source.as_ref().and_then(|source| source.file.file_name()).unwrap_or_default().display();
         let migrations = row.migrations().map_or(String::new(), |spread| spread[1].to_string());
         let (experiment, contender, megabytes) = (case.experiment.name(), case.contender.name(), row.megabytes());
         format!(

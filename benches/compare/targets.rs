@@ -80,13 +80,23 @@ fn slower(ours: &Row, theirs: &Row) -> f64 {
 }
 
 pub fn report(results: &Results) -> String {
-    use Experiment::{Cutoff, Latency, Programs};
+    use Experiment::{Cutoff, Latency, Library, Programs, Trees};
     let (mut sheet, all) = (Sheet { results, lines: Vec::new() }, cores());
     for who in [(Seq, 1), (Threads, all), (Rayon, all)] {
         sheet.against_inpla(who, 5.0, 3.0, 2.0);
     }
     for who in [(Inet, 1), (Inet, all)] {
-        sheet.against_inpla(who, 2.0, 1.0, 30.0);
+        sheet.against_inpla(who, 7.0, 4.0, 30.0);
+        for (experiment, memory) in [(Trees, 40.0), (Library, 60.0)] {
+            let (name, least) = (
+                format!("inet run {}, {}", who.1, experiment.name()),
+                if who.1 == 1 { 10.0 } else { 8.0 },
+            );
+            let speeds = sheet.compare(experiment, who, (Inpla, who.1), faster);
+            sheet.judge(format!("{name}: times as fast as Inpla"), &speeds, Bound::AtLeast(least));
+            let sizes = sheet.compare(experiment, who, who, |row, _| row.megabytes());
+            sheet.judge(format!("{name}: MB"), &sizes, Bound::AtMost(memory));
+        }
     }
     for pool in [Threads, Rayon] {
         let name = pool.name();

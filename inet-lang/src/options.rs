@@ -109,8 +109,8 @@ impl Options {
         Self { full_lists, ..self }
     }
 
-    /// How many times a small rule is interpreted before its agent is compiled to machine code, or
-    /// `None` for never. Larger rules wait longer. This matters only with the `jit` feature, and
+    /// How many times a rule is interpreted before it is compiled to machine code, or `None` for
+    /// never. It waits longer if compiling has taken much of the run. This matters only with the `jit` feature, and
     /// changes no result.
     pub fn compile_after(self, interactions: Option<u32>) -> Self {
         Self { compile_after: interactions, ..self }
