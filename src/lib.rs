@@ -50,9 +50,9 @@ pub use agents::{arith, chain, list, logic, pair};
 #[cfg(feature = "alloc")]
 pub use inet_core::with_net;
 pub use inet_core::{
-    Consumer, Context, Dup, Duplicate, Erase, Error, Executor, Failure, Host, Limits, List, Neg,
-    Negative, Net, Polarity, Port, Pos, Positive, Producer, ReadList, Stats, Stop, Value, executor,
-    with_net_in,
+    Consumer, Context, Dup, Duplicate, Erase, Error, Executor, Failure, Host, Inputs, Limits, List,
+    Neg, Negative, Net, Polarity, Port, Pos, Positive, Producer, ReadList, Stats, Stop, Value,
+    executor, with_net_in,
 };
 #[cfg(feature = "rayon")]
 pub use inet_exec_rayon::Rayon;

@@ -11,7 +11,7 @@ pub enum Experiment {
     Scaling,
     /// Fibonacci with the cut-off against hand-written Rust.
     Cutoff,
-    /// Inpla's seven comparison programs, every way.
+    /// Inpla's seven comparison programs, every way, and four more typed nets.
     Programs,
     /// A tiny net on a warm pool.
     Latency,
@@ -86,6 +86,10 @@ pub const SEVEN: [Standard; 7] = [
     Standard { name: "qsort", size: 260_000, files: ["qsort", "qsort-260000"] },
     Standard { name: "msort", size: 260_000, files: ["msort", "msort-260000"] },
 ];
+
+/// Typed nets of other shapes, with their sizes.
+pub const OTHERS: [(&str, u32); 4] =
+    [("bitonic", 18), ("quad", 10), ("words", 1_000_000), ("hamming", 80_000)];
 
 /// The programs in `examples/inpla`, with their sizes and the answers that Inpla gives.
 pub const TREES: [(&str, u32, u64); 4] = [
@@ -168,7 +172,7 @@ pub fn plan(options: &Options) -> Outcome<Vec<Case>> {
             [Threads, Rayon].into_iter().flat_map(|pool| sizes.iter().map(move |&n| (pool, n)));
         [(Seq, 1)].into_iter().chain(pools).collect::<Vec<_>>()
     };
-    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/inpla");
+    let examples = Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples/inpla");
     let example = |name: &str| Source::new(examples.join(format!("{name}.in")));
     let mut cases = Vec::new();
     let mut add = |experiment, program, size, (contender, threads), source| {
@@ -209,6 +213,11 @@ pub fn plan(options: &Options) -> Outcome<Vec<Case>> {
             {
                 add((Inpla, threads), Some(variant.clone()));
             }
+        }
+    }
+    for (name, size) in OTHERS {
+        for &who in typed.iter().chain(&[(Plain, 1)]) {
+            add(Experiment::Programs, name, size_of(name, size), who, None);
         }
     }
     for who in [(Seq, 1), (Threads, most)] {

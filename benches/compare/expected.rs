@@ -1,12 +1,19 @@
 //! The right answers, worked out by other means than the programs use.
 
-use crate::case::{LIBRARY, TREES};
+use crate::case::{Case, Experiment, OTHERS, TREES};
+use crate::{Outcome, plain, programs::Program};
 
 /// The line that a program prints. The library's are not known, so the contenders must only agree.
-pub fn line(program: &str, size: u32) -> Option<String> {
-    let tree = TREES.into_iter().find(|tree| tree.0 == program);
-    let is_known = LIBRARY.iter().all(|experiment| experiment.0 != program);
-    is_known.then(|| tree.map_or_else(|| answer(program, size), |tree| tree.2).to_string())
+pub fn line(case: &Case) -> Outcome<Option<String>> {
+    let tree = TREES.into_iter().find(|tree| tree.0 == case.program);
+    let other =
+        Program::named(case.program).filter(|_| OTHERS.iter().any(|other| other.0 == case.program));
+    Ok(match (case.experiment, tree, other) {
+        (Experiment::Library, ..) => None,
+        (Experiment::Trees, Some((.., answer)), _) => Some(answer.to_string()),
+        (.., Some(program)) => Some(plain::run(program, case.size)?.to_string()),
+        _ => Some(answer(case.program, case.size).to_string()),
+    })
 }
 
 /// For a sort, the length of the list: each contender checks the order itself.

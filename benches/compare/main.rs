@@ -16,6 +16,7 @@ mod expected;
 mod measure;
 mod options;
 mod plain;
+mod plain_others;
 mod plot;
 mod tables;
 mod targets;
@@ -29,6 +30,8 @@ fn compare() -> Outcome {
     if let Some(job) = arguments.strip_prefix(&[child::FLAG.to_owned()]) {
         return child::run(job);
     }
+    // Cargo starts a benchmark in its package's folder, and paths are meant from the workspace's.
+    std::env::set_current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))?;
     let Some(options) = options::parse()? else {
         println!("{}", options::USAGE);
         return Ok(());

@@ -2,6 +2,7 @@
 
 use crate::case::{Case, Contender, Experiment, Source, inpla_binary, library_folder};
 use crate::{Outcome, child, expected, options::Options};
+use std::collections::{HashMap, hash_map::Entry};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{io::Read, time::Instant};
@@ -60,7 +61,7 @@ impl Results {
 }
 
 fn build_inet() -> Outcome<PathBuf> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let mut cargo = Command::new(env!("CARGO"));
     if !cargo
         .args(["build", "--release", "--package", "inet-cli"])
@@ -172,7 +173,7 @@ pub fn all(cases: Vec<Case>, options: &Options) -> Outcome<Results> {
     let inet = if needs_inet { build_inet()? } else { PathBuf::new() };
     let mut rows: Vec<_> =
         cases.into_iter().map(|case| Row { case, samples: Vec::new() }).collect();
-    let mut answers = std::collections::HashMap::new();
+    let mut answers = HashMap::new();
     let mut random = fastrand::Rng::with_seed(1);
     let rounds = options.runs.map_or(MOST_RUNS, Into::into);
     for round in 0..rounds {
@@ -191,8 +192,10 @@ pub fn all(cases: Vec<Case>, options: &Options) -> Outcome<Results> {
             let wanted = samples.first().filter(|_| options.runs.is_none()).map_or(rounds, runs);
             // A case with few samples takes them at even intervals over the whole run.
             if samples.len() * rounds <= round * wanted {
-                let answer = answers.entry((case.program, case.size));
-                let answer = answer.or_insert_with(|| expected::line(case.program, case.size));
+                let answer = match answers.entry((case.program, case.size)) {
+                    Entry::Occupied(known) => known.into_mut(),
+                    Entry::Vacant(new) => new.insert(expected::line(case)?),
+                };
                 samples.extend(sample(case, answer, &inet)?);
             }
         }

@@ -1,17 +1,17 @@
 //! The command line.
 
-use crate::case::{Experiment, LIBRARY, SEVEN, TREES};
+use crate::case::{Experiment, LIBRARY, OTHERS, SEVEN, TREES};
 use lexopt::prelude::*;
 use std::num::NonZeroUsize;
-use std::{collections::BTreeMap, path::PathBuf};
+use std::{collections::BTreeMap, path::Path, path::PathBuf};
 
 pub const USAGE: &str = "\
 usage: cargo bench --bench compare -- [OPTIONS]
 
   --experiments LIST   scaling, cutoff, programs, latency, trees, library (default: all)
   --programs LIST      fib, fib-cutoff, ack, nqueens, qsort, qsort-traits, msort, isort, bsort,
-                       bitonic, matrix, closures, search, G57, 1138_bus
-  --size PROGRAM=N     replaces the size of one of the first nine; may be repeated
+                       quad, words, hamming, bitonic, matrix, closures, search, G57, 1138_bus
+  --size PROGRAM=N     replaces the size of a typed net; may be repeated
   --threads LIST       pool sizes (default: 1 to the number of cores)
   --runs N             samples of each case (default: 15, 5 or 3, as one takes longer)
   --out FOLDER         for the report, CSV and plots (default: target/compare)
@@ -35,6 +35,7 @@ pub fn cores() -> usize {
 
 fn program(name: &str) -> Result<String, String> {
     let known = SEVEN.iter().any(|program| program.name == name)
+        || OTHERS.iter().any(|other| other.0 == name)
         || TREES.iter().any(|tree| tree.0 == name)
         || LIBRARY.iter().any(|experiment| experiment.0 == name)
         || ["fib-cutoff", "qsort-traits"].contains(&name);
@@ -55,7 +56,7 @@ pub fn parse() -> Result<Option<Options>, lexopt::Error> {
         sizes: BTreeMap::new(),
         threads: sweep.collect(),
         runs: None,
-        out: "target/compare".into(),
+        out: Path::new(env!("CARGO_TARGET_TMPDIR")).with_file_name("compare"),
     };
     let mut parser = lexopt::Parser::from_env();
     while let Some(argument) = parser.next()? {

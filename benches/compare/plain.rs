@@ -2,7 +2,8 @@
 //! Like the nets, they relink nodes where they can. Ackermann recurses on machine integers.
 
 use crate::Outcome;
-use crate::programs::{Number, Program, Sort, fib, random_list};
+use crate::plain_others::{bitonic, hamming, quad, words};
+use crate::programs::{Number, Program, Sort, checksum, fib, random_list};
 
 type List = Option<Box<Node>>;
 
@@ -142,6 +143,16 @@ pub fn run(program: Program, size: u32) -> Outcome<u64> {
         }
         Program::Number(Number::Ack) => return Ok(ack(3, size.into())),
         Program::Number(Number::Queens) => return Ok(queens(&None, size.into()).len() as u64),
+        Program::Number(Number::Bitonic) => return Ok(bitonic::run(size)),
+        Program::Number(Number::Quad) => return Ok(quad::run(size)),
+        Program::Number(Number::Words) => {
+            return Ok(checksum(words::counts(size).into_iter().map(|entry| Ok(entry.1.into())))?);
+        }
+        Program::Number(Number::Hamming) => {
+            return Ok(checksum(
+                hamming::numbers(size as usize).into_iter().map(|number| Ok(number as u64)),
+            )?);
+        }
         Program::Number(Number::Lambda) => return Err("lambda has no plain version".into()),
         Program::Sort(Sort::Quick | Sort::QuickByTraits) => qsort,
         Program::Sort(Sort::Merge) => msort,

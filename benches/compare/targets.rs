@@ -56,19 +56,26 @@ impl Sheet<'_> {
         self.lines.push(vec![measure, target, format!("{figure:.2} ({program})"), verdict]);
     }
 
-    fn against_inpla(&mut self, who: Who, mean: f64, each: f64, memory: f64) {
+    fn against_inpla(&mut self, who: Who, least_mean: f64, each: f64, memory: f64) {
         let (name, inpla) = (format!("{} {}", who.0.name(), who.1), (Inpla, who.1));
         let speeds = self.compare(Experiment::Programs, who, inpla, faster);
-        if !speeds.is_empty() {
-            let logs: f64 = speeds.iter().map(|(_, speed)| speed.ln()).sum();
-            let figure = [("geometric mean", (logs / speeds.len() as f64).exp())];
-            self.judge(format!("{name}: times as fast as Inpla"), &figure, Bound::AtLeast(mean));
-        }
+        self.judge(
+            format!("{name}: times as fast as Inpla"),
+            &mean(&speeds),
+            Bound::AtLeast(least_mean),
+        );
         self.judge(format!("{name}: the same, on each program"), &speeds, Bound::AtLeast(each));
         let extra =
             self.compare(Experiment::Programs, who, inpla, |a, b| a.megabytes() - b.megabytes());
         self.judge(format!("{name}: MB more than Inpla"), &extra, Bound::AtMost(memory));
     }
+}
+
+/// Empty if `figures` are.
+fn mean(figures: &Figures) -> Figures {
+    let logs: f64 = figures.iter().map(|(_, figure)| figure.ln()).sum();
+    let mean = ("geometric mean", (logs / figures.len() as f64).exp());
+    (!figures.is_empty()).then_some(mean).into_iter().collect()
 }
 
 fn faster(ours: &Row, theirs: &Row) -> f64 {
@@ -101,7 +108,8 @@ pub fn report(results: &Results) -> String {
     for pool in [Threads, Rayon] {
         let name = pool.name();
         let gains = sheet.compare(Programs, (pool, 2), (Seq, 1), faster);
-        sheet.judge(format!("{name} 2: times as fast as seq"), &gains, Bound::AtLeast(1.6));
+        sheet.judge(format!("{name} 2: times as fast as seq"), &mean(&gains), Bound::AtLeast(1.7));
+        sheet.judge(format!("{name} 2: the same, on each program"), &gains, Bound::AtLeast(0.95));
         let costs = sheet.compare(Programs, (pool, 1), (Seq, 1), slower);
         sheet.judge(format!("{name} 1: time over seq's"), &costs, Bound::AtMost(1.15));
         let costs = sheet.compare(Programs, (pool, crowd()), (pool, all), slower);

@@ -12,6 +12,8 @@ usage: nets PROGRAM SIZE [--executor seq|threads|rayon] [--threads N]
   ack N                 ack(3, N)
   nqueens N             the number of ways to place N queens
   lambda N              2^N, by Church numerals
+  bitonic N, quad N     checksums of a sorted tree of depth N, and of a product of quadtrees
+  words N, hamming N    checksums of the counts of N words, and of N Hamming numbers
   qsort N, msort N, isort N, bsort N, qsort-traits N
                         sort N random integers, or those in FILE
 
@@ -73,6 +75,9 @@ pub fn parse() -> Result<Option<Options>, lexopt::Error> {
         (Program::Number(number), Some(size), None) => match number {
             Number::Fib | Number::FibWithCutoff if size > 92 => {
                 return Err("past fib 92 the result does not fit in 64 bits".into());
+            }
+            Number::Hamming if size > 80_000 => {
+                return Err("the limit is 80000 Hamming numbers, for 128 bits".into());
             }
             _ => Job::Number(number, size),
         },

@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use crate::heap::{Pool, Source};
+use crate::schedule::hold::Hold;
 use crate::sync::{Hint, Lock};
 use crate::wire::task::TaskList;
 use crate::{Error, Stats};
@@ -16,6 +17,11 @@ pub(crate) struct Arena {
     /// The lengths of `State::offered` and `State::shelved`.
     pub(crate) offered: Hint,
     pub(crate) shelved: Hint,
+    /// How many steps are held, and the bytes in use: see [`Hold`].
+    pub(crate) held: Hint,
+    pub(crate) used: Hint,
+    /// Non-zero once two workers' contexts have changed places.
+    pub(crate) swapped: Hint,
     /// How many more forks should go to other workers.
     pub(crate) demand: Hint,
 }
@@ -26,6 +32,7 @@ pub(crate) struct State {
     pub(crate) offered: TaskList,
     /// Tasks of the initial net and those that have made way, oldest first. They go after the offered.
     pub(crate) shelved: TaskList,
+    pub(crate) hold: Hold,
     pub(crate) error: Option<Error>,
     /// Whether part of the net has been lost to an error or a panic.
     pub(crate) broken: bool,
@@ -52,6 +59,7 @@ impl Arena {
             pool: Pool::new(source),
             offered: TaskList::new(),
             shelved: TaskList::new(),
+            hold: Hold::new(),
             error: None,
             broken: false,
             budget: 0,
@@ -66,6 +74,9 @@ impl Arena {
             stopped: Hint::default(),
             offered: Hint::default(),
             shelved: Hint::default(),
+            held: Hint::default(),
+            used: Hint::default(),
+            swapped: Hint::default(),
             demand: Hint::default(),
         }
     }

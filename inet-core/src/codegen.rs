@@ -32,6 +32,18 @@ pub fn supply<'n, P: Producer<'n>>(producer: P) -> Supply<'n, P::Value> {
     producer.into_supply(Private)
 }
 
+/// A function's result. Rust leaks a value that is being returned when a local's drop panics, so one
+/// that needs dropping goes in a cell, where the net will find it.
+#[inline(always)]
+pub fn result<'n, P: Producer<'n>>(net: &mut Context<'n>, producer: P) -> Returned<'n, P::Value> {
+    match supply(producer) {
+        Supply::Now(value) if core::mem::needs_drop::<P::Value>() => {
+            net.pos(value).map(Supply::Later)
+        }
+        supply => Ok(supply),
+    }
+}
+
 /// Where a pair would run, which decides what must be checked first.
 #[derive(Clone, Copy, Debug)]
 pub struct Place {

@@ -229,13 +229,19 @@ impl<'n> Context<'n> {
 
     #[inline(always)]
     pub(crate) fn alloc(&mut self, class: Class) -> Result<NonNull<()>, Stop> {
-        self.cache.alloc(class).ok_or_else(|| self.out_of_memory())
+        self.cache.alloc(class).map_or_else(|| self.refill(class), Ok)
     }
 
+    /// Allocates from an empty list. A step that grows the net past the mark polls at once, since
+    /// its blocks may be of any size.
     #[cold]
     #[inline(never)]
-    pub(crate) fn out_of_memory(&mut self) -> Stop {
-        self.halt(Error::OutOfMemory)
+    pub(crate) fn refill(&mut self, class: Class) -> Result<NonNull<()>, Stop> {
+        if self.cache.refill(class) == Some(true) && self.slice.renewable && self.has_grown() {
+            self.slice.is_over_mark = true;
+            self.slice.drain();
+        }
+        self.cache.alloc(class).ok_or_else(|| self.halt(Error::OutOfMemory))
     }
 
     #[cold]

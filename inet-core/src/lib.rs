@@ -25,6 +25,7 @@ mod port;
 pub mod raw;
 mod schedule;
 mod sync;
+mod until;
 mod value;
 mod wire;
 
@@ -38,6 +39,7 @@ pub use net::with_net;
 pub use net::{Net, with_net_in};
 pub use port::{Neg, Negative, Polarity, Port, Pos, Positive};
 pub use schedule::run::Executor;
+pub use until::Inputs;
 pub use value::{Duplicate, Host, Value};
 
 /// What it takes to write an [`Executor`].

@@ -1,6 +1,6 @@
 //! Lists of attributes, and their way in and out of a net.
 
-use crate::{Context, Duplicate, Error, Net, Pos, Stop, Value};
+use crate::{Context, Duplicate, Error, Inputs, Net, Pos, Stop, Value};
 use core::iter::FusedIterator;
 
 /// A list of attributes. Its tail is a port, so it can be consumed while it is still being made.
@@ -34,6 +34,13 @@ impl<'n, T: Send + 'n> Value<'n> for List<'n, T> {
                 drop(head);
                 net.erase(tail)
             }
+        }
+    }
+
+    #[inline]
+    fn visit_inputs<'a>(this: &'a Self, inputs: &mut Inputs<'a, 'n>) {
+        if let Self::Cons(_, tail) = this {
+            inputs.add(tail);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::arena::Arena;
 use crate::heap::Source;
-use crate::schedule::{run::Run, slice::Slice};
+use crate::schedule::{run::Run, slice::Bounds, slice::Slice};
 use crate::{Context, Error, Executor, Limits, Pos, Stats};
 use core::ops::{Deref, DerefMut};
 use core::{marker::PhantomData, mem::MaybeUninit, ptr::NonNull};
@@ -85,7 +85,7 @@ fn scope<'env, R>(
 
 impl<'n> Net<'n, '_> {
     pub(crate) fn new(arena: &'n Arena) -> Self {
-        let context = Context::new(arena, Slice::new(arena, false, None));
+        let context = Context::new(arena, Slice::new(arena, Bounds::default()));
         Self { context, memory_limit: Limits::DEFAULT_MAX_MEMORY, env: PhantomData }
     }
 
@@ -104,24 +104,103 @@ impl<'n> Net<'n, '_> {
         executor: &impl Executor,
         limits: Limits<'_>,
     ) -> Result<Stats, Error> {
+        self.reduce_for(executor, limits, None)
+    }
+
+    /// Like [`reduce`](Self::reduce), but stops once the value at `port` is complete: it has
+    /// arrived, and so have those at its own positive ports, at any depth. Each worker notices that
+    /// within 1,024 interactions. The rest of the net stays, and can be reduced later.
+    ///
+    /// This fails with [`Error::Unresolved`] if the net ends before that.
+    ///
+    /// ```
+    /// inets::inet! {
+    ///     agent From(out List<u64>) >< u64;
+    ///     From(ret) >< n => ret ~ Cons(n, rest), From(rest) ~ n + 1;
+    ///
+    ///     agent Take(out List<u64>, u64) >< List<u64>;
+    ///     Take(ret, 0) >< _ => ret ~ Nil;
+    ///     Take(ret, _) >< Nil => ret ~ Nil;
+    ///     Take(ret, n) >< Cons(x, xs) => ret ~ Cons(x, rest), Take(rest, n - 1) ~ xs;
+    ///
+    ///     net first(ret: out List<u64>, n: u64) { From(all) ~ 1, Take(ret, n) ~ all }
+    /// }
+    ///
+    /// # fn main() -> Result<(), inets::Error> {
+    /// let five: Vec<u64> = inets::with_net(|net| {
+    ///     let list = first(net, 5)?;
+    ///     net.reduce_until(&inets::Seq::new(), &list)?;
+    ///     net.read_list(list).collect()
+    /// })?;
+    /// assert_eq!(five, [1, 2, 3, 4, 5]);
+    /// # Ok(()) }
+    /// ```
+    #[cfg(feature = "alloc")]
+    pub fn reduce_until<T: crate::Value<'n>>(
+        &mut self,
+        executor: &impl Executor,
+        port: &Pos<'n, T>,
+    ) -> Result<Stats, Error> {
+        self.reduce_until_with(executor, port, Limits::new())
+    }
+
+    /// Like [`reduce_until`](Self::reduce_until), within `limits`.
+    ///
+    /// ```
+    /// use inets::{Error, Limits, Seq};
+    ///
+    /// inets::with_net(|net| {
+    ///     let list = net.list(0..100)?;
+    ///     let (a, _b) = net.duplicate(list)?;
+    ///     let stopped = net.reduce_until_with(&Seq::new(), &a, Limits::new().max_interactions(10));
+    ///     assert!(matches!(stopped, Err(Error::BudgetSpent)));
+    ///     net.reduce_until(&Seq::new(), &a)
+    /// })?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    #[cfg(feature = "alloc")]
+    pub fn reduce_until_with<T: crate::Value<'n>>(
+        &mut self,
+        executor: &impl Executor,
+        port: &Pos<'n, T>,
+        limits: Limits<'_>,
+    ) -> Result<Stats, Error> {
+        let watch = crate::until::Watch::new(self.context.arena, port);
+        match self.reduce_for(executor, limits, Some(&|| watch.is_complete())) {
+            Err(error) if !error.is_resumable() => Err(error),
+            _ if watch.is_complete() => Ok(self.stats()),
+            outcome => outcome.and(Err(Error::Unresolved)),
+        }
+    }
+
+    /// A run whose `goal` is reached ends as if it were cancelled.
+    fn reduce_for(
+        &mut self,
+        executor: &impl Executor,
+        limits: Limits<'_>,
+        goal: Option<&dyn Fn() -> bool>,
+    ) -> Result<Stats, Error> {
         let Context { arena, cache, .. } = &mut self.context;
         let arena = *arena;
         arena.with(|state| {
-            cache.release(&mut state.pool);
+            cache.release(state);
             state.pool.limit = limits.memory.unwrap_or(self.memory_limit);
             state.budget = limits.interactions.unwrap_or(0);
         });
         self.context.shelve();
+        let bounds =
+            Bounds { budgeted: limits.interactions.is_some(), cancel: limits.cancel, goal };
         let outcome = loop {
-            let mut refused = false;
-            if !arena.with(|state| state.broken || !state.has_tasks()) {
-                arena.stopped.set(0);
-                let budgeted = limits.interactions.is_some();
-                refused = !Run::conduct(executor, arena, budgeted, limits.cancel);
-            }
+            let has_work = arena.with(|state| {
+                state.come_to_rest(arena);
+                !state.broken && state.has_tasks()
+            });
+            arena.stopped.set(0);
+            let refused = has_work && !Run::conduct(executor, arena, bounds);
             match verdict(arena) {
                 // One worker found the budget empty while another still held some of it.
                 Err(Error::BudgetSpent) if !refused && arena.with(|state| state.budget != 0) => {}
+                Ok(()) if arena.held.get() != 0 => {}
                 outcome => break outcome,
             }
         };
@@ -162,7 +241,8 @@ fn verdict(arena: &Arena) -> Result<(), Error> {
     match error {
         _ if broken => Err(error.unwrap_or(Error::Broken)),
         _ if lost => Err(Error::Executor("it dropped a task or leaked a worker".into())),
-        _ if finished => Ok(()),
+        None if finished => Ok(()),
+        _ if finished && arena.held.get() == 0 => Ok(()),
         Some(pause) => Err(pause),
         None => Err(Error::Executor("it returned while `Run::take` still had tasks".into())),
     }

@@ -7,6 +7,7 @@
 
 pub use crate::heap::Class;
 pub use crate::schedule::slice::Call;
+pub use crate::sync::Contention;
 use crate::sync::{AtomicPtr, retire};
 pub use crate::wire::outbox::Second;
 use crate::wire::task::Ready;
@@ -24,10 +25,22 @@ pub const fn class(bytes: usize) -> Option<Class> {
     }
 }
 
-/// An uninitialised block.
+/// An uninitialised block, unless its list is empty.
 #[inline(always)]
+pub fn try_alloc(net: &mut Context<'_>, class: Class) -> Option<NonNull<()>> {
+    net.cache.alloc(class)
+}
+
+/// An uninitialised block. Afterwards the step may be [past the mark](is_over_mark).
+#[inline]
 pub fn alloc(net: &mut Context<'_>, class: Class) -> Result<NonNull<()>, Stop> {
     net.alloc(class)
+}
+
+/// Whether the step should [look up](look_up) at once.
+#[inline]
+pub fn is_over_mark(net: &Context<'_>) -> bool {
+    net.slice.is_over_mark
 }
 
 /// Frees a block.
@@ -150,13 +163,20 @@ pub fn is_stopped(net: &Context<'_>) -> bool {
 
 /// Publishes, looks at the limits and the other workers, and says what the step should do.
 pub fn look_up(net: &mut Context<'_>) -> Call {
-    net.look_up()
+    net.cache.trim();
+    let call = net.look_up();
+    if net.is_running() { call } else { Call::End }
 }
 
-/// Counts an agent that has to wait. True if the step is unfolding the net ahead of its input, and
-/// should end.
-pub fn waited(net: &mut Context<'_>) -> bool {
-    net.unfolds()
+/// Whether the step has taken more memory than it has freed.
+pub fn has_grown(net: &Context<'_>) -> bool {
+    net.has_grown()
+}
+
+/// Sets the interactions of a turn, for a caller that finds turns costly.
+#[inline]
+pub fn set_turn(net: &mut Context<'_>, interactions: u64) {
+    net.slice.turn.length = interactions;
 }
 
 /// Puts the tasks that this step leaves behind all others.
@@ -179,7 +199,7 @@ pub fn stack_pointer() -> usize {
 /// The bytes of the thread's own stack that rules may nest in.
 pub const STACK_ALLOWANCE: usize = crate::schedule::stack::ALLOWANCE;
 
-/// Leaves a task behind all others, for any worker, while this step goes on.
+/// Leaves a task for any worker while this step goes on. It is held if the step is past the mark.
 ///
 /// # Safety
 /// As for [`queue`].

@@ -30,6 +30,39 @@ pub(crate) fn retire(word: &mut AtomicPtr<()>) {
     let _ = word;
 }
 
+/// What would limit a run on many cores. It is counted only when built with `--cfg inet_count`.
+#[derive(Clone, Copy, Debug)]
+pub enum Contention {
+    /// A lock was taken.
+    Lock,
+    /// A word was written that every worker reads.
+    SharedWrite,
+    /// One end of a name arrived with an atomic swap, which involves two workers at most.
+    Swap,
+}
+
+#[cfg(inet_count)]
+static COUNTS: [AtomicUsize; 3] = [const { AtomicUsize::new(0) }; 3];
+
+impl Contention {
+    /// Counts one.
+    #[inline(always)]
+    pub fn note(self) {
+        // ORDERING: a count carries no other data.
+        #[cfg(inet_count)]
+        COUNTS[self as usize].fetch_add(1, Relaxed);
+    }
+
+    /// The count since the last call, unless nothing is counted.
+    pub fn take(self) -> Option<usize> {
+        // ORDERING: as in `note`.
+        #[cfg(inet_count)]
+        return Some(COUNTS[self as usize].swap(0, Relaxed));
+        #[cfg(not(inet_count))]
+        None
+    }
+}
+
 /// A number that steers scheduling. It guards no data, and a stale value costs only time.
 #[derive(Debug, Default)]
 #[cfg_attr(not(target_os = "none"), repr(align(64)))]
@@ -44,8 +77,11 @@ impl Hint {
 
     #[inline]
     pub(crate) fn set(&self, value: usize) {
-        // ORDERING: as in `get`.
-        self.0.store(value, Relaxed);
+        // ORDERING: as in `get`. A store that changes nothing would still take the line from others.
+        if self.get() != value {
+            Contention::SharedWrite.note();
+            self.0.store(value, Relaxed);
+        }
     }
 }
 
@@ -84,6 +120,7 @@ impl<T> Lock<T> {
 
     #[cfg(all(target_has_atomic = "ptr", not(loom)))]
     fn acquire(&self) -> impl Sized {
+        Contention::Lock.note();
         let mut tries = 0;
         loop {
             if let Some(guard) = self.mutex.try_lock() {

@@ -1,6 +1,6 @@
 //! Value types: the producers.
 
-use crate::{Context, Stop};
+use crate::{Context, Inputs, Stop};
 
 /// A value type. Its values are the positive agents, or producers: one for each variant.
 ///
@@ -36,6 +36,34 @@ pub trait Value<'n>: Send + Sized + 'n {
     fn erase(self, net: &mut Context<'n>) -> Result<(), Stop> {
         let _ = net;
         Ok(())
+    }
+
+    /// Adds each of its positive ports to `inputs`, so that `Net::reduce_until` can tell when it is
+    /// complete. By default it has none. `inet!` writes this for the types that it declares.
+    ///
+    /// ```
+    /// use inets::{Inputs, Pos, Seq, Value};
+    ///
+    /// struct Boxed<'n>(Pos<'n, u32>);
+    ///
+    /// impl<'n> Value<'n> for Boxed<'n> {
+    ///     fn visit_inputs<'a>(this: &'a Self, inputs: &mut Inputs<'a, 'n>) {
+    ///         inputs.add(&this.0);
+    ///     }
+    /// }
+    ///
+    /// inets::with_net(|net| {
+    ///     let (inner, end) = net.name()?;
+    ///     let boxed = net.pos(Boxed(inner))?;
+    ///     assert!(net.reduce_until(&Seq::new(), &boxed).is_err());
+    ///     net.link(7, end)?;
+    ///     net.reduce_until(&Seq::new(), &boxed)
+    /// })?;
+    /// # Ok::<(), inets::Error>(())
+    /// ```
+    #[inline]
+    fn visit_inputs<'a>(this: &'a Self, inputs: &mut Inputs<'a, 'n>) {
+        let _ = (this, inputs);
     }
 }
 

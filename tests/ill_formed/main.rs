@@ -1,7 +1,9 @@
-//! Programs that must not compile, with the compiler's messages pinned. After a change of compiler,
-//! review them again with `TRYBUILD=overwrite cargo test --test ill_formed`.
+//! Programs that must not compile, each for its own reason.
+
+#[path = "../refusals/mod.rs"]
+mod refusals;
 
 #[test]
 fn ill_formed_nets_and_unsound_executors_do_not_compile() {
-    trybuild::TestCases::new().compile_fail("tests/ill_formed/cases/*.rs");
+    refusals::check("tests/ill_formed/cases");
 }

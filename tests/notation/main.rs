@@ -3,10 +3,12 @@
 
 mod features;
 mod modules;
+#[path = "../refusals/mod.rs"]
+mod refusals;
 
 #[test]
 fn each_mistake_gives_one_error_on_its_own_token() {
-    trybuild::TestCases::new().compile_fail("tests/notation/errors/*.rs");
+    refusals::check("tests/notation/errors");
 }
 
 /// Builds a net with one output, reduces it, and reads it. Gives the interactions too.

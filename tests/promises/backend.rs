@@ -1,6 +1,6 @@
 //! The shipped executors behind one type.
 
-use inets::{Error, FixedSeq, Limits, Net, Rayon, Seq, Stats, Threads};
+use inets::{Error, FixedSeq, Limits, Net, Pos, Rayon, Seq, Stats, Threads, Value};
 
 #[derive(Debug)]
 pub enum Backend {
@@ -29,6 +29,20 @@ impl Backend {
 
     pub fn reduce(&self, net: &mut Net<'_, '_>) -> Result<Stats, Error> {
         self.reduce_with(net, Limits::new())
+    }
+
+    pub fn reduce_until_with<'n, T: Value<'n>>(
+        &self,
+        net: &mut Net<'n, '_>,
+        port: &Pos<'n, T>,
+        limits: Limits<'_>,
+    ) -> Result<Stats, Error> {
+        match self {
+            Self::Seq => net.reduce_until_with(&Seq::new(), port, limits),
+            Self::Fixed => net.reduce_until_with(&FixedSeq::<2048>::new(), port, limits),
+            Self::Threads(pool) => net.reduce_until_with(pool, port, limits),
+            Self::Rayon(pool) => net.reduce_until_with(pool, port, limits),
+        }
     }
 
     pub fn reduce_with(&self, net: &mut Net<'_, '_>, limits: Limits<'_>) -> Result<Stats, Error> {

@@ -109,6 +109,22 @@ fn one_that_hides_a_panic_in_its_queue_is_blamed() {
 }
 
 #[test]
+fn one_that_keeps_a_task_and_then_panics_loses_nothing_unnoticed() {
+    let outcome = attempt(|run| {
+        let (mut tasks, mut panics) = (Vec::new(), true);
+        while let Some(task) = tasks.pop().or_else(|| run.take()) {
+            let keep = |task| {
+                tasks.push(task);
+                if std::mem::take(&mut panics) { plant_panic() } else { Ok(()) }
+            };
+            catch_planted(|| run.worker().step_once(task, &mut Queue(keep)));
+        }
+        Ok(())
+    });
+    assert!(matches!(outcome, Err(Error::Broken)), "{outcome:?}");
+}
+
+#[test]
 fn one_that_hides_a_rules_panic_gives_an_error() {
     let executor = Rogue(|run: &Run<'_, Atomic>| {
         let mut worker = run.worker();

@@ -15,6 +15,7 @@ mod programs;
 #[cfg(inet_sanitize)]
 mod sanitizer;
 mod scaling;
+mod scheduling;
 mod soundness;
 mod streaming;
 mod stress;

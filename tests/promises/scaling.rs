@@ -20,15 +20,15 @@ fn sort(backend: &Backend, sort: Sort, length: u32) -> Stats {
 #[test]
 fn sorting_takes_linear_memory_and_n_log_n_interactions() {
     for backend in [Backend::Seq].into_iter().chain(Backend::parallel(2)) {
-        // If one thread lags, the other can expand the whole recursion into waiting agents.
-        let per_element = if matches!(backend, Backend::Seq) { 64 } else { 512 };
+        // A cell takes 24 bytes.
+        let per_element = if matches!(backend, Backend::Seq) { 32 } else { 2 * 32 };
         for program in [Sort::Quick, Sort::Merge] {
             for length in size([1500, 15_000], [260_000, 2_600_000]) {
                 let Stats { peak_memory, interactions, .. } = sort(&backend, program, length);
                 println!(
                     "{program:?} {length} on {backend:?}: {peak_memory} bytes, {interactions}"
                 );
-                assert!(peak_memory < (256 << 10) + per_element * length as usize);
+                assert!(peak_memory < (512 << 10) + per_element * length as usize);
                 assert!(interactions < 4 * u64::from(length) * u64::from(length.ilog2()));
             }
         }

@@ -230,3 +230,114 @@ fn ports_in_shared_memory_meet_if_published_and_lose_no_attribute_if_not() {
         }
     }
 }
+
+/// One rule takes its context out of the reference, and lets a second worker run on its thread. That
+/// one's rule exchanges contexts with it, and ends, as does its queue.
+#[test]
+fn contexts_that_change_places_end_the_run() {
+    use send_wrapper::SendWrapper;
+
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    let (started, ended) = (Arc::new(Barrier::new(2)), Arc::new(Barrier::new(2)));
+    let barriers = [started.clone(), ended.clone()];
+    pool.spawn(move || barriers.iter().for_each(|barrier| _ = barrier.wait()));
+    started.wait();
+    let outcome = pool.install(|| {
+        with_net(|net| {
+            let slot = Arc::new(Mutex::new(None));
+            let other = slot.clone();
+            start(net, move |net| {
+                replace_with::replace_with_or_abort(net, |mine| {
+                    *slot.lock().unwrap() = Some(SendWrapper::new(mine));
+                    rayon::yield_now();
+                    slot.lock().unwrap().take().unwrap().take()
+                });
+                let (from, to) = net.name()?;
+                net.link(from, rule(|_: u64, _| Ok(())))?;
+                net.link(1, to)?;
+                net.publish();
+                fib(net, 20).map(drop)
+            })?;
+            start(net, move |net| {
+                std::mem::swap(net, &mut **other.lock().unwrap().as_mut().unwrap());
+                Ok(())
+            })?;
+            net.reduce(&Rayon::new())
+        })
+    });
+    ended.wait();
+    assert!(outcome.unwrap_err().to_string().contains("exchanged its `Context`"));
+}
+
+#[test]
+fn a_page_aligned_attribute_can_be_reduced_or_left() {
+    #[repr(align(4096))]
+    struct Page(Arc<()>, [u8; 4096]);
+
+    impl Drop for Page {
+        #[inline(never)]
+        fn drop(&mut self) {
+            assert_eq!((std::ptr::from_ref(self).addr() % 4096, self.1[4095]), (0, 7));
+            std::hint::black_box(&self.0);
+        }
+    }
+
+    let attribute = Arc::new(());
+    for reduces in [false, true] {
+        with_net(|net| {
+            let page = || Host(Page(attribute.clone(), [7; 4096]));
+            let (held, (late, to)) = (page(), net.name()?);
+            let _left = net.pos(page())?;
+            net.erase(page())?;
+            net.link(late, rule(move |_: Host<Page>, net| net.erase(held)))?;
+            net.link(page(), to)?;
+            if reduces { net.reduce(&inets::Seq::new()).map(drop) } else { Ok(()) }
+        })
+        .unwrap();
+        assert_eq!(Arc::strong_count(&attribute), 1);
+    }
+}
+
+struct Bomb;
+
+impl Drop for Bomb {
+    fn drop(&mut self) {
+        plant_panic()
+    }
+}
+
+inets::inet! {
+    agent Pass(out Host<Arc<()>>, Bomb) >< Host<Arc<()>>;
+    Pass(ret, _) >< x => ret ~ x;
+
+    agent Sink() >< Host<Arc<()>>;
+    Sink() >< _ => ;
+
+    agent Call(Bomb) >< Host<Arc<()>>;
+    Call(bomb) >< x => Pass(y, bomb) ~ x, Sink() ~ y;
+
+    agent Jump(Option<Bomb>) >< Host<Arc<()>>;
+    Jump(_unused) >< x => Land() ~ x;
+
+    agent Land() >< Host<Arc<()>>;
+    Land() >< x => Jump(None) ~ x;
+}
+
+#[test]
+fn a_value_on_its_way_out_of_a_rule_is_dropped_when_another_drop_panics() {
+    for is_returned in [true, false] {
+        let attribute = Arc::new(());
+        let outcome = catch_planted(|| {
+            with_net(|net| {
+                let value = Host(attribute.clone());
+                if is_returned {
+                    net.link(value, Call(Bomb))?
+                } else {
+                    net.link(value, Jump(Some(Bomb)))?
+                }
+                net.reduce(&inets::Seq::new())
+            })
+        });
+        assert_eq!((outcome.is_none(), Arc::strong_count(&attribute)), (true, 1));
+    }
+}

@@ -1,16 +1,20 @@
 //! The programs that the example, the tests and the benchmarks share.
 
 pub mod ack;
+pub mod bitonic;
 pub mod bsort;
 pub mod fib;
+pub mod hamming;
 pub mod isort;
 pub mod lambda;
 pub mod msort;
 pub mod nqueens;
 pub mod qsort;
 pub mod qsort_traits;
+pub mod quad;
+pub mod words;
 
-use inets::{Context, Error, Executor, List, Pos, Stats, Stop};
+use inets::{Context, Error, Executor, List, Net, Pos, Stats, Stop};
 
 /// A list of integers in a net.
 pub type Integers<'n> = Pos<'n, List<'n, i64>>;
@@ -33,6 +37,10 @@ pub enum Number {
     Ack,
     Queens,
     Lambda,
+    Bitonic,
+    Quad,
+    Words,
+    Hamming,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,12 +50,16 @@ pub enum Program {
 }
 
 /// Every program, by name.
-pub const PROGRAMS: [(&str, Program); 10] = [
+pub const PROGRAMS: [(&str, Program); 14] = [
     ("fib", Program::Number(Number::Fib)),
     ("fib-cutoff", Program::Number(Number::FibWithCutoff)),
     ("ack", Program::Number(Number::Ack)),
     ("nqueens", Program::Number(Number::Queens)),
     ("lambda", Program::Number(Number::Lambda)),
+    ("bitonic", Program::Number(Number::Bitonic)),
+    ("quad", Program::Number(Number::Quad)),
+    ("words", Program::Number(Number::Words)),
+    ("hamming", Program::Number(Number::Hamming)),
     ("qsort", Program::Sort(Sort::Quick)),
     ("qsort-traits", Program::Sort(Sort::QuickByTraits)),
     ("msort", Program::Sort(Sort::Merge)),
@@ -104,15 +116,41 @@ impl Number {
                         .reduce(executor)
                         .and_then(|stats| Ok((net.read(count)? as u64, stats)));
                 }
-                Self::Lambda => {
-                    let power = lambda::power_of_two(net, size)?;
-                    return net.reduce(executor).and_then(|stats| Ok((net.read(power)?, stats)));
+                Self::Lambda => return finish(lambda::power_of_two(net, size)?, net, executor),
+                Self::Bitonic => return finish(bitonic::bitonic(net, size)?, net, executor),
+                Self::Quad => return finish(quad::quad(net, size)?, net, executor),
+                Self::Words => {
+                    let words = net.list((0..size.into()).map(words::word))?;
+                    let counts = words::words(net, words)?;
+                    let stats = net.reduce(executor)?;
+                    let counts = net.read_list(counts).map(|entry| Ok(entry?.1.into()));
+                    return Ok((checksum(counts)?, stats));
+                }
+                Self::Hamming => {
+                    let numbers = hamming::hamming(net, size.max(1).into())?;
+                    let stats = net.reduce(executor)?;
+                    let numbers = net.read_list(numbers).map(|number| Ok(number? as u64));
+                    return Ok((checksum(numbers)?, stats));
                 }
             };
             let stats = net.reduce(executor)?;
             Ok((net.read(number)?.unsigned_abs(), stats))
         })
     }
+}
+
+fn finish<'n>(
+    number: Pos<'n, u64>,
+    net: &mut Net<'n, '_>,
+    executor: &impl Executor,
+) -> Result<(u64, Stats), Error> {
+    let stats = net.reduce(executor)?;
+    Ok((net.read(number)?, stats))
+}
+
+/// A number that depends on each of these, and on their order.
+pub fn checksum(mut numbers: impl Iterator<Item = Result<u64, Error>>) -> Result<u64, Error> {
+    numbers.try_fold(0_u64, |sum, number| Ok(sum.wrapping_mul(31).wrapping_add(number?)))
 }
 
 /// The same `length` random integers every time. They are below 10,000, as in Inpla's programs,

@@ -40,7 +40,7 @@ fn the_examples_give_their_known_results() {
         ("records", "N=40", "37600"),
         ("bitonic", "D=8", "998722"),
         ("matrix", "D=6", "40070"),
-        ("closures", "N=1", "15278"),
+        ("closures", "N=1", "7407"),
         ("search", "N=600", "2"),
         ("bsort", "N=400", "Sorted(400)"),
         ("isort", "N=700", "Sorted(700)"),

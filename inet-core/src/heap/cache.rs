@@ -6,8 +6,8 @@
 
 use super::pool::Blocks;
 use super::sanitizer::{self, Quarantine};
-use super::{Class, Free, Pool, chunk::Chunk};
-use crate::arena::Arena;
+use super::{Class, Free, chunk::Chunk};
+use crate::arena::{Arena, State};
 use core::{mem, ptr, ptr::NonNull};
 
 #[derive(Clone, Copy)]
@@ -27,13 +27,12 @@ impl FreeList {
 pub(crate) struct Cache<'n> {
     lists: [FreeList; Class::COUNT],
     arena: &'n Arena,
-    /// Bytes that this worker has taken and not freed since the scheduler last reset this, counted
-    /// in whole batches.
-    pub(crate) growth: usize,
-    /// The same, but below zero if it has freed more.
-    pub(crate) balance: isize,
-    /// [`Pool::allowance`], when this worker last went to the pool.
-    pub(crate) allowance: usize,
+    /// Bytes that this worker has taken less those it has freed, leaving out what the rooms count.
+    pub(crate) bytes: isize,
+    /// What the rooms counted when they were last looked at.
+    in_rooms: isize,
+    /// The sum of those two that the arena knows of.
+    reported: isize,
     quarantine: Quarantine,
 }
 
@@ -41,7 +40,7 @@ impl<'n> Cache<'n> {
     #[inline]
     pub(crate) fn new(arena: &'n Arena) -> Self {
         let (lists, quarantine) = ([FreeList::EMPTY; Class::COUNT], Quarantine::default());
-        Self { lists, arena, growth: 0, balance: 0, allowance: usize::MAX, quarantine }
+        Self { lists, arena, bytes: 0, in_rooms: 0, reported: 0, quarantine }
     }
 
     /// Where the `head` and the `room` of a class's list lie in the cache.
@@ -50,13 +49,10 @@ impl<'n> Cache<'n> {
         [list + mem::offset_of!(FreeList, head), list + mem::offset_of!(FreeList, room)]
     }
 
-    /// An uninitialised block, or none if memory has run out.
+    /// An uninitialised block, or none if the list needs a [refill](Self::refill).
     #[inline(always)]
     pub(crate) fn alloc(&mut self, class: Class) -> Option<NonNull<()>> {
-        let block = match NonNull::new(self.lists[class.index()].head) {
-            Some(block) => block,
-            None => self.refill(class)?,
-        };
+        let block = NonNull::new(self.lists[class.index()].head)?;
         let list = &mut self.lists[class.index()];
         sanitizer::show(block.as_ptr(), class.size());
         // SAFETY: a block on a free list holds its link.
@@ -91,68 +87,91 @@ impl<'n> Cache<'n> {
         }
     }
 
-    #[cold]
-    #[inline(never)]
-    fn set_aside(&mut self, class: Class) {
-        let list = &mut self.lists[class.index()];
-        let full =
-            FreeList { head: ptr::null_mut(), aside: list.head, room: class.batch() as isize + 1 };
-        let FreeList { aside: surplus, room, .. } = mem::replace(list, full);
-        let freed = (class.batch() + room.unsigned_abs()) * class.size();
-        self.growth = self.growth.saturating_sub(freed);
-        self.balance = self.balance.saturating_sub_unsigned(freed);
-        if !surplus.is_null() {
-            // SAFETY: `surplus` is a free list of this class, and no longer in the cache.
-            self.arena.with(|state| unsafe { state.pool.give(class, surplus) });
-        }
+    /// Gives a list a new room, and keeps count of what the old one says was taken.
+    fn set_room(&mut self, class: Class, room: usize) {
+        let old = mem::replace(&mut self.lists[class.index()].room, room as isize);
+        self.bytes = self.bytes.wrapping_add((old - room as isize) * class.size() as isize);
+    }
+
+    /// The bytes that this worker has taken, less those that it has freed.
+    pub(crate) fn count_exactly(&mut self) -> isize {
+        let taken = |(class, list): (u8, &FreeList)| (list.room - 1) * Class(class).size() as isize;
+        self.in_rooms = (0..).zip(&self.lists).map(taken).sum();
+        self.bytes.wrapping_add(self.in_rooms)
+    }
+
+    /// Tells the arena what has been taken, and says whether use is past the mark.
+    pub(crate) fn report(&mut self, state: &mut State) -> bool {
+        let bytes = self.bytes.wrapping_add(self.in_rooms);
+        state.report(self.arena, bytes.wrapping_sub(mem::replace(&mut self.reported, bytes)))
     }
 
     #[cold]
     #[inline(never)]
-    fn refill(&mut self, class: Class) -> Option<NonNull<Free>> {
+    fn set_aside(&mut self, class: Class) {
+        self.set_room(class, class.batch() + 1);
         let list = &mut self.lists[class.index()];
-        let mut head = mem::replace(&mut list.aside, ptr::null_mut());
+        let surplus = mem::replace(&mut list.aside, mem::take(&mut list.head));
+        if !surplus.is_null() {
+            self.arena.with(|state| {
+                // SAFETY: `surplus` is a free list of this class, and no longer in the cache.
+                unsafe { state.pool.give(class, surplus) };
+                self.report(state);
+            });
+        }
+    }
+
+    /// Fills an empty list, and says whether that has found use past the mark. `None` if memory has
+    /// run out.
+    #[inline]
+    pub(crate) fn refill(&mut self, class: Class) -> Option<bool> {
+        let mut head = mem::take(&mut self.lists[class.index()].aside);
         // A batch that a leaving worker gave back may be short. Counting it as full only sets it
         // aside early.
-        let mut length = class.batch();
+        self.set_room(class, 1);
+        let mut is_over = false;
         if head.is_null() {
             let refill;
-            (refill, self.allowance) =
-                self.arena.with(|state| (state.pool.take(class), state.pool.allowance()));
+            (refill, is_over) =
+                self.arena.with(|state| (state.pool.take(class), self.report(state)));
             head = match refill?.0 {
                 Blocks::Used(batch) => batch,
                 Blocks::New(chunk, count) => {
-                    length = count;
+                    self.set_room(class, class.batch() + 1 - count);
                     // SAFETY: the pool has just made this chunk for us.
                     unsafe { Chunk::format(chunk, class, count) }
                 }
             };
         }
-        self.growth = self.growth.saturating_add(length * class.size());
-        (list.head, list.room) = (head, (class.batch() + 1 - length) as isize);
-        self.balance = self.balance.saturating_add_unsigned(length * class.size());
-        NonNull::new(head)
+        self.lists[class.index()].head = head;
+        Some(is_over)
     }
 
-    /// Gives every free block to `pool`, which is this net's.
-    pub(crate) fn release(&mut self, pool: &mut Pool) {
+    /// Gives every free block to the pool of `state`, which is this net's.
+    pub(crate) fn release(&mut self, state: &mut State) {
         while let Some((block, class)) = self.quarantine.discharge() {
             let block = block.cast::<Free>().as_ptr();
+            self.bytes -= class.size() as isize;
             // SAFETY: the block is free and of this class, so it makes a list of one.
             unsafe {
                 (*block).next = ptr::null_mut();
                 sanitizer::hide(block, class.size());
-                pool.give(class, block);
+                state.pool.give(class, block);
             }
         }
-        for (index, list) in self.lists.iter_mut().enumerate() {
-            let FreeList { head, aside, .. } = mem::replace(list, FreeList::EMPTY);
-            for batch in [aside, head] {
-                if !batch.is_null() {
-                    // SAFETY: `batch` is a free list of this class, and no longer in the cache.
-                    unsafe { pool.give(Class(index as u8), batch) };
-                }
+        for class in (0..Class::COUNT as u8).map(Class) {
+            let FreeList { head, aside, room } = self.lists[class.index()];
+            if room == 1 && head.is_null() && aside.is_null() {
+                continue;
+            }
+            self.set_room(class, 1);
+            self.lists[class.index()] = FreeList::EMPTY;
+            for batch in [aside, head].into_iter().filter(|batch| !batch.is_null()) {
+                // SAFETY: `batch` is a free list of this class, and no longer in the cache.
+                unsafe { state.pool.give(class, batch) };
             }
         }
+        self.in_rooms = 0;
+        self.report(state);
     }
 }

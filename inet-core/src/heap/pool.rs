@@ -4,9 +4,6 @@ use super::{Class, Free, chunk::Chunk, sanitizer};
 use crate::Limits;
 use core::{alloc::Layout, ptr, ptr::NonNull};
 
-/// The lead that a producer may always have: about what a shared cache holds.
-const LEAD: usize = if usize::BITS > 23 { 8 << 20 } else { usize::MAX };
-
 /// Where chunks come from.
 pub(crate) enum Source {
     /// What is left of the caller's buffer, which outlives the pool.
@@ -93,13 +90,8 @@ impl Pool {
         Some(Refill(Blocks::Used(batch)))
     }
 
-    /// How far a task may run ahead of its consumers, in bytes. It rises with the heap, since a net
-    /// that keeps its data gains nothing from being interrupted, and falls near the limit.
-    pub(super) fn allowance(&self) -> usize {
-        (self.size / 2).max(LEAD).min(self.room(1) / 8)
-    }
-
-    fn room(&self, align: usize) -> usize {
+    /// The most bytes by which the heap can still grow.
+    pub(crate) fn room(&self, align: usize) -> usize {
         self.limit.saturating_sub(self.size).min(self.source.room(align))
     }
 

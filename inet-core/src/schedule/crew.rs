@@ -9,7 +9,7 @@
 
 use super::run::{Atomic, Run, Spawn, Task};
 use crate::Error;
-use crate::sync::{Hint, POLLS, relax};
+use crate::sync::{Contention, Hint, POLLS, relax};
 use alloc::collections::VecDeque;
 use core::num::NonZeroUsize;
 use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
@@ -114,6 +114,7 @@ impl<'a, 'r> Crew<'a, 'r> {
         let mut worker = None;
         while let Some(first) = self.run.take().or_else(|| self.await_task()) {
             let worker = worker.get_or_insert_with(|| self.run.worker());
+            Contention::SharedWrite.note();
             self.busy.fetch_add(1, SeqCst);
             let mut next = Some(first);
             while let Some(task) = next {
@@ -124,6 +125,7 @@ impl<'a, 'r> Crew<'a, 'r> {
                 }
                 next = member.tasks.pop_back().or_else(|| self.run.take());
             }
+            Contention::SharedWrite.note();
             self.busy.fetch_sub(1, SeqCst);
         }
     }
@@ -154,6 +156,7 @@ impl<'a, 'r> Crew<'a, 'r> {
             relax(&mut tries);
         }
         self.run.request_tasks();
+        Contention::SharedWrite.note();
         self.members.fetch_sub(1, SeqCst);
         let task = self.run.take()?;
         self.members.fetch_add(1, SeqCst);
@@ -200,6 +203,7 @@ impl Member<'_, '_, '_> {
             {
                 return;
             }
+            Contention::SharedWrite.note();
             if crew.members.compare_exchange(members, members + 1, SeqCst, SeqCst).is_ok() {
                 (self.recruit)();
             }

@@ -2,7 +2,9 @@
 
 #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
 pub(crate) mod crew;
+pub(crate) mod hold;
 pub(crate) mod run;
 pub(crate) mod slice;
 pub(crate) mod stack;
+mod turn;
 pub(crate) mod worker;

@@ -1,12 +1,12 @@
 //! The contract between the core and an executor.
 
-use super::worker::Worker;
+use super::{slice::Bounds, worker::Worker};
 use crate::Error;
 use crate::arena::Arena;
 use crate::port::Brand;
 use crate::sealed::Sealed;
 use crate::wire::task::Ready;
-use core::{fmt, marker::PhantomData, sync::atomic::AtomicBool};
+use core::{fmt, marker::PhantomData};
 
 /// Decides where and in which order active pairs are reduced.
 ///
@@ -58,6 +58,9 @@ pub trait Executor {
     /// That is all there is to stopping early, too: once a run has stopped, `step` keeps its task
     /// for later and `take` gives nothing. Return an error only for the executor's own faults, and
     /// let a rule's panic through once every worker has finished.
+    ///
+    /// One reduction may call this many times, since the core holds back tasks that grow the net
+    /// until the others have ended.
     fn execute(&self, run: &Run<'_, Self::Cells>) -> Result<(), Error>;
 }
 
@@ -136,15 +139,15 @@ pub trait Spawn<'r> {
 /// One reduction of a net, as its executor sees it. See [`Executor`] for an example.
 pub struct Run<'r, C: Cells> {
     pub(super) arena: &'r Arena,
-    pub(super) budgeted: bool,
-    pub(super) cancel: Option<&'r AtomicBool>,
+    pub(super) bounds: Bounds<'r>,
     marker: PhantomData<(Brand<'r>, C)>,
 }
 
 #[cfg(target_has_atomic = "ptr")]
 #[allow(unsafe_code)]
 // SAFETY: while a `Run<Atomic>` exists its arena is parallel, so the shared state is behind the
-// lock and public cells are resolved by atomic swap. All agents in the net are `Send`.
+// lock and public cells are resolved by atomic swap. All agents in the net are `Send`, and the goal
+// of its bounds takes that kind of lock too.
 unsafe impl Sync for Run<'_, Atomic> {}
 
 /// Forks that one request turns into tasks: enough to keep a worker busy on slow rules, and few
@@ -157,8 +160,7 @@ impl<'r, C: Cells> Run<'r, C> {
     pub(crate) fn conduct(
         executor: &impl Executor<Cells = C>,
         arena: &'r Arena,
-        budgeted: bool,
-        cancel: Option<&'r AtomicBool>,
+        bounds: Bounds<'r>,
     ) -> bool {
         struct End<'a>(&'a Arena, Option<Error>);
         impl Drop for End<'_> {
@@ -175,7 +177,7 @@ impl<'r, C: Cells> Run<'r, C> {
         // SAFETY: the caller borrows the net mutably, so this is its only run.
         unsafe { arena.set_parallel(C::PARALLEL) };
         let mut end = End(arena, Some(Error::Broken));
-        end.1 = executor.execute(&Run { arena, budgeted, cancel, marker: PhantomData }).err();
+        end.1 = executor.execute(&Run { arena, bounds, marker: PhantomData }).err();
         end.1.is_none()
     }
 

@@ -4,7 +4,7 @@
 //! if nothing needs attention it refuels and carries on. Otherwise the slice ends: each remaining
 //! pair on the native stack becomes a task.
 
-use super::{run::Spawn, run::Task, stack};
+use super::{run::Spawn, run::Task, stack, turn::Turn};
 use crate::arena::Arena;
 use crate::sync::Hint;
 use crate::wire::task::{Ready, TaskList};
@@ -15,8 +15,8 @@ use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 /// Interactions between two polls.
 pub(super) const FUEL: usize = if cfg!(target_os = "none") { 64 } else { 1024 };
 
-/// Interactions before a long task first makes way for all the others. The gap then doubles.
-const FIRST_TURN: u64 = 1 << 20;
+/// A worker takes this share of what is left of a budget at a time, so that it rarely needs the lock.
+const BUDGET_SHARE: u64 = 64;
 
 /// A few woken consumers wait for their producer to finish, and so get their input in one piece.
 /// This many are a flow of messages, which would only pile up.
@@ -30,6 +30,15 @@ const MANY_WAITS: usize = 8;
 /// It does not if this many tasks wait already, since that would walk a recursion breadth first.
 const BACKLOG: usize = if cfg!(target_os = "none") { 0 } else { 4096 };
 
+/// What may end a run before the net does.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Bounds<'r> {
+    pub(crate) budgeted: bool,
+    pub(crate) cancel: Option<&'r AtomicBool>,
+    /// Says whether the run has done what it is for.
+    pub(crate) goal: Option<&'r dyn Fn() -> bool>,
+}
+
 /// What a worker that has looked up should do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Call {
@@ -37,8 +46,8 @@ pub enum Call {
     GoOn,
     /// Another worker is idle.
     Share,
-    /// The step has grown the heap, and should let its consumers run.
-    MakeWay,
+    /// The step has grown the net past the mark. What it has not handed over when it ends is held.
+    Hold,
     /// The step has had its turn.
     Yield,
     /// The run has stopped, or many pairs wait.
@@ -52,14 +61,16 @@ pub(crate) struct Slice<'n> {
     pub(crate) floor: usize,
     pub(crate) demand: &'n Hint,
     /// All fuel that was ever drawn, less what was given back.
-    drawn: u64,
-    /// Fuel that was drawn from the budget and will not be used.
+    pub(super) drawn: u64,
+    /// Fuel that was taken from the budget and is not drawn.
     unused: u64,
     /// Whether the slice may go on when the fuel runs out.
     pub(crate) renewable: bool,
-    budgeted: bool,
-    cancel: Option<&'n AtomicBool>,
-    next_turn: u64,
+    bounds: Bounds<'n>,
+    pub(crate) turn: Turn,
+    /// The worker's bytes when the step began, and whether it has grown the net past the mark.
+    bytes: isize,
+    pub(crate) is_over_mark: bool,
     /// Consumers that have had to wait in this step.
     waits: usize,
     /// Whether that has ended the slice.
@@ -68,12 +79,14 @@ pub(crate) struct Slice<'n> {
     pub(super) too_deep: bool,
     /// The executor's queue. It is set only during a step, which borrows it.
     spawner: Option<NonNull<dyn Spawn<'n> + 'n>>,
+    /// Tells the step that opened the slice from any other that is under way.
+    pub(super) step: usize,
     pub(super) spawned: u64,
 }
 
 impl<'n> Slice<'n> {
     /// A slice with no fuel, in which every active pair is queued.
-    pub(crate) fn new(arena: &'n Arena, budgeted: bool, cancel: Option<&'n AtomicBool>) -> Self {
+    pub(crate) fn new(arena: &'n Arena, bounds: Bounds<'n>) -> Self {
         Self {
             fuel: 0,
             floor: 0,
@@ -81,13 +94,15 @@ impl<'n> Slice<'n> {
             drawn: 0,
             unused: 0,
             renewable: false,
-            budgeted,
-            cancel,
-            next_turn: FIRST_TURN,
+            bounds,
+            turn: Turn::FIRST,
+            bytes: 0,
+            is_over_mark: false,
             waits: 0,
             starved: false,
             too_deep: false,
             spawner: None,
+            step: 0,
             spawned: 0,
         }
     }
@@ -107,9 +122,15 @@ impl<'n> Slice<'n> {
     /// Lets nothing more run in place.
     #[inline]
     pub(crate) fn end(&mut self) {
+        self.drain();
+        self.renewable = false;
+    }
+
+    /// Makes the next interaction poll.
+    #[inline]
+    pub(crate) fn drain(&mut self) {
         self.drawn -= self.fuel as u64;
-        self.unused += self.fuel as u64;
-        (self.fuel, self.renewable) = (0, false);
+        self.unused += core::mem::take(&mut self.fuel) as u64;
     }
 }
 
@@ -157,8 +178,9 @@ impl<'n> Context<'n> {
     ) -> bool {
         self.slice.floor = stack::pointer().saturating_sub(stack::ALLOWANCE);
         self.slice.spawner = Some(spawner);
-        (self.slice.renewable, self.slice.waits, self.cache.balance) = (renewable, 0, 0);
-        (self.slice.starved, self.slice.too_deep) = (false, false);
+        (self.slice.renewable, self.slice.waits, self.slice.bytes) =
+            (renewable, 0, self.cache.bytes);
+        (self.slice.starved, self.slice.too_deep, self.slice.is_over_mark) = (false, false, false);
         let is_running = self.is_running();
         self.slice.fuel = if is_running { self.withdraw(fuel as u64) as usize } else { 0 };
         is_running
@@ -169,15 +191,18 @@ impl<'n> Context<'n> {
         self.slice.end();
         self.slice.spawner = None;
         let unused = core::mem::take(&mut self.slice.unused);
-        if self.slice.budgeted {
+        if self.slice.bounds.budgeted && unused != 0 {
             self.arena.with(|state| state.budget += unused);
         }
     }
 
     #[inline]
-    fn is_running(&mut self) -> bool {
+    pub(crate) fn is_running(&mut self) -> bool {
         // ORDERING: the flag carries no data.
-        if self.slice.cancel.is_some_and(|flag| flag.load(Relaxed)) {
+        let Bounds { cancel, goal, .. } = self.slice.bounds;
+        if cancel.is_some_and(|flag| flag.load(Relaxed))
+            || goal.is_some_and(|is_reached| is_reached())
+        {
             self.arena.stop(Error::Cancelled);
         }
         self.arena.stopped.get() == 0
@@ -186,11 +211,17 @@ impl<'n> Context<'n> {
     /// Takes this much fuel from the budget, or all that is left.
     #[inline]
     pub(crate) fn withdraw(&mut self, mut fuel: u64) -> u64 {
-        if self.slice.budgeted {
-            self.arena.with(|state| {
-                fuel = fuel.min(state.budget);
-                state.budget -= fuel;
-            });
+        if self.slice.bounds.budgeted {
+            let slice = &mut self.slice;
+            if slice.unused < fuel {
+                slice.unused += self.arena.with(|state| {
+                    let taken = fuel.max(state.budget / BUDGET_SHARE).min(state.budget);
+                    state.budget -= taken;
+                    taken
+                });
+            }
+            fuel = fuel.min(slice.unused);
+            slice.unused -= fuel;
         }
         self.slice.drawn += fuel;
         fuel
@@ -215,28 +246,20 @@ impl<'n> Context<'n> {
     }
 
     fn renew(&mut self) -> bool {
-        if !self.outbox.is_empty() {
-            self.flush();
-        }
-        let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks());
-        let goes_on = !wanted && self.woken.len() < MANY_WOKEN && !self.turn_is_over();
-        self.slice.renewable = goes_on && self.draw(FUEL);
+        self.slice.renewable = self.look_up() == Call::GoOn && self.draw(FUEL);
         self.slice.renewable
     }
 
     pub(crate) fn look_up(&mut self) -> Call {
-        self.cache.trim();
         if !self.outbox.is_empty() {
             self.flush();
         }
         let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks());
-        if !self.is_running() || self.woken.len() >= MANY_WOKEN {
+        if self.slice.is_over_mark {
+            Call::Hold
+        } else if self.woken.len() >= MANY_WOKEN {
             Call::End
-        } else if self.cache.growth > self.cache.allowance {
-            self.cache.growth = 0;
-            Call::MakeWay
-        } else if self.slice.drawn >= self.slice.next_turn {
-            self.start_turn();
+        } else if self.turn_is_over() {
             Call::Yield
         } else if wanted {
             Call::Share
@@ -245,27 +268,22 @@ impl<'n> Context<'n> {
         }
     }
 
+    /// Whether the step has taken more memory than it has freed, give or take a batch.
+    pub(crate) fn has_grown(&self) -> bool {
+        self.cache.bytes.wrapping_sub(self.slice.bytes) > 0
+    }
+
+    /// Leaves a task for later while the step goes on: held if the step would have been, and
+    /// otherwise behind all others.
     pub(crate) fn hand_over(&mut self, task: Ready) {
         self.flush();
-        let mut tasks = TaskList::new();
-        tasks.push_front(task);
-        self.arena.shelve(tasks);
+        if core::mem::take(&mut self.slice.is_over_mark) {
+            self.slice.bytes = self.cache.bytes;
+            return self.hold_step(TaskList::of(task));
+        }
+        self.arena.shelve(TaskList::of(task));
+        // That is when an executor calls an idle thread to it.
         self.spawner().map(|queue| queue.wants_tasks());
-    }
-
-    pub(crate) fn unfolds(&mut self) -> bool {
-        self.slice.waits += 1;
-        self.slice.waits >= 256 && self.cache.balance > 0
-    }
-
-    /// Whether the current task should make way for all the others. Workers take their newest
-    /// task, so without this an endless producer would starve its consumer and fill the heap.
-    /// Doing it often would walk a recursion breadth first, which fills the heap too.
-    #[inline]
-    pub(super) fn turn_is_over(&self) -> bool {
-        self.slice.starved
-            || self.cache.growth > self.cache.allowance
-            || self.slice.drawn >= self.slice.next_turn
     }
 
     /// Records that a consumer has to wait for its producer.
@@ -278,13 +296,6 @@ impl<'n> Context<'n> {
         {
             self.slice.starved = true;
             self.slice.end();
-        }
-    }
-
-    pub(super) fn start_turn(&mut self) {
-        self.cache.growth = 0;
-        if self.slice.drawn >= self.slice.next_turn {
-            self.slice.next_turn = self.slice.drawn.saturating_mul(2);
         }
     }
 
@@ -318,7 +329,12 @@ impl<'n> Context<'n> {
 
     #[inline]
     fn spawner(&mut self) -> Option<&mut (dyn Spawn<'n> + 'n)> {
-        // SAFETY: `open_slice`'s caller lent it to us until the slice is closed.
-        self.slice.spawner.map(|mut spawner| unsafe { spawner.as_mut() })
+        // SAFETY: `open_slice`'s caller lent it to us until the slice is closed. A rule can move
+        // this context out of that step, though not off its thread. The step then sees another in
+        // its place when it ends, and marks the arena before its loan does.
+        self.slice
+            .spawner
+            .filter(|_| self.arena.swapped.get() == 0)
+            .map(|mut spawner| unsafe { spawner.as_mut() })
     }
 }

@@ -19,18 +19,36 @@ pub struct Worker<'r> {
     received: u64,
 }
 
-/// Closes the slice however the step ends, and stops the run if it ends in a panic.
+/// Stops the run if a step ends in a panic, whether a rule's or the executor's.
 struct Step<'a, 'r> {
     net: &'a mut Context<'r>,
     finished: bool,
 }
 
+impl Step<'_, '_> {
+    /// No two steps that are under way have the same.
+    #[inline]
+    fn identity(&self) -> usize {
+        core::ptr::from_ref(self).addr()
+    }
+
+    /// Closes the slice. A rule may have put another worker's context in place of ours.
+    #[inline]
+    fn close(&mut self) {
+        if self.net.slice.step != self.identity() {
+            self.net.arena.swapped.set(1);
+            self.net.arena.stop(Error::Rule("a rule exchanged its `Context` for another".into()));
+        }
+        self.net.close_slice();
+    }
+}
+
 impl Drop for Step<'_, '_> {
     #[inline]
     fn drop(&mut self) {
-        self.net.close_slice();
         if !self.finished {
             self.net.arena.stop(Error::Broken);
+            self.close();
         }
     }
 }
@@ -39,7 +57,7 @@ impl<'r> Worker<'r> {
     #[inline]
     pub(super) fn new<C: Cells>(run: &Run<'r, C>) -> Self {
         run.arena.with(|state| state.workers += 1);
-        let slice = Slice::new(run.arena, run.budgeted, run.cancel);
+        let slice = Slice::new(run.arena, run.bounds);
         Self { net: Context::new(run.arena, slice), received: 0 }
     }
 
@@ -68,76 +86,104 @@ impl<'r> Worker<'r> {
     #[inline]
     fn advance(&mut self, task: Task<'r>, queue: &mut impl Spawn<'r>, fuel: usize, goes_on: bool) {
         self.received += 1;
-        self.reduce(task.into_ready(), queue, fuel, goes_on);
-        let net = &mut self.net;
-
-        if net.turn_is_over() {
-            net.start_turn();
-            return net.shelve();
-        }
-        // The deepest preempted pair ends up above the outer ones. A single consumer is the next
-        // stage of a pipeline and goes above them all, to get its input while that is in cache, as
-        // do many. A few would each get only a share of it, so they let their producer finish.
-        let pipeline = net.woken.len() == 1 && !net.slice.too_deep;
-        if !pipeline && net.woken.len() < MANY_WOKEN {
-            mem::swap(&mut net.preempted, &mut net.woken);
-        }
-        while let Some(task) = net.preempted.pop_front().or_else(|| net.woken.pop_front()) {
-            // Counted first, so that a task lost to a panic in `spawn` is missed.
-            net.slice.spawned += 1;
-            if let Err(task) = queue.spawn(Task::new(task)) {
-                net.slice.spawned -= 1;
-                net.preempted.push_front(task.into_ready());
-                net.arena.stop(Error::QueueFull);
-                return net.shelve();
-            }
-        }
-    }
-
-    fn reduce(&mut self, mut task: Ready, queue: &mut dyn Spawn<'r>, fuel: usize, goes_on: bool) {
         let mut step = Step { net: &mut self.net, finished: false };
-        let net = &mut *step.net;
-        let start = net.slice.interactions();
-        // SAFETY: this only lengthens the borrow, and `step` closes the slice before it ends.
-        let open = unsafe {
-            let queue: NonNull<dyn Spawn<'r> + 'r> = mem::transmute(NonNull::from(queue));
-            net.open_slice(fuel, goes_on, queue)
-        };
-        let is_free = || goes_on && !task.code().needs_fuel;
-        if open && net.slice.fuel == 0 && !is_free() {
-            net.arena.stop(Error::BudgetSpent);
-        }
-        if !open || net.arena.stopped.get() != 0 {
-            net.preempted.push_front(task);
-            net.shelve();
-            step.finished = true;
-            return;
-        }
-        // The count of tasks bounds a run of untyped ones that take no fuel.
-        for left in (0..SHORT).rev() {
-            // SAFETY: the brand `'r` shows that the task is of this run.
-            if unsafe { task.run(net) }.is_err() {
-                // This changes nothing unless the rule returned a `Stop` from another net.
-                let _ =
-                    net.halt(Error::Rule("a rule returned a `Stop` that was not its own".into()));
-            }
-            if net.woken.is_empty() && !net.outbox.is_empty() {
-                net.flush();
-            }
-            let short = left != 0 && net.slice.interactions() - start < SHORT;
-            let wanted = net.woken.len() > 1 && net.in_demand();
-            if !goes_on || !short || wanted || net.slice.fuel == 0 || !net.slice.renewable {
-                break;
-            }
-            let Some(next) = net.woken.pop_front() else { break };
-            task = next;
-        }
-        net.flush();
+        step.net.slice.step = step.identity();
+        // SAFETY: `step` closes the slice before the borrow of `queue` ends, also after a panic.
+        unsafe { step.net.reduce(task.into_ready(), queue, fuel, goes_on) };
+        step.close();
+        step.net.pass_on(queue);
         step.finished = true;
     }
 }
 
-impl Context<'_> {
+impl<'r> Context<'r> {
+    /// Gives away the pairs that a step has left.
+    #[inline]
+    fn pass_on(&mut self, queue: &mut impl Spawn<'r>) {
+        if self.slice.is_over_mark {
+            self.hold_growers();
+        }
+        if self.turn_is_over() {
+            self.start_turn();
+            return self.shelve();
+        } else if self.slice.starved {
+            return self.shelve();
+        }
+        // The deepest preempted pair ends up above the outer ones. A single consumer is the next
+        // stage of a pipeline and goes above them all, to get its input while that is in cache, as
+        // do many. A few would each get only a share of it, so they let their producer finish.
+        let pipeline = self.woken.len() == 1 && !self.slice.too_deep;
+        if !pipeline && self.woken.len() < MANY_WOKEN {
+            mem::swap(&mut self.preempted, &mut self.woken);
+        }
+        while let Some(task) = self.preempted.pop_front().or_else(|| self.woken.pop_front()) {
+            // Counted first, so that a task lost to a panic in `spawn` is missed.
+            self.slice.spawned += 1;
+            if let Err(task) = queue.spawn(Task::new(task)) {
+                self.slice.spawned -= 1;
+                self.preempted.push_front(task.into_ready());
+                self.arena.stop(Error::QueueFull);
+                return self.shelve();
+            }
+        }
+    }
+
+    /// Holds the pairs that were growing the net. Their consumers have only been woken, and go on.
+    #[cold]
+    fn hold_growers(&mut self) {
+        let growers = if self.preempted.is_empty() { &mut self.woken } else { &mut self.preempted };
+        let mut tasks = TaskList::new();
+        core::iter::from_fn(|| growers.pop_front()).for_each(|task| tasks.push_front(task));
+        if !tasks.is_empty() {
+            self.hold_step(tasks);
+        }
+    }
+
+    /// # Safety
+    /// The caller closes the slice before the borrow of `queue` ends.
+    unsafe fn reduce(
+        &mut self,
+        mut task: Ready,
+        queue: &mut dyn Spawn<'r>,
+        fuel: usize,
+        goes_on: bool,
+    ) {
+        let start = self.slice.interactions();
+        // SAFETY: this only lengthens the borrow, as the caller allows.
+        let open = unsafe {
+            let queue: NonNull<dyn Spawn<'r> + 'r> = mem::transmute(NonNull::from(queue));
+            self.open_slice(fuel, goes_on, queue)
+        };
+        let is_free = || goes_on && !task.code().needs_fuel;
+        if open && self.slice.fuel == 0 && !is_free() {
+            self.arena.stop(Error::BudgetSpent);
+        }
+        if !open || self.arena.stopped.get() != 0 {
+            self.preempted.push_front(task);
+            return self.shelve();
+        }
+        // The count of tasks bounds a run of untyped ones that take no fuel.
+        for left in (0..SHORT).rev() {
+            // SAFETY: the brand `'r` shows that the task is of this run.
+            if unsafe { task.run(self) }.is_err() {
+                // This changes nothing unless the rule returned a `Stop` from another net.
+                let _ =
+                    self.halt(Error::Rule("a rule returned a `Stop` that was not its own".into()));
+            }
+            if self.woken.is_empty() && !self.outbox.is_empty() {
+                self.flush();
+            }
+            let short = left != 0 && self.slice.interactions().wrapping_sub(start) < SHORT;
+            let wanted = self.woken.len() > 1 && self.in_demand();
+            if !goes_on || !short || wanted || self.slice.fuel == 0 || !self.slice.renewable {
+                break;
+            }
+            let Some(next) = self.woken.pop_front() else { break };
+            task = next;
+        }
+        self.flush();
+    }
+
     /// Leaves this context's tasks for any worker, behind those that wait already.
     pub(crate) fn shelve(&mut self) {
         let mut tasks = TaskList::new();
@@ -154,7 +200,7 @@ impl Drop for Worker<'_> {
     fn drop(&mut self) {
         let Context { arena, cache, slice, .. } = &mut self.net;
         arena.with(|state| {
-            cache.release(&mut state.pool);
+            cache.release(state);
             state.workers -= 1;
             state.stats.interactions += slice.interactions();
             state.stats.tasks_spawned += slice.spawned;

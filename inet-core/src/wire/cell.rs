@@ -33,6 +33,29 @@ unsafe fn state(target: NonNull<()>) -> Word {
     unsafe { target.cast::<AtomicPtr<()>>().as_ref() }.load(Acquire)
 }
 
+/// # Safety
+/// The positive port of `cell` is borrowed.
+#[inline]
+pub(crate) unsafe fn has_producer(cell: NonNull<()>) -> bool {
+    // SAFETY: passed on to the caller.
+    unsafe { state(cell) == FULL }
+}
+
+/// The producer in a cell for `T`, if it has arrived.
+///
+/// # Safety
+/// The positive port of `cell` is borrowed for `'a`, and no other thread looks into it meanwhile.
+pub(crate) unsafe fn peek<'a, T>(cell: NonNull<()>) -> Option<&'a T> {
+    // SAFETY: the other end never touches a full cell again, and only its port can empty it.
+    unsafe {
+        has_producer(cell).then(|| {
+            let cell = cell.cast::<Cell<T>>().as_ptr();
+            (*cell).watch.touch();
+            (*cell).producer.assume_init_ref()
+        })
+    }
+}
+
 impl<T> Cell<T> {
     const CLASS: Class = Class::of::<Self>(needs_drop::<T>());
 
@@ -58,9 +81,16 @@ impl<T> Cell<T> {
             (*cell).watch.touch();
             (&raw mut (*cell).producer).cast::<T>().write(producer);
             if needs_drop::<T>() {
-                set_dropper(block, Some(|block| drop(Self::take(block))));
+                set_dropper(block, Some(Self::drop_content));
             }
         }
+    }
+
+    /// # Safety
+    /// `block` is a cell with a producer, and is never used again.
+    unsafe fn drop_content(block: NonNull<()>) {
+        // SAFETY: the producer is there.
+        unsafe { (*block.cast::<Self>().as_ptr()).producer.assume_init_drop() }
     }
 
     /// # Safety

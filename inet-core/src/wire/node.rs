@@ -19,6 +19,16 @@ struct Node<T, C> {
     consumer: C,
 }
 
+/// Drops a value in place at the end of the scope, even if another drop has panicked.
+struct DropLater<C>(*mut C);
+
+impl<C> Drop for DropLater<C> {
+    fn drop(&mut self) {
+        // SAFETY: `drop_content` makes this for a live consumer that nothing uses again.
+        unsafe { self.0.drop_in_place() }
+    }
+}
+
 impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
     const TRACKED: bool = needs_drop::<T>() || needs_drop::<C>();
     const CLASS: Class = Class::of::<Self>(Self::TRACKED);
@@ -48,12 +58,13 @@ impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
     /// `block` is a live node of this type, and is never used again.
     unsafe fn drop_content(block: NonNull<()>) {
         let node = block.cast::<Self>().as_ptr();
-        // SAFETY: the consumer is always there, and the producer is once the node is a task. As
-        // locals, both are dropped even if one drop panics.
+        // SAFETY: the consumer is always there, and the producer is once the node is a task. They
+        // are dropped where they are, since a copy of a very aligned one may not fit on the stack.
         unsafe {
-            let _consumer = (&raw const (*node).consumer).read();
-            let slot = &(*node).slot;
-            let _producer = slot.head.was_queued().then(|| slot.producer.assume_init_read());
+            let _consumer = DropLater(&raw mut (*node).consumer);
+            if (*node).slot.head.was_queued() {
+                (*node).slot.producer.assume_init_drop();
+            }
         }
     }
 }

@@ -110,6 +110,7 @@ impl Context<'_> {
 #[cfg(target_has_atomic = "ptr")]
 #[inline(always)]
 fn exchange(state: &AtomicPtr<()>, word: Word) -> Word {
+    crate::sync::Contention::Swap.note();
     // ORDERING: Release hands over our producer or consumer if we are first. Acquire receives the
     // other's if we are second, and orders its last touch of the cell before we free it.
     state.swap(word, core::sync::atomic::Ordering::AcqRel)

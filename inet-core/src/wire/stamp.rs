@@ -15,7 +15,7 @@ const UNUSED: usize = 1;
 pub(crate) const FIRST: usize = 2;
 const END: usize = usize::MAX >> 2;
 /// How many stamps a worker draws at a time.
-const DRAW: usize = 4096;
+const DRAW: usize = 1 << (usize::BITS / 2 - 4);
 
 #[repr(C)]
 pub(crate) struct Stamps {

@@ -93,6 +93,13 @@ impl TaskList {
     }
 
     #[inline]
+    pub(crate) fn of(task: Ready) -> Self {
+        let mut one = Self::new();
+        one.push_front(task);
+        one
+    }
+
+    #[inline]
     pub(crate) fn len(&self) -> usize {
         self.len
     }
@@ -115,9 +122,7 @@ impl TaskList {
 
     #[inline]
     pub(crate) fn push_back(&mut self, task: Ready) {
-        let mut one = Self::new();
-        one.push_front(task);
-        self.append(one);
+        self.append(Self::of(task));
     }
 
     #[inline]

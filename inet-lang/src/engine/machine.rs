@@ -28,6 +28,13 @@ pub(super) const MAX_ARGUMENTS: usize = 512;
 const QUIET: i64 = 1 << 16;
 const QUIET_PER_BYTE: i64 = 8;
 
+/// The interactions of a turn. It is longer than a typed net's, since its end costs more.
+const TURN: u64 = 1 << 23;
+
+/// A task that has left this many agents waiting, and has grown, is unfolding the net ahead of its
+/// input. It goes behind all others.
+const MANY_WAITS: u32 = 256;
+
 /// What to do with a call that is about to start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Verdict {
@@ -75,8 +82,11 @@ pub(crate) struct Machine<'a, 'n> {
     /// The loops whose results are to be straightened.
     pub(super) watched: SmallVec<[FunctionId; 4]>,
     may_refuel: bool,
-    /// Whether the next poll ends the task's turn.
-    yields: bool,
+    /// Whether the task has handed over a call for the memory mark, and for the end of its turn.
+    has_held: bool,
+    has_yielded: bool,
+    /// The agents that it has left waiting.
+    waits: u32,
     pub(super) nesting: u32,
     pub(super) pace: Pace,
     /// The fuel when the pace was last brought up to date.
@@ -105,7 +115,9 @@ impl<'a, 'n> Machine<'a, 'n> {
             is_literal: true,
             watched: SmallVec::new(),
             may_refuel: false,
-            yields: false,
+            has_held: false,
+            has_yielded: false,
+            waits: 0,
             nesting: 0,
             pace: Pace::default(),
             counted: 0,
@@ -123,6 +135,7 @@ impl<'a, 'n> Machine<'a, 'n> {
         let mut machine = Machine::with_arguments(net, engine, &arguments);
         (machine.may_refuel, machine.pace) = (raw::goes_on(machine.net), PACE.get());
         (machine.is_literal, machine.granted) = (engine.is_watched || !machine.may_refuel, true);
+        raw::set_turn(machine.net, TURN);
         let (fuel, most) = (raw::take_fuel(machine.net), machine.ration());
         raw::give_fuel(machine.net, fuel.saturating_sub(most as usize));
         machine.fuel = most.min(fuel as i64);
@@ -143,6 +156,15 @@ impl<'a, 'n> Machine<'a, 'n> {
     fn count_work(&mut self) {
         self.pace.credit = (self.pace.credit + (self.counted - self.fuel)).min(1 << 22);
         self.pace.quiet = self.pace.quiet.saturating_add(self.counted - self.fuel);
+    }
+
+    /// Makes the next call poll, by giving back all the fuel and going a unit into debt.
+    pub(super) fn poll_soon(&mut self) {
+        if self.fuel >= 0 && self.may_refuel {
+            let given = self.fuel + i64::from(!self.is_literal);
+            raw::give_fuel(self.net, given as usize);
+            (self.fuel, self.counted) = (self.fuel - given, self.counted - given);
+        }
     }
 
     /// Gives back the fuel that is left, or pays for what was used beyond it.
@@ -197,13 +219,13 @@ impl<'a, 'n> Machine<'a, 'n> {
         let is_due = self.pace.quiet >= QUIET + QUIET_PER_BYTE * self.stack_in_use() as i64;
         let verdict = match raw::look_up(self.net) {
             Call::End => Verdict::Interrupt,
-            _ if self.yields => {
-                raw::yield_turn(self.net);
-                Verdict::Interrupt
-            }
-            Call::MakeWay => Verdict::HandOver,
+            // The callers may be its consumers, so they get a chance. If they grow too, all are held.
+            Call::Hold if !std::mem::replace(&mut self.has_held, true) => Verdict::HandOver,
+            Call::Hold => Verdict::Interrupt,
+            // The loop may be this call or a caller, and the rest of the rule may be ready to run.
+            Call::Yield if self.has_yielded => Verdict::Interrupt,
             Call::Yield if is_due => {
-                (self.yields, self.pace.quiet) = (true, 0);
+                (self.has_yielded, self.pace.quiet) = (true, 0);
                 Verdict::HandOver
             }
             Call::Share if is_due => self.answer(streams),
@@ -234,7 +256,8 @@ impl<'a, 'n> Machine<'a, 'n> {
 
     /// Notes that an agent has to wait for a name.
     pub(super) fn waited(&mut self) {
-        if raw::waited(self.net) {
+        self.waits = self.waits.saturating_add(1);
+        if self.waits >= MANY_WAITS && raw::has_grown(self.net) {
             raw::yield_turn(self.net);
             self.unwind();
         }

@@ -206,7 +206,8 @@ impl Word {
 impl Machine<'_, '_> {
     #[inline(always)]
     fn alloc(&mut self, symbol: Symbol, class: Class) -> Result<Word, Stop> {
-        let address = raw::alloc(self.net, class)?.expose_provenance().get();
+        let block = raw::try_alloc(self.net, class).map_or_else(|| self.refill(class), Ok)?;
+        let address = block.expose_provenance().get();
         let word = Word::pointing(symbol, address);
         if word.address() != address {
             return Err(self
@@ -214,6 +215,16 @@ impl Machine<'_, '_> {
                 .fail("the heap lies beyond the 48-bit addresses that a word holds"));
         }
         Ok(word)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn refill(&mut self, class: Class) -> Result<NonNull<()>, Stop> {
+        let block = raw::alloc(self.net, class)?;
+        if raw::is_over_mark(self.net) {
+            self.poll_soon();
+        }
+        Ok(block)
     }
 
     /// An agent whose `arity` ports the caller must set. `arity` is not zero.

@@ -195,3 +195,50 @@ fn progress_is_reported_until_the_run_is_interrupted() {
     let outcome = session.run(Source::new("b.in", "r;"), &Seq::new(), &mut console);
     assert!(matches!(outcome, Err(Error::Output(_))));
 }
+
+#[test]
+fn a_budget_that_is_just_enough_is_enough() {
+    let program = "
+        f(r, int a) >< (int n) | n == 0 => r ~ a | _ => g(r, a) ~ n;
+        g(r, int a) >< (int n) => h(r, a + 1) ~ n;
+        h(r, int a) >< (int n) => f(r, a) ~ n - 1;
+        f(r, 0) ~ 5000; r;";
+    for options in [Options::new(), Options::new().progress_every(700)] {
+        assert_eq!(output_with(program, &options.clone().max_interactions(15_001)), "5000\n");
+        assert_eq!(
+            failure_with(program, &options.max_interactions(15_000)).kind(),
+            DiagnosticKind::Limit
+        );
+    }
+}
+
+#[test]
+fn a_stream_is_bounded_whichever_end_is_slower_and_whatever_its_items() {
+    let wide = format!("T({})", ["n"; 120].join(", "));
+    for (item, length, spins) in [("n", 200_000, 5), (&*wide, 5000, 0), (&*wide, 5000, 100)] {
+        let program = format!(
+            "up(r) >< (int n) | n == 0 => r ~ [] | _ => r ~ {item}:w, up(w) ~ n - 1;
+             count(r, int a) >< [] => r ~ a;
+             count(r, int a) >< x:xs => Eraser ~ x, spin(r, a + 1, xs) ~ {spins};
+             spin(r, int a, xs) >< (int k) | k == 0 => count(r, a) ~ xs | _ => spin(r, a, xs) ~ k - 1;
+             count(r, 0) ~ list, up(list) ~ {length}; r;"
+        );
+        for (threads, threshold) in [(1, Some(1)), (2, Some(1)), (2, None), (8, Some(1))] {
+            let options = Options::new().max_memory(2 << 20).compile_after(threshold);
+            let outcome = run_on(&Threads::with_threads(threads).unwrap(), &program, &options);
+            assert_eq!(outcome.unwrap().0, format!("{length}\n"), "{threads} threads");
+        }
+    }
+}
+
+#[test]
+#[cfg(jit)]
+fn a_fault_is_found_behind_endless_loops_even_if_it_holds_their_result() {
+    let loops: String = (0..5).map(|n| format!("spin(a{n}) ~ 0, ")).collect();
+    let program = format!(
+        "{SPIN} f(r, x) >< (int n) => r ~ (x, 1 / n); {loops} f(r, (a0, a1, a2, a3, a4)) ~ 0;"
+    );
+    let error =
+        run_on(&Seq::new(), &program, &Options::new().max_interactions(12 << 23)).unwrap_err();
+    assert_eq!(error.kind(), DiagnosticKind::Runtime, "{error}");
+}

@@ -33,8 +33,8 @@ impl Form {
 pub enum Jump {
     /// Assign this state, and continue this loop.
     Back(Ident, Lifetime),
-    /// Leave this block with the state.
-    Forward(Lifetime),
+    /// Assign this state, and leave this block. As the block's value, it would leak if a drop panicked.
+    Forward(Ident, Lifetime),
 }
 
 /// The variable for a port of the left-hand side.
@@ -228,8 +228,8 @@ impl<'a> Writer<'a> {
                 return self.code;
             }
             Ending::Value(producer) => {
-                let producer = self.producer(producer);
-                quote!(#private::supply(#producer))
+                let (producer, net) = (self.producer(producer), hidden("net"));
+                quote!(#private::result(#net, #producer)?)
             }
             Ending::Return(value) => value.clone(),
         };
@@ -419,7 +419,7 @@ impl<'a> Writer<'a> {
         let (recycle, state) = (std::mem::take(&mut self.code), quote!(((#held #next,), #cell)));
         let go = match jump {
             Jump::Back(variable, label) => quote!(#variable = #state; continue #label;),
-            Jump::Forward(label) => quote!(break #label #state;),
+            Jump::Forward(variable, label) => quote!(#variable = #state; break #label;),
         };
         let deferred = if form == Form::Function {
             let path = self.unit.path(call.consumer.symbol, call.consumer.span);

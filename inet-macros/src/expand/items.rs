@@ -56,7 +56,8 @@ pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenSt
     let (params, field_bounds) = (Header::formals(&header.own), header.field_bounds(&cases));
     let (root, net, lenient) = (&unit.scope.root, hidden("net"), lenient());
     let (all, actuals, bounds) = (header.all(), header.actuals(), header.bounds());
-    let erasures = variants.iter().map(erasure);
+    let (erasures, visits) = (variants.iter().map(erasure), variants.iter().map(visit));
+    let (this, inputs) = (hidden("this"), hidden("inputs"));
     let duplication = duplicates.then(|| duplication(unit, item, variants, &header));
     quote! {
         #(#attrs)* #vis enum #name #params where #field_bounds { #cases }
@@ -70,6 +71,12 @@ pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenSt
                 match self { #(#erasures)* }
                 ::core::result::Result::Ok(())
             }
+
+            #[inline]
+            fn visit_inputs<'__a>(#this: &'__a Self, #inputs: &mut #root::Inputs<'__a, 'n>) {
+                let _ = &#inputs;
+                match *#this { #(#visits)* }
+            }
         }
 
         #duplication
@@ -80,6 +87,17 @@ fn variables(prefix: &str, fields: &[Field]) -> Vec<Ident> {
     let variable =
         |(at, field): (usize, &Field)| hidden_at(&format!("_{prefix}{at}"), field.ty.span());
     fields.iter().enumerate().map(variable).collect()
+}
+
+fn visit(Variant { name, fields, .. }: &Variant) -> TokenStream {
+    let (inputs, variables) = (hidden("inputs"), variables("field", fields));
+    let ports = fields
+        .iter()
+        .zip(&variables)
+        .filter(|(field, _)| field.role == Role::In)
+        .map(|(_, port)| port);
+    let pattern = parenthesised(variables.iter().map(|variable| quote!(ref #variable)));
+    quote!(Self::#name #pattern => { #(#inputs.add(#ports);)* })
 }
 
 fn erasure(Variant { name, fields, .. }: &Variant) -> TokenStream {

@@ -160,7 +160,8 @@ impl<'a> Machine<'a> {
             let (state, ty, member) = (state(at), self.state_type(item), self.member(at));
             let (entry, again) = (label("enter", at), label("again", at));
             code = quote! {
-                let mut #state: #ty = #entry: { #code };
+                let mut #state: #ty;
+                #entry: { #code };
                 #again: loop { #member }
             };
         }
@@ -240,7 +241,7 @@ impl<'a> Machine<'a> {
             .and_then(|callee| self.members.iter().position(|&m| m == callee));
         let jump = target.and_then(|to| match to {
             _ if to == 0 || to == at => Some(Jump::Back(state(to), label("again", to))),
-            _ if to > at => Some(Jump::Forward(label("enter", to))),
+            _ if to > at => Some(Jump::Forward(state(to), label("enter", to))),
             _ => None,
         });
         let outlined = self.is_thin() && plan.calls.iter().any(|call| call.recurs);

@@ -1,5 +1,4 @@
-// The core alone, so that the message lists none of the ready-made agents.
-use inet_core::{Context, Erase, Neg, Pos, Stop};
+use inets::{Context, Erase, Neg, Pos, Stop};
 
 struct And<'n>(Neg<'n, bool>, Pos<'n, bool>);
 
