@@ -1,7 +1,8 @@
 //! The right answers, worked out by other means than the programs use.
 
-use crate::case::{Case, Experiment, OTHERS, TREES};
-use crate::{Outcome, plain, programs::Program};
+use crate::case::{Case, Contender, Experiment, OTHERS, TREES};
+use crate::{Outcome, child, programs::Program};
+use std::process::Command;
 
 /// The line that a program prints. The library's are not known, so the contenders must only agree.
 pub fn line(case: &Case) -> Outcome<Option<String>> {
@@ -11,9 +12,17 @@ pub fn line(case: &Case) -> Outcome<Option<String>> {
     Ok(match (case.experiment, tree, other) {
         (Experiment::Library, ..) => None,
         (Experiment::Trees, Some((.., answer)), _) => Some(answer.to_string()),
-        (.., Some(program)) => Some(plain::run(program, case.size)?.to_string()),
+        (.., Some(_)) => Some(in_plain_rust(case)?),
         _ => Some(answer(case.program, case.size).to_string()),
     })
+}
+
+/// In a process of its own, since each later sample's peak memory starts at what this one holds.
+fn in_plain_rust(case: &Case) -> Outcome<String> {
+    let plain = Case { contender: Contender::Plain, threads: 1, source: None, ..*case };
+    let output = Command::new(std::env::current_exe()?).args(child::arguments(&plain)).output()?;
+    let answer = String::from_utf8(output.stdout)?.lines().next().map(String::from);
+    Ok(answer.ok_or("plain Rust gave no answer")?)
 }
 
 /// For a sort, the length of the list: each contender checks the order itself.

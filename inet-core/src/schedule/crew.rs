@@ -23,9 +23,6 @@ const PATIENCE: Duration = Duration::from_micros(30);
 /// How long it is idle before it leaves: several times the cost of waking a thread.
 const LINGER: Duration = Duration::from_micros(250);
 
-/// This many tasks that lack input are a computation unfolding ahead of it, not a pipeline.
-const UNFOLDING: usize = 64;
-
 /// Shares one run among a bounded number of threads, which join when there is work to spare and
 /// leave when there is none.
 ///
@@ -169,7 +166,7 @@ impl Member<'_, '_, '_> {
     /// them a moment, since racing ahead only unfolds more agents that must wait.
     fn hold_back(&self) {
         let (crew, me) = (self.crew, core::ptr::from_ref(self).addr());
-        if !POLLS || crew.last_starved.get() != me || crew.ready() < UNFOLDING {
+        if !POLLS || crew.last_starved.get() != me {
             return crew.last_starved.set(me);
         }
         let (since, mut tries) = (Instant::now(), 0);
