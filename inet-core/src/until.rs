@@ -57,11 +57,11 @@ pub(crate) use watch::Watch;
 mod watch {
     use super::{Awaited, NonNull, PhantomData, Pos, Value};
     use crate::arena::Arena;
-    use crate::sync::Lock;
+    use crate::sync::{AtomicPtr, Lock};
     use crate::wire::cell::has_producer;
     use alloc::{vec, vec::Vec};
     use core::ptr;
-    use core::sync::atomic::{AtomicPtr, Ordering::Acquire, Ordering::Release};
+    use core::sync::atomic::Ordering::{Acquire, Release};
 
     /// The parts of a result that have not been seen yet. Each is looked into once.
     pub(crate) struct Watch<'a, 'n> {

@@ -201,3 +201,25 @@ fn an_unpublished_port_in_shared_memory_causes_no_race_or_leak() {
     check(None, || smuggle(true, false));
     check(None, || smuggle(false, false));
 }
+
+/// Each worker looks into the list that the other is making, and goes on where the other left off.
+#[test]
+fn workers_watch_a_result_while_it_arrives() {
+    check(Some(3), || {
+        with_net(|net| {
+            let ((list, end), (last, to_last)) = (net.name()?, net.name()?);
+            start(net, move |net| {
+                let middle = net.pos(List::Cons(parcel(2), last))?;
+                net.link(List::Cons(parcel(1), middle), end)?;
+                net.publish();
+                let later = net.neg(rule(|(), _| Ok(())))?;
+                net.link((), later)
+            })?;
+            start(net, move |net| net.link(List::Nil, to_last))?;
+            net.reduce_until(&Apart, &list)?;
+            let numbers = net.read_list(list).map(|item| item.map(|Host(parcel)| parcel.open()));
+            assert_eq!(numbers.collect::<Result<Vec<_>, _>>()?, [1, 2]);
+            Ok(())
+        })
+    });
+}
