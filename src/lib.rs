@@ -30,6 +30,8 @@
 //! | `seq` | yes | `FixedSeq`, and with `alloc` also `Seq` and `Rounds` |
 //! | `threads` | yes | `Threads`, and `std` |
 //! | `rayon` | no | `Rayon`, and `std` |
+//! | `spin` | no | `Spin`, for several cores with no operating system |
+//! | `critical-section` | no | `executor::CriticalSection`, for such cores with no compare-and-swap |
 //! | `std` | yes | `executor::Crew`, and `alloc` |
 //! | `alloc` | yes | `with_net`, `Convert`, and failures that own their error |
 #![no_std]
@@ -60,6 +62,8 @@ pub use inet_exec_rayon::Rayon;
 pub use inet_exec_seq::FixedSeq;
 #[cfg(all(feature = "seq", feature = "alloc"))]
 pub use inet_exec_seq::{Profile, Rounds, Seq};
+#[cfg(feature = "spin")]
+pub use inet_exec_spin::Spin;
 #[cfg(feature = "threads")]
 pub use inet_exec_threads::Threads;
 

@@ -19,14 +19,23 @@ pub enum Experiment {
     Trees,
     /// Two of the experiments of QTreeInpla, an outside library, if its folder is given.
     Library,
+    /// Each executor with each kind of cell that it can use.
+    Backends,
 }
 
 impl Experiment {
-    pub const ALL: [Self; 6] =
-        [Self::Scaling, Self::Cutoff, Self::Programs, Self::Latency, Self::Trees, Self::Library];
+    pub const ALL: [Self; 7] = [
+        Self::Scaling,
+        Self::Cutoff,
+        Self::Programs,
+        Self::Latency,
+        Self::Trees,
+        Self::Library,
+        Self::Backends,
+    ];
 
     pub fn name(self) -> &'static str {
-        ["scaling", "cutoff", "programs", "latency", "trees", "library"][self as usize]
+        ["scaling", "cutoff", "programs", "latency", "trees", "library", "backends"][self as usize]
     }
 }
 
@@ -42,10 +51,17 @@ pub enum Contender {
     /// Seq on several threads, each with a whole net of its own. The time is for one net, so this
     /// shows how well the machine itself scales.
     Copies,
+    FixedSeq,
+    Spin,
+    SpinSections,
+    SpinMutexes,
+    Stealing,
+    StealingSections,
+    StealingMutexes,
 }
 
 impl Contender {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 15] = [
         Self::Seq,
         Self::Threads,
         Self::Rayon,
@@ -54,6 +70,13 @@ impl Contender {
         Self::Inet,
         Self::Inpla,
         Self::Copies,
+        Self::FixedSeq,
+        Self::Spin,
+        Self::SpinSections,
+        Self::SpinMutexes,
+        Self::Stealing,
+        Self::StealingSections,
+        Self::StealingMutexes,
     ];
 
     pub fn name(self) -> &'static str {
@@ -66,6 +89,13 @@ impl Contender {
             "inet run",
             "Inpla",
             "copies of seq",
+            "fixed seq",
+            "spin",
+            "spin + critical section",
+            "spin + mutexes",
+            "stealing",
+            "stealing + critical section",
+            "stealing + mutexes",
         ][self as usize]
     }
 }
@@ -137,7 +167,7 @@ impl Source {
 impl Case {
     pub fn label(&self) -> String {
         match self.contender {
-            Contender::Seq | Contender::Plain => self.contender.name().into(),
+            Contender::Seq | Contender::FixedSeq | Contender::Plain => self.contender.name().into(),
             contender => format!("{} {}", contender.name(), self.threads),
         }
     }
@@ -228,6 +258,15 @@ pub fn plan(options: &Options) -> Outcome<Vec<Case>> {
             who,
             None,
         );
+    }
+    let others =
+        Contender::ALL.into_iter().skip_while(|&who| who != Contender::Spin).map(|who| (who, most));
+    let mut backends: Vec<_> = pools(&[most]).into_iter().chain(others).collect();
+    backends.insert(1, (Contender::FixedSeq, 1));
+    for (name, size) in [("fib", 36), ("ack", 10), ("isort", 14_000), ("qsort", 260_000)] {
+        backends
+            .iter()
+            .for_each(|&who| add(Experiment::Backends, name, size_of(name, size), who, None));
     }
     pools(&[most]).into_iter().for_each(|who| add(Experiment::Latency, "fib", 5, who, None));
     let mut evaluators = |experiment, program, size, source: Source, heaps: &[bool]| {

@@ -3,7 +3,9 @@
 use crate::case::{Case, Contender, Experiment};
 use crate::programs::{Number, Program, Sort, fib, random_list};
 use crate::{Outcome, plain};
-use inets::{Executor, Rayon, Seq, Stats, Threads};
+use crate::{hosted::Hosted, stealing::Guarded, stealing::Stealing};
+use inets::executor::{Atomic, CriticalSection};
+use inets::{Executor, FixedSeq, Rayon, Seq, Stats, Threads};
 use std::{fs, hint::black_box, time::Instant};
 
 pub const FLAG: &str = "--sample";
@@ -88,6 +90,18 @@ fn sample(repeats: u32, mut job: impl FnMut() -> Outcome<(u64, Stats)>) -> Outco
     Ok(())
 }
 
+struct Job {
+    program: Program,
+    size: u32,
+    repeats: u32,
+}
+
+impl Job {
+    fn on(&self, executor: &impl Executor) -> Outcome {
+        sample(self.repeats, || typed(self.program, executor, self.size))
+    }
+}
+
 pub fn arguments(case: &Case) -> [String; 6] {
     let repeats = if case.experiment == Experiment::Latency { REPEATS } else { 1 };
     let (size, threads) = (case.size.to_string(), case.threads.to_string());
@@ -108,16 +122,20 @@ pub fn run(arguments: &[String]) -> Outcome {
     let contender = Contender::ALL.into_iter().find(|known| known.name() == contender);
     let program = Program::named(program).ok_or("no such program")?;
     let (size, threads, repeats) = (size.parse()?, threads.parse()?, repeats.parse()?);
+    let job = Job { program, size, repeats };
     match contender {
-        Some(Contender::Seq) => sample(repeats, || typed(program, &Seq::new(), size)),
-        Some(Contender::Threads) => {
-            let pool = Threads::with_threads(threads)?;
-            sample(repeats, || typed(program, &pool, size))
+        Some(Contender::Seq) => job.on(&Seq::new()),
+        Some(Contender::FixedSeq) => job.on(&FixedSeq::<4096>::new()),
+        Some(Contender::Threads) => job.on(&Threads::with_threads(threads)?),
+        Some(Contender::Rayon) => job.on(&Rayon::with_threads(threads)?),
+        Some(Contender::Spin) => job.on(&Hosted::<Atomic>::with_threads(threads)),
+        Some(Contender::SpinSections) => job.on(&Hosted::<CriticalSection>::with_threads(threads)),
+        Some(Contender::SpinMutexes) => job.on(&Hosted::<Guarded>::with_threads(threads)),
+        Some(Contender::Stealing) => job.on(&Stealing::<Atomic>::with_threads(threads)),
+        Some(Contender::StealingSections) => {
+            job.on(&Stealing::<CriticalSection>::with_threads(threads))
         }
-        Some(Contender::Rayon) => {
-            let pool = Rayon::with_threads(threads)?;
-            sample(repeats, || typed(program, &pool, size))
-        }
+        Some(Contender::StealingMutexes) => job.on(&Stealing::<Guarded>::with_threads(threads)),
         Some(Contender::Copies) => sample(repeats, || copies(program, size, threads)),
         Some(Contender::Join) if program == Program::Number(Number::FibWithCutoff) => {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;

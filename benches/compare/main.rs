@@ -6,9 +6,13 @@
 //!
 //! Every sample is a process of its own, so that time and peak memory mean the same for all.
 
+#[path = "../../tests/nets/hosted.rs"]
+mod hosted;
 #[allow(dead_code)]
 #[path = "../../examples/nets/programs/mod.rs"]
 mod programs;
+#[path = "../../examples/backend/stealing.rs"]
+mod stealing;
 
 mod case;
 mod child;

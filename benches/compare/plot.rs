@@ -1,7 +1,7 @@
 //! The results as SVG plots.
 
 use crate::Outcome;
-use crate::case::{Contender, Experiment};
+use crate::case::{Contender, Experiment, SEVEN};
 use crate::measure::{Results, Row};
 use crate::options::cores;
 use crate::tables::{distinct, speed_up};
@@ -15,7 +15,7 @@ type Series = (String, Vec<(f64, [f64; 3])>);
 
 const FONT: &str = "sans-serif";
 /// Okabe and Ito's colours, which stay distinct for colour-blind readers.
-const COLOURS: [RGBColor; 7] = [
+const COLOURS: [RGBColor; 10] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),
@@ -23,6 +23,9 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(230, 159, 0),
     RGBColor(86, 180, 233),
     RGBColor(90, 90, 90),
+    RGBColor(136, 34, 85),
+    RGBColor(153, 153, 51),
+    RGBColor(51, 34, 136),
 ];
 
 fn canvas(file: &Path, width: u32, height: u32) -> Outcome<Area<'_>> {
@@ -164,16 +167,25 @@ fn cutoff(results: &Results, file: &Path) -> Outcome {
     Ok(area.present()?)
 }
 
-/// A group of bars for each program, on a logarithmic scale.
+/// The pixels beside a bar chart for its legend.
+const LEGEND: i32 = 250;
+
 fn programs(results: &Results, file: &Path) -> Outcome {
     let shown = |row: &&Row| {
         let pool = matches!(row.case.contender, Contender::Threads)
             && !(2..=cores()).contains(&row.case.threads);
-        !pool
-            && !matches!(row.case.contender, Contender::Rayon | Contender::Copies)
-            && row.case.program != "qsort-traits"
+        !pool && !matches!(row.case.contender, Contender::Rayon | Contender::Copies)
     };
     let rows = results.of(Experiment::Programs).filter(shown);
+    bars(
+        rows.filter(|row| SEVEN.iter().any(|known| known.name == row.case.program)),
+        "Whole process (lower is better)",
+        file,
+    )
+}
+
+/// A group of bars for each program, on a logarithmic scale.
+fn bars<'r>(rows: impl Iterator<Item = &'r Row> + Clone, title: &str, file: &Path) -> Outcome {
     let (names, labels) = (
         distinct(rows.clone(), |row| row.case.program),
         distinct(rows.clone(), |row| row.case.label()),
@@ -182,10 +194,11 @@ fn programs(results: &Results, file: &Path) -> Outcome {
         return Ok(());
     }
     let (low, high) = extent(rows.clone().map(|row| row.seconds() * 1e3));
-    let (area, floor) = (canvas(file, 960, 400)?, 10_f64.powf(low.log10().floor()));
+    let (area, floor) = (canvas(file, 1100, 400)?, 10_f64.powf(low.log10().floor()));
     let mut chart = ChartBuilder::on(&area)
-        .caption("Whole process (lower is better)", (FONT, 19))
+        .caption(title, (FONT, 19))
         .margin(12)
+        .margin_right(LEGEND)
         .x_label_area_size(30)
         .y_label_area_size(70)
         .build_cartesian_2d(-0.5..names.len() as f64 - 0.5, (floor..high * 1.5).log_scale())?;
@@ -219,7 +232,7 @@ fn programs(results: &Results, file: &Path) -> Outcome {
     }
     let mut legend = chart.configure_series_labels();
     legend
-        .position(SeriesLabelPosition::UpperRight)
+        .position(SeriesLabelPosition::Coordinate(1100 - 75 - LEGEND, 0))
         .label_font((FONT, 15))
         .background_style(WHITE.mix(0.85))
         .draw()?;
@@ -228,6 +241,11 @@ fn programs(results: &Results, file: &Path) -> Outcome {
 
 pub fn all(results: &Results, folder: &Path) -> Outcome {
     use SeriesLabelPosition::{LowerRight, UpperLeft};
+    bars(
+        results.of(Experiment::Backends),
+        "Queues and cells (lower is better)",
+        &folder.join("backends.svg"),
+    )?;
     by_pool_size(results, &folder.join("speed-up.svg"), "speed-up over seq", &LowerRight, |row| {
         Some(row.spread(|sample| speed_up(results, row) * row.seconds() / sample.seconds))
     })?;

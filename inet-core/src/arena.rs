@@ -1,17 +1,20 @@
 //! The state that all workers of a net share.
 #![allow(unsafe_code)]
 
+use crate::cells::Protocol;
 use crate::heap::{Pool, Source};
 use crate::schedule::hold::Hold;
-use crate::sync::{Hint, Lock};
+use crate::sync::{Hint, Watch};
 use crate::wire::task::TaskList;
 use crate::{Error, Stats};
-use core::cell::Cell;
+use core::cell::{Cell, UnsafeCell};
+use core::ptr::NonNull;
 
 pub(crate) struct Arena {
-    state: Lock<State>,
-    /// Whether other threads can reach the arena. It changes only between runs.
-    parallel: Cell<bool>,
+    state: UnsafeCell<State>,
+    watch: Watch,
+    /// The executor's cells, if other threads can reach the arena. They change only between runs.
+    cells: Cell<Option<NonNull<dyn Protocol>>>,
     /// Non-zero once the run must stop. `State::error` says why.
     pub(crate) stopped: Hint,
     /// The lengths of `State::offered` and `State::shelved`.
@@ -69,8 +72,9 @@ impl Arena {
             stats: Stats::default(),
         };
         Self {
-            state: Lock::new(state),
-            parallel: Cell::new(false),
+            state: UnsafeCell::new(state),
+            watch: Watch::default(),
+            cells: Cell::new(None),
             stopped: Hint::default(),
             offered: Hint::default(),
             shelved: Hint::default(),
@@ -83,19 +87,34 @@ impl Arena {
 
     /// Runs `body` on the state. It must not run a user's code or call this again.
     pub(crate) fn with<R>(&self, body: impl FnOnce(&mut State) -> R) -> R {
-        // SAFETY: the arena is not `Sync`, and crosses threads only inside a `Run<Atomic>`, which
-        // exists only while `parallel` is set. No caller in this crate re-enters.
-        unsafe { self.state.with(self.parallel.get(), body) }
+        let (mut body, mut result) = (Some(body), None);
+        let mut once = || {
+            self.watch.touch();
+            // SAFETY: the arena is not `Sync`, and crosses threads only inside a run that has set
+            // its cells. Then their lock is held. No caller in this crate re-enters.
+            result = body.take().map(|body| body(unsafe { &mut *self.state.get() }));
+        };
+        match self.cells() {
+            Some(cells) => cells.lock(&mut once),
+            None => once(),
+        }
+        result.expect("a lock runs its body")
+    }
+
+    #[inline]
+    pub(crate) fn cells(&self) -> Option<&dyn Protocol> {
+        // SAFETY: they outlive the run, and no caller keeps this beyond one call of theirs.
+        self.cells.get().map(|cells| unsafe { cells.as_ref() })
     }
 
     pub(crate) fn is_parallel(&self) -> bool {
-        self.parallel.get()
+        self.cells.get().is_some()
     }
 
     /// # Safety
-    /// No `Run` of this arena exists.
-    pub(crate) unsafe fn set_parallel(&self, parallel: bool) {
-        self.parallel.set(parallel);
+    /// No `Run` of this arena exists, and `cells` outlive the next call of this.
+    pub(crate) unsafe fn set_cells(&self, cells: Option<&(dyn Protocol + 'static)>) {
+        self.cells.set(cells.map(NonNull::from));
     }
 
     /// Stops the run. The first error is kept, except that damage outranks a pause.

@@ -2,7 +2,8 @@
 //! rewrite step. Programs use it through that crate; an executor needs only this one.
 //!
 //! The crate is `no_std`. The `alloc` feature adds nets that grow on the global allocator, and
-//! `std` adds [`executor::Crew`], the work-sharing loop for threads.
+//! `std` adds [`executor::Crew`], the work-sharing loop for threads. `critical-section` adds cells
+//! for several cores with no compare-and-swap.
 #![no_std]
 
 #[cfg(feature = "alloc")]
@@ -12,6 +13,7 @@ extern crate std;
 
 mod agent;
 mod arena;
+mod cells;
 #[doc(hidden)]
 pub mod codegen;
 mod context;
@@ -44,11 +46,14 @@ pub use value::{Duplicate, Host, Value};
 
 /// What it takes to write an [`Executor`].
 pub mod executor {
+    #[cfg(target_has_atomic = "ptr")]
+    pub use crate::cells::Atomic;
+    #[cfg(feature = "critical-section")]
+    pub use crate::cells::CriticalSection;
+    pub use crate::cells::{Cells, OneShot, Plain, State};
     #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
     pub use crate::schedule::crew::Crew;
-    #[cfg(target_has_atomic = "ptr")]
-    pub use crate::schedule::run::Atomic;
-    pub use crate::schedule::run::{Cells, Executor, Plain, Run, Spawn, Task};
+    pub use crate::schedule::run::{Executor, Run, Spawn, Task};
     pub use crate::schedule::worker::Worker;
 }
 

@@ -7,8 +7,8 @@
 
 pub use crate::heap::Class;
 pub use crate::schedule::slice::Call;
-pub use crate::sync::Contention;
 use crate::sync::{AtomicPtr, retire};
+pub use crate::sync::{Backoff, Contention};
 pub use crate::wire::outbox::Second;
 use crate::wire::task::Ready;
 pub use crate::wire::task::{Code, Head};

@@ -1,7 +1,5 @@
 //! The synchronisation primitives, and the one place where loom's replace them.
-#![allow(unsafe_code)]
 
-use core::cell::UnsafeCell;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 #[cfg(not(loom))]
@@ -63,10 +61,15 @@ impl Contention {
     }
 }
 
+/// A value on a cache line of its own, except on bare metal, where memory is dearer.
+#[cfg(not(target_os = "none"))]
+type Padded<T> = crossbeam_utils::CachePadded<T>;
+#[cfg(target_os = "none")]
+type Padded<T> = T;
+
 /// A number that steers scheduling. It guards no data, and a stale value costs only time.
 #[derive(Debug, Default)]
-#[cfg_attr(not(target_os = "none"), repr(align(64)))]
-pub(crate) struct Hint(AtomicUsize);
+pub(crate) struct Hint(Padded<AtomicUsize>);
 
 impl Hint {
     #[inline(always)]
@@ -85,77 +88,54 @@ impl Hint {
     }
 }
 
-/// A lock that costs nothing while the net is confined to one thread.
-pub(crate) struct Lock<T> {
-    #[cfg(all(target_has_atomic = "ptr", not(loom)))]
-    mutex: spin::mutex::SpinMutex<()>,
-    #[cfg(loom)]
-    mutex: loom::sync::Mutex<()>,
-    watch: Watch,
-    data: UnsafeCell<T>,
-}
+/// The lock of [`Atomic`](crate::executor::Atomic) cells.
+#[cfg(target_has_atomic = "ptr")]
+#[derive(Debug, Default)]
+pub struct SpinLock(
+    #[cfg(not(loom))] Padded<spin::mutex::SpinMutex<()>>,
+    #[cfg(loom)] loom::sync::Mutex<()>,
+);
 
-impl<T> Lock<T> {
-    pub(crate) fn new(data: T) -> Self {
-        Self {
-            #[cfg(target_has_atomic = "ptr")]
-            mutex: Default::default(),
-            watch: Watch::default(),
-            data: UnsafeCell::new(data),
-        }
-    }
-
-    pub(crate) fn get_mut(&mut self) -> &mut T {
-        self.data.get_mut()
-    }
-
-    /// # Safety
-    /// `parallel` is true if another thread can reach the lock, and `body` does not re-enter it.
-    pub(crate) unsafe fn with<R>(&self, parallel: bool, body: impl FnOnce(&mut T) -> R) -> R {
-        let _guard = parallel.then(|| self.acquire());
-        self.watch.touch();
-        // SAFETY: the mutex is held or there is one thread, and `body` does not come back here.
-        body(unsafe { &mut *self.data.get() })
-    }
-
-    #[cfg(all(target_has_atomic = "ptr", not(loom)))]
-    fn acquire(&self) -> impl Sized {
-        Contention::Lock.note();
-        let mut tries = 0;
+#[cfg(target_has_atomic = "ptr")]
+impl SpinLock {
+    #[cfg(not(loom))]
+    pub(crate) fn acquire(&self) -> impl Sized {
+        let backoff = Backoff::new();
         loop {
-            if let Some(guard) = self.mutex.try_lock() {
+            if let Some(guard) = self.0.try_lock() {
                 return guard;
             }
-            while self.mutex.is_locked() {
-                relax(&mut tries);
+            while self.0.is_locked() {
+                backoff.snooze();
             }
         }
     }
 
     #[cfg(loom)]
-    fn acquire(&self) -> impl Sized {
-        self.mutex.lock()
+    pub(crate) fn acquire(&self) -> impl Sized {
+        self.0.lock()
     }
-
-    /// Without compare-and-swap there are no atomic cells, so no run is parallel.
-    #[cfg(not(target_has_atomic = "ptr"))]
-    fn acquire(&self) {}
 }
 
-/// One turn of a waiting loop. It soon yields, since the awaited thread may need this core.
-#[cfg(all(target_has_atomic = "ptr", not(loom)))]
-pub(crate) fn relax(tries: &mut u32) {
-    *tries = tries.saturating_add(1);
-    #[cfg(feature = "std")]
-    if *tries > 64 {
-        return std::thread::yield_now();
-    }
-    core::hint::spin_loop();
-}
+/// Paces a waiting loop. With `std` it soon yields, since the awaited thread may need this core.
+#[cfg(not(loom))]
+pub use crossbeam_utils::Backoff;
+
+/// Lets loom run another thread at each turn of a waiting loop.
+#[cfg(loom)]
+#[derive(Debug, Default)]
+pub struct Backoff;
 
 #[cfg(loom)]
-pub(crate) fn relax(_: &mut u32) {
-    loom::thread::yield_now();
+#[allow(missing_docs)]
+impl Backoff {
+    pub fn new() -> Self {
+        Self
+    }
+
+    pub fn snooze(&self) {
+        loom::thread::yield_now();
+    }
 }
 
 /// Whether an idle worker may poll for a while. Loom needs every loop to be short and repeatable.

@@ -57,15 +57,16 @@ pub(crate) use watch::Watch;
 mod watch {
     use super::{Awaited, NonNull, PhantomData, Pos, Value};
     use crate::arena::Arena;
-    use crate::sync::{AtomicPtr, Lock};
+    use crate::sync::AtomicPtr;
     use crate::wire::cell::has_producer;
     use alloc::{vec, vec::Vec};
-    use core::ptr;
     use core::sync::atomic::Ordering::{Acquire, Release};
+    use core::{cell::Cell, ptr};
 
     /// The parts of a result that have not been seen yet. Each is looked into once.
     pub(crate) struct Watch<'a, 'n> {
-        unseen: Lock<Vec<Awaited<'n>>>,
+        /// Touched only under the arena's lock. The worker that looks into them takes them out.
+        unseen: Cell<Option<Vec<Awaited<'n>>>>,
         /// The cell of the last of them, so that a poll need not take the lock. Null if there are none.
         next: AtomicPtr<()>,
         arena: &'n Arena,
@@ -75,34 +76,31 @@ mod watch {
     impl<'a, 'n> Watch<'a, 'n> {
         pub(crate) fn new<T: Value<'n>>(arena: &'n Arena, port: &'a Pos<'n, T>) -> Self {
             let (unseen, next) =
-                (Lock::new(vec![Awaited::new(port)]), AtomicPtr::new(port.target.as_ptr()));
+                (Cell::new(Some(vec![Awaited::new(port)])), AtomicPtr::new(port.target.as_ptr()));
             Self { unseen, next, arena, port: PhantomData }
         }
 
-        /// Any worker may ask.
+        /// Any worker may ask. While one is looking, the others are told no.
         pub(crate) fn is_complete(&self) -> bool {
             // ORDERING: Acquire receives the making of the cell from the worker that found it.
             let Some(next) = NonNull::new(self.next.load(Acquire)) else { return true };
             // SAFETY: the root is borrowed, and every other awaited port is inside a producer that
-            // stays behind it, so the cells outlive the watch. The lock keeps other threads out of
-            // them, and `visit_inputs` cannot reach it.
-            unsafe {
-                has_producer(next)
-                    && self.unseen.with(self.arena.is_parallel(), |unseen| {
-                        while let Some(awaited) = unseen.pop() {
-                            if !(awaited.open)(awaited.cell, &mut |input| unseen.push(input)) {
-                                unseen.push(awaited);
-                                break;
-                            }
-                        }
-                        // ORDERING: see above.
-                        self.next.store(
-                            unseen.last().map_or(ptr::null_mut(), |next| next.cell.as_ptr()),
-                            Release,
-                        );
-                        unseen.is_empty()
-                    })
+            // stays behind it, so the cells outlive the watch.
+            let has_moved = unsafe { has_producer(next) };
+            let unseen = has_moved.then(|| self.arena.with(|_| self.unseen.take()));
+            let Some(mut unseen) = unseen.flatten() else { return false };
+            while let Some(awaited) = unseen.pop() {
+                // SAFETY: as above, and no other thread has the list.
+                if !unsafe { (awaited.open)(awaited.cell, &mut |input| unseen.push(input)) } {
+                    unseen.push(awaited);
+                    break;
+                }
             }
+            let next = unseen.last().map_or(ptr::null_mut(), |next| next.cell.as_ptr());
+            // ORDERING: see above.
+            self.next.store(next, Release);
+            self.arena.with(|_| self.unseen.set(Some(unseen)));
+            next.is_null()
         }
     }
 }

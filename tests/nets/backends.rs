@@ -1,10 +1,12 @@
 //! What each backend offers beyond the common battery.
 
-use crate::battery::{RAYON, THREADS};
+use crate::battery::{RAYON, SPIN, THREADS};
 use crate::programs::{Number, Sort, random_list};
-use inets::{Executor, FixedSeq, Rayon};
+use inets::executor::{Atomic, CriticalSection};
+use inets::{Error, Executor, FixedSeq, Rayon, Spin};
 use rayon::prelude::*;
 use std::mem::MaybeUninit;
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Barrier};
 
@@ -123,4 +125,35 @@ fn a_streamed_sort_arrives_in_order() {
     let mut expected: Vec<_> = random_list(5000).collect();
     expected.sort();
     assert_eq!(Vec::from_iter(from), expected);
+}
+
+#[test]
+fn spin_needs_no_other_core_and_reports_a_full_queue() {
+    let alone = Spin::<Atomic>::new();
+    assert_eq!((alone.work(), fib_20(&alone), alone.work(), fib_20(&alone)), (0, 6765, 0, 6765));
+    inets::with_net(|net| {
+        let list = net.list(random_list(5000))?;
+        let sorted = Sort::Quick.build(net, list)?;
+        assert!(matches!(net.reduce(&Spin::<Atomic, 1>::new()), Err(Error::QueueFull)));
+        net.reduce(&SPIN[1])?;
+        let sorted: Vec<_> = net.read_list(sorted).collect::<Result<_, _>>()?;
+        assert!(sorted.len() == 5000 && sorted.is_sorted());
+        Ok(())
+    })
+    .unwrap();
+}
+
+#[test]
+fn a_core_that_calls_in_during_a_run_does_some_of_it() {
+    let (cores, done) = (Spin::<CriticalSection>::new(), AtomicU64::new(0));
+    std::thread::scope(|scope| {
+        scope.spawn(|| {
+            while done.fetch_add(cores.work(), SeqCst) == 0 {
+                std::thread::yield_now();
+            }
+        });
+        while done.load(SeqCst) == 0 {
+            assert_eq!(Number::Fib.run(&cores, 24).unwrap().0, 46_368);
+        }
+    });
 }

@@ -1,5 +1,8 @@
 //! Runs one net on every executor.
 
+use crate::hosted::Hosted;
+use crate::stealing::{Guarded, Stealing};
+use inets::executor::{Atomic, CriticalSection};
 use inets::{Rayon, Threads};
 use std::sync::LazyLock;
 
@@ -9,6 +12,11 @@ pub static THREADS: LazyLock<[Threads; 3]> =
     LazyLock::new(|| SIZES.map(|n| Threads::with_threads(n).unwrap()));
 pub static RAYON: LazyLock<[Rayon; 3]> =
     LazyLock::new(|| SIZES.map(|n| Rayon::with_threads(n).unwrap()));
+pub static SPIN: LazyLock<[Hosted<Atomic>; 3]> = LazyLock::new(|| SIZES.map(Hosted::with_threads));
+pub static SECTIONS: LazyLock<[Hosted<CriticalSection>; 3]> =
+    LazyLock::new(|| SIZES.map(Hosted::with_threads));
+pub static STEALING: LazyLock<[Stealing<Guarded>; 3]> =
+    LazyLock::new(|| SIZES.map(Stealing::with_threads));
 
 /// Evaluates `$run`, which gives `Ok((result, stats))`, on each backend at 1, 2 and 8 threads, in rounds and in
 /// four random orders. All must agree on the result and the interaction count, which this returns.
@@ -19,6 +27,9 @@ macro_rules! everywhere {
         $crate::battery::everywhere!(@each outcomes, [inets::Rounds::new()], $executor, $run);
         $crate::battery::everywhere!(@each outcomes, *$crate::battery::THREADS, $executor, $run);
         $crate::battery::everywhere!(@each outcomes, *$crate::battery::RAYON, $executor, $run);
+        $crate::battery::everywhere!(@each outcomes, *$crate::battery::SPIN, $executor, $run);
+        $crate::battery::everywhere!(@each outcomes, *$crate::battery::SECTIONS, $executor, $run);
+        $crate::battery::everywhere!(@each outcomes, *$crate::battery::STEALING, $executor, $run);
         $crate::battery::everywhere!(@each outcomes, [0, 1, 2, 3].map($crate::shuffled::Shuffled), $executor, $run);
         let first = outcomes.remove(0);
         for (index, outcome) in outcomes.iter().enumerate() {

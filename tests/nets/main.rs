@@ -4,9 +4,13 @@
 #[path = "../../examples/nets/programs/mod.rs"]
 mod programs;
 
+#[path = "../../examples/backend/stealing.rs"]
+mod stealing;
+
 mod agents;
 mod backends;
 mod battery;
+mod hosted;
 mod paper;
 mod results;
 mod rounds;

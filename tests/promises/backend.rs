@@ -1,5 +1,7 @@
 //! The shipped executors behind one type.
 
+use crate::hosted::Hosted;
+use inets::executor::Atomic;
 use inets::{Error, FixedSeq, Limits, Net, Pos, Rayon, Seq, Stats, Threads, Value};
 
 #[derive(Debug)]
@@ -8,6 +10,7 @@ pub enum Backend {
     Fixed,
     Threads(Threads),
     Rayon(Rayon),
+    Spin(Hosted<Atomic>),
 }
 
 impl Backend {
@@ -15,9 +18,13 @@ impl Backend {
         [Self::Seq, Self::Fixed]
     }
 
-    pub fn parallel(threads: usize) -> [Self; 2] {
+    pub fn parallel(threads: usize) -> [Self; 3] {
         let rayon = Rayon::with_threads(threads).unwrap();
-        [Self::Threads(Threads::with_threads(threads).unwrap()), Self::Rayon(rayon)]
+        [
+            Self::Threads(Threads::with_threads(threads).unwrap()),
+            Self::Rayon(rayon),
+            Self::Spin(Hosted::with_threads(threads)),
+        ]
     }
 
     /// Each executor, and the parallel ones with 2 and 8 threads. A failing test's output ends with
@@ -42,6 +49,7 @@ impl Backend {
             Self::Fixed => net.reduce_until_with(&FixedSeq::<2048>::new(), port, limits),
             Self::Threads(pool) => net.reduce_until_with(pool, port, limits),
             Self::Rayon(pool) => net.reduce_until_with(pool, port, limits),
+            Self::Spin(cores) => net.reduce_until_with(cores, port, limits),
         }
     }
 
@@ -51,6 +59,7 @@ impl Backend {
             Self::Fixed => net.reduce_with(&FixedSeq::<2048>::new(), limits),
             Self::Threads(pool) => net.reduce_with(pool, limits),
             Self::Rayon(pool) => net.reduce_with(pool, limits),
+            Self::Spin(cores) => net.reduce_with(cores, limits),
         }
     }
 }

@@ -39,7 +39,9 @@ fn a_net_that_doubles_its_pairs_stops_at_the_memory_limit() {
         }
     }
 
-    for backend in Backend::all().filter(|backend| !matches!(backend, Backend::Fixed)) {
+    for backend in
+        Backend::all().filter(|backend| !matches!(backend, Backend::Fixed | Backend::Spin(_)))
+    {
         let outcome = with_net(|net| {
             net.link((), Bomb)?;
             backend.reduce_with(net, Limits::new().max_memory(1 << 20))

@@ -12,6 +12,9 @@ mod nothing_lost;
 #[allow(dead_code)]
 #[path = "../../examples/nets/programs/mod.rs"]
 mod programs;
+
+#[path = "../nets/hosted.rs"]
+mod hosted;
 #[cfg(inet_sanitize)]
 mod sanitizer;
 mod scaling;

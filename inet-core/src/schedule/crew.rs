@@ -7,9 +7,10 @@
 //! has seen, under the lock, that the list is empty. So once all have left, the run is over. The
 //! two counters only decide when to recruit and how long to poll.
 
-use super::run::{Atomic, Run, Spawn, Task};
+use super::run::{Run, Spawn, Task};
 use crate::Error;
-use crate::sync::{Contention, Hint, POLLS, relax};
+use crate::cells::Atomic;
+use crate::sync::{Backoff, Contention, Hint, POLLS};
 use alloc::collections::VecDeque;
 use core::num::NonZeroUsize;
 use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
@@ -138,7 +139,7 @@ impl<'a, 'r> Crew<'a, 'r> {
 
     /// Polls for a task, and gives up this member's place if none comes.
     fn await_task(&self) -> Option<Task<'r>> {
-        let (mut since, mut tries, mut asked) = (None, 0, false);
+        let (mut since, backoff, mut asked) = (None, Backoff::new(), false);
         while POLLS && self.busy.load(SeqCst) != 0 && !self.run.is_stopped() {
             if let Some(task) = (self.ready() != 0).then(|| self.run.take()).flatten() {
                 return Some(task);
@@ -150,7 +151,7 @@ impl<'a, 'r> Crew<'a, 'r> {
             if idle > PATIENCE && !core::mem::replace(&mut asked, true) {
                 self.run.request_tasks();
             }
-            relax(&mut tries);
+            backoff.snooze();
         }
         self.run.request_tasks();
         Contention::SharedWrite.note();
@@ -169,10 +170,10 @@ impl Member<'_, '_, '_> {
         if !POLLS || crew.last_starved.get() != me {
             return crew.last_starved.set(me);
         }
-        let (since, mut tries) = (Instant::now(), 0);
+        let (since, backoff) = (Instant::now(), Backoff::new());
         let others_are_producing = || crew.busy.load(SeqCst) > 1 && crew.last_starved.get() == me;
         while others_are_producing() && crew.offered() == 0 && since.elapsed() < PATIENCE {
-            relax(&mut tries);
+            backoff.snooze();
         }
     }
 

@@ -3,8 +3,8 @@
 use super::{slice::Bounds, worker::Worker};
 use crate::Error;
 use crate::arena::Arena;
+use crate::cells::{Cells, Supplied};
 use crate::port::Brand;
-use crate::sealed::Sealed;
 use crate::wire::task::Ready;
 use core::{fmt, marker::PhantomData};
 
@@ -50,7 +50,8 @@ use core::{fmt, marker::PhantomData};
 /// # Ok::<(), inets::Error>(())
 /// ```
 pub trait Executor {
-    /// [`Plain`] to stay on the calling thread, or `Atomic` to use several.
+    /// [`Plain`](crate::executor::Plain) to stay on the calling thread, `Atomic` to use several, or
+    /// cells of your own.
     type Cells: Cells;
 
     /// Passes tasks to [`Worker::step`] until the executor holds none and [`Run::take`] gives none.
@@ -70,34 +71,6 @@ impl<E: Executor + ?Sized> Executor for &E {
     fn execute(&self, run: &Run<'_, Self::Cells>) -> Result<(), Error> {
         (**self).execute(run)
     }
-}
-
-/// How the two ends of a one-shot cell find each other. See [`Executor`] for an example.
-pub trait Cells: Sealed + 'static {
-    #[doc(hidden)]
-    const PARALLEL: bool;
-}
-
-/// Cells for one thread: plain loads and stores. A [`Run`] with these cannot leave its thread.
-#[derive(Debug)]
-pub enum Plain {}
-
-impl Sealed for Plain {}
-impl Cells for Plain {
-    const PARALLEL: bool = false;
-}
-
-/// Cells for several threads: an atomic swap wherever two workers might meet. A [`Run`] with these
-/// is `Sync`.
-#[cfg(target_has_atomic = "ptr")]
-#[derive(Debug)]
-pub enum Atomic {}
-
-#[cfg(target_has_atomic = "ptr")]
-impl Sealed for Atomic {}
-#[cfg(target_has_atomic = "ptr")]
-impl Cells for Atomic {
-    const PARALLEL: bool = true;
 }
 
 /// An active pair of the run `'r`, in one word. See [`Executor`] for an example.
@@ -140,15 +113,14 @@ pub trait Spawn<'r> {
 pub struct Run<'r, C: Cells> {
     pub(super) arena: &'r Arena,
     pub(super) bounds: Bounds<'r>,
-    marker: PhantomData<(Brand<'r>, C)>,
+    marker: PhantomData<(Brand<'r>, fn(C) -> C)>,
 }
 
-#[cfg(target_has_atomic = "ptr")]
 #[allow(unsafe_code)]
-// SAFETY: while a `Run<Atomic>` exists its arena is parallel, so the shared state is behind the
-// lock and public cells are resolved by atomic swap. All agents in the net are `Send`, and the goal
-// of its bounds takes that kind of lock too.
-unsafe impl Sync for Run<'_, Atomic> {}
+// SAFETY: cells whose locks are `Sync` are parallel. So while the run exists, the shared state is
+// behind their lock and they resolve every public cell. All agents in the net are `Send`, and the
+// goal of its bounds takes that lock too.
+unsafe impl<C: Cells<Locks: Sync>> Sync for Run<'_, C> {}
 
 /// Forks that one request turns into tasks: enough to keep a worker busy on slow rules, and few
 /// enough to cost little on quick ones.
@@ -166,7 +138,7 @@ impl<'r, C: Cells> Run<'r, C> {
         impl Drop for End<'_> {
             fn drop(&mut self) {
                 // SAFETY: the executor has returned or unwound, and `'r` kept the run from escaping.
-                unsafe { self.0.set_parallel(false) };
+                unsafe { self.0.set_cells(None) };
                 self.0.demand.set(0);
                 if let Some(error) = self.1.take() {
                     self.0.stop(error);
@@ -174,8 +146,10 @@ impl<'r, C: Cells> Run<'r, C> {
             }
         }
 
-        // SAFETY: the caller borrows the net mutably, so this is its only run.
-        unsafe { arena.set_parallel(C::PARALLEL) };
+        let cells = Supplied::<C>(Default::default());
+        // SAFETY: the caller borrows the net mutably, so this is its only run. `end` takes the cells
+        // away before they are dropped.
+        unsafe { arena.set_cells(C::PARALLEL.then_some(&cells)) };
         let mut end = End(arena, Some(Error::Broken));
         end.1 = executor.execute(&Run { arena, bounds, marker: PhantomData }).err();
         end.1.is_none()
@@ -210,6 +184,13 @@ impl<'r, C: Cells> Run<'r, C> {
             state.lent = state.lent.wrapping_add(1);
             Some(Task::new(task))
         })
+    }
+
+    /// Whether [`take`](Self::take) is likely to give a task. This takes no lock, so an idle worker
+    /// can poll it.
+    #[inline]
+    pub fn has_tasks(&self) -> bool {
+        self.arena.offered.get() + self.arena.shelved.get() != 0 && !self.is_stopped()
     }
 
     /// Leaves `task` for any worker to [`take`](Self::take).

@@ -1,8 +1,9 @@
 //! The rewrite step.
 #![allow(unsafe_code)]
 
-use super::run::{Cells, Run, Spawn, Task};
+use super::run::{Run, Spawn, Task};
 use super::slice::{FUEL, MANY_WOKEN, Slice};
+use crate::cells::Cells;
 use crate::wire::task::{Ready, TaskList};
 use crate::{Context, Error};
 use core::{mem, ptr::NonNull};

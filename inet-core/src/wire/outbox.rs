@@ -5,9 +5,10 @@
 
 use super::{Word, is_empty};
 use crate::Context;
+use crate::cells::{Plain, Supplied};
 use crate::sync::AtomicPtr;
 use core::sync::atomic::Ordering::Release;
-use core::{mem::MaybeUninit, ptr::NonNull};
+use core::{cell::Cell, mem::MaybeUninit, ptr::NonNull};
 
 /// Carries on at a cell whose other end turned out to be there first. It gets the cell, the word
 /// that it brought and the word that it found, and may make at most one further arrival.
@@ -95,8 +96,11 @@ impl Context<'_> {
             // SAFETY: `hold` wrote every entry below the length.
             let Arrival { cell, word, second } =
                 unsafe { self.outbox.arrivals[last].assume_init() };
-            // SAFETY: our end has not arrived yet, so the cell is alive.
-            let found = exchange(unsafe { cell.cast::<AtomicPtr<()>>().as_ref() }, word);
+            // Only a context that a rule has carried out of its run can find none.
+            let plain = Supplied::<Plain>(Cell::new(()));
+            let cells = self.arena.cells().unwrap_or(&plain);
+            // SAFETY: our end has not arrived yet.
+            let found = unsafe { cells.arrive(cell, word) };
             if !is_empty(found) {
                 // SAFETY: both ends have arrived, and `arrive`'s caller vouched for `second`.
                 unsafe { second(self, cell, word, found) };
@@ -104,19 +108,4 @@ impl Context<'_> {
             }
         }
     }
-}
-
-/// The only read-modify-write on a cell.
-#[cfg(target_has_atomic = "ptr")]
-#[inline(always)]
-fn exchange(state: &AtomicPtr<()>, word: Word) -> Word {
-    crate::sync::Contention::Swap.note();
-    // ORDERING: Release hands over our producer or consumer if we are first. Acquire receives the
-    // other's if we are second, and orders its last touch of the cell before we free it.
-    state.swap(word, core::sync::atomic::Ordering::AcqRel)
-}
-
-#[cfg(not(target_has_atomic = "ptr"))]
-fn exchange(_: &AtomicPtr<()>, _: Word) -> Word {
-    unreachable!("no run is parallel on a target without compare-and-swap")
 }

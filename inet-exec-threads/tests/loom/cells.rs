@@ -1,6 +1,7 @@
 //! One-shot cells, stamps and the outbox.
 
-use crate::rig::{Apart, Parcel, check, parcel, rule, start};
+use crate::kinds::{KIND, Kind};
+use crate::rig::{Apart, Parcel, check, check_kinds, parcel, rule, start};
 use inet_core::{Consumer, Error, Host, List, Neg, Pos, with_net};
 use loom::sync::Mutex;
 use std::sync::Arc;
@@ -13,23 +14,51 @@ fn add<'n>(number: u32, ret: Neg<'n, u32>) -> impl Consumer<'n, Post> {
     rule(move |Host(other): Post, net| net.link(own.0.open() + other.open(), ret))
 }
 
+fn meet() -> Result<(), Error> {
+    with_net(|net| {
+        let ((from, to), (out, ret)) = (net.name()?, net.name()?);
+        start(net, move |net| net.link(parcel(40), to))?;
+        start(net, move |net| net.link(from, add(2, ret)))?;
+        assert_eq!(net.reduce(&Apart)?.interactions, 3, "the ends missed");
+        assert_eq!(net.read(out)?, 42);
+        Ok(())
+    })
+}
+
 #[test]
 fn producer_and_consumer_meet_on_one_cell() {
-    check(None, || {
-        with_net(|net| {
-            let ((from, to), (out, ret)) = (net.name()?, net.name()?);
-            start(net, move |net| net.link(parcel(40), to))?;
-            start(net, move |net| net.link(from, add(2, ret)))?;
-            assert_eq!(net.reduce(&Apart)?.interactions, 3);
-            assert_eq!(net.read(out)?, 42);
-            Ok(())
-        })
-    });
+    check_kinds(None, meet);
+}
+
+/// Each runs in a process of its own, since a failing model may abort.
+#[test]
+fn wrong_cells_fail_that_model() {
+    for (kind, complaint) in
+        [(Kind::Torn, "the ends missed"), (Kind::Unordered, "Causality violation")]
+    {
+        let name = format!("{kind:?}");
+        if let Ok(wanted) = std::env::var("WRONG_CELLS") {
+            if wanted == name {
+                KIND.set(kind);
+                check(None, meet);
+            }
+            continue;
+        }
+        let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+        let output = child
+            .args(["wrong_cells", "--nocapture"])
+            .env("WRONG_CELLS", &name)
+            .env("RUST_BACKTRACE", "0")
+            .output()
+            .unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(!output.status.success() && said.contains(complaint), "{name}: {said}");
+    }
 }
 
 #[test]
 fn name_is_linked_to_name_while_both_far_ends_arrive() {
-    check(Some(4), || {
+    check_kinds(Some(4), || {
         with_net(|net| {
             let ((a, to_a), (b, to_b), (out, ret)) = (net.name()?, net.name()?, net.name()?);
             start(net, move |net| net.link(parcel(40), to_a))?;
@@ -44,7 +73,7 @@ fn name_is_linked_to_name_while_both_far_ends_arrive() {
 
 #[test]
 fn erasure_meets_a_list_that_is_being_resolved() {
-    check(Some(5), || {
+    check_kinds(Some(5), || {
         with_net(|net| {
             let (list, end) = net.name()?;
             start(net, move |net| {
@@ -63,7 +92,7 @@ fn erasure_meets_a_list_that_is_being_resolved() {
 /// Whichever end comes second frees the cell, and its next name reuses the block at once.
 #[test]
 fn a_released_cell_is_reused() {
-    check(Some(5), || {
+    check_kinds(Some(5), || {
         with_net(|net| {
             let ((from, to), (out, ret)) = (net.name::<Post>()?, net.name()?);
             let (reply, answer) = net.name()?;
@@ -89,7 +118,7 @@ fn a_released_cell_is_reused() {
 /// The inner cell is private when it is made, and must stop being so when the outer one is sent.
 #[test]
 fn a_cell_is_public_once_its_port_has_travelled_down_a_wire() {
-    check(Some(5), || {
+    check_kinds(Some(5), || {
         with_net(|net| {
             let ((from, to), (out, ret)) = (net.name()?, net.name()?);
             start(net, move |net| {
@@ -110,7 +139,7 @@ fn a_cell_is_public_once_its_port_has_travelled_down_a_wire() {
 
 #[test]
 fn a_cell_is_public_once_its_port_has_left_in_a_fork() {
-    check(None, || {
+    check_kinds(None, || {
         with_net(|net| {
             let (out, ret) = net.name()?;
             start(net, move |net| {
@@ -128,7 +157,7 @@ fn a_cell_is_public_once_its_port_has_left_in_a_fork() {
 /// Under loom the outbox holds two arrivals, so the third publishes the inner cell in mid-rule.
 #[test]
 fn a_full_outbox_publishes_what_it_holds() {
-    check(None, || {
+    check_kinds(None, || {
         with_net(|net| {
             let ((from, to), (out, ret)) = (net.name()?, net.name()?);
             let ((a, to_a), (b, to_b)) = (net.name()?, net.name()?);
@@ -192,20 +221,20 @@ fn smuggle(sends: bool, publishes: bool) -> Result<(), Error> {
 
 #[test]
 fn a_published_port_may_pass_through_shared_memory() {
-    check(None, || smuggle(true, true));
-    check(None, || smuggle(false, true));
+    check_kinds(None, || smuggle(true, true));
+    check_kinds(None, || smuggle(false, true));
 }
 
 #[test]
 fn an_unpublished_port_in_shared_memory_causes_no_race_or_leak() {
-    check(None, || smuggle(true, false));
-    check(None, || smuggle(false, false));
+    check_kinds(None, || smuggle(true, false));
+    check_kinds(None, || smuggle(false, false));
 }
 
 /// Each worker looks into the list that the other is making, and goes on where the other left off.
 #[test]
 fn workers_watch_a_result_while_it_arrives() {
-    check(Some(3), || {
+    check_kinds(Some(3), || {
         with_net(|net| {
             let ((list, end), (last, to_last)) = (net.name()?, net.name()?);
             start(net, move |net| {

@@ -1,4 +1,4 @@
-//! Model checks of the shipped core and thread pool, through their public API. Run `cargo loom`.
+//! Model checks of the shipped core, thread pool and `Spin`, through their public API. Run `cargo loom`.
 //!
 //! Loom tries the interleavings of each model and the stale values that its orderings allow. It
 //! fails a model on a data race, a deadlock, a leaked `Arc` or a failed assertion.
@@ -7,6 +7,8 @@
 compile_error!("run these models with `cargo loom`, and with RUSTFLAGS unset");
 
 mod cells;
+mod kinds;
 mod pool;
 mod raw;
 mod rig;
+mod spin;

@@ -1,13 +1,13 @@
 //! The thread pool's sleep, wake and termination protocol.
 
 use crate::rig::{Parcel, check, parcel, rule, spawn, start};
-use inet_core::{Error, Host, Limits, Net, Pos, Stop, with_net};
+use inet_core::{Error, Executor, Host, Limits, Net, Pos, Stop, with_net};
 use inet_exec_threads::Threads;
 use loom::sync::{Condvar, Mutex};
 use std::sync::Arc;
 
 /// Two active pairs, which make a third.
-fn relay<'n>(net: &mut Net<'n, '_>) -> Result<Pos<'n, u32>, Stop> {
+pub fn relay<'n>(net: &mut Net<'n, '_>) -> Result<Pos<'n, u32>, Stop> {
     let ((from, to), (out, ret)) = (net.name()?, net.name()?);
     let open = rule(move |Host(parcel): Host<Parcel>, net| net.link(parcel.open(), ret));
     start(net, move |net| net.link(parcel(42), to))?;
@@ -15,7 +15,7 @@ fn relay<'n>(net: &mut Net<'n, '_>) -> Result<Pos<'n, u32>, Stop> {
     Ok(out)
 }
 
-fn reduce_relay(pool: &Threads) -> Result<(), Error> {
+pub fn reduce_relay(pool: &impl Executor) -> Result<(), Error> {
     with_net(|net| {
         let out = relay(net)?;
         assert_eq!(net.reduce(pool)?.interactions, 3);
@@ -48,8 +48,8 @@ fn runs_overlap_in_one_pool() {
     check(Some(2), || {
         let pool = Arc::new(Threads::with_threads(2)?);
         let shared = pool.clone();
-        let other = spawn(move || reduce_relay(&shared).unwrap());
-        reduce_relay(&pool)?;
+        let other = spawn(move || reduce_relay(&*shared).unwrap());
+        reduce_relay(&*pool)?;
         other.join().unwrap();
         Ok(())
     });
@@ -58,10 +58,10 @@ fn runs_overlap_in_one_pool() {
 /// Blocks each of two rules until the other has started. The caller could do all the work of the
 /// other models, which would hide a lost wake-up; with this, a thread that sleeps on is a deadlock.
 #[derive(Default)]
-struct Meeting(Mutex<u8>, Condvar);
+pub struct Meeting(Mutex<u8>, Condvar);
 
 impl Meeting {
-    fn attend(&self) -> Result<(), Stop> {
+    pub fn attend(&self) -> Result<(), Stop> {
         let mut arrived = self.0.lock().unwrap();
         *arrived += 1;
         self.1.notify_all();

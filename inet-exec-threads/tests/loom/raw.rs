@@ -1,7 +1,7 @@
 //! The untyped cells that the language's engine uses.
 #![allow(unsafe_code)]
 
-use crate::rig::{Apart, Parcel, check, parcel, start};
+use crate::rig::{Apart, Parcel, check_kinds, parcel, start};
 use inet_core::{Context, raw, with_net};
 use std::ptr::NonNull;
 use std::sync::atomic::AtomicPtr;
@@ -21,7 +21,7 @@ unsafe fn finish(net: &mut Context<'_>, cell: NonNull<()>, a: *mut (), b: *mut (
 /// Loom reports a leak if neither end finishes.
 #[test]
 fn two_ends_exchange_on_an_untyped_cell() {
-    check(None, || {
+    check_kinds(None, || {
         with_net(|net| {
             let cell = raw::alloc(net, CLASS)?;
             // SAFETY: the block is new.

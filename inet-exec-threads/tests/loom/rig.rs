@@ -1,7 +1,8 @@
 //! The agents and the executor that the models share.
 #![allow(unsafe_code)]
 
-use inet_core::executor::{Atomic, Executor, Run, Spawn, Task};
+use crate::kinds::{Chosen, KIND, Kind, RIGHT};
+use inet_core::executor::{Executor, Run, Spawn, Task};
 use inet_core::{Consumer, Context, Error, Host, Stop};
 use loom::cell::UnsafeCell;
 use loom::sync::Arc;
@@ -12,6 +13,18 @@ pub fn check(preemptions: Option<usize>, model: fn() -> Result<(), Error>) {
     let mut builder = loom::model::Builder::new();
     builder.preemption_bound = builder.preemption_bound.or(preemptions);
     builder.check(move || spawn(move || model().unwrap()).join().unwrap());
+}
+
+/// The same for each kind of cell. Locks give many more schedules, so those get a lower bound.
+pub fn check_kinds(preemptions: Option<usize>, model: fn() -> Result<(), Error>) {
+    for kind in RIGHT {
+        println!("{kind:?}");
+        KIND.set(kind);
+        check(
+            if kind == Kind::Atomic { preemptions } else { Some(preemptions.unwrap_or(3).min(3)) },
+            model,
+        );
+    }
 }
 
 /// Loom's default stack is too small for a net.
@@ -72,14 +85,14 @@ pub fn start<'n>(
 pub struct Apart;
 
 struct Lane<'a, 'r> {
-    run: &'a Run<'r, Atomic>,
+    run: &'a Run<'r, Chosen>,
     tasks: Vec<Task<'r>>,
     threads: Vec<loom::thread::JoinHandle<()>>,
 }
 
 impl<'a, 'r> Lane<'a, 'r> {
     /// Steps `tasks` here and `others` on new threads, and waits for those.
-    fn work(run: &'a Run<'r, Atomic>, tasks: Vec<Task<'r>>, others: Vec<Task<'r>>) {
+    fn work(run: &'a Run<'r, Chosen>, tasks: Vec<Task<'r>>, others: Vec<Task<'r>>) {
         let mut lane = Lane { run, tasks, threads: Vec::new() };
         others.into_iter().for_each(|task| lane.share(task).unwrap());
         let mut worker = run.worker();
@@ -109,9 +122,9 @@ impl<'r> Spawn<'r> for Lane<'_, 'r> {
 }
 
 impl Executor for Apart {
-    type Cells = Atomic;
+    type Cells = Chosen;
 
-    fn execute(&self, run: &Run<'_, Atomic>) -> Result<(), Error> {
+    fn execute(&self, run: &Run<'_, Chosen>) -> Result<(), Error> {
         run.request_tasks();
         let first = run.take().into_iter().collect();
         Lane::work(run, first, std::iter::from_fn(|| run.take()).collect());
