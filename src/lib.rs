@@ -5,11 +5,9 @@
 //!
 //! ```
 //! inets::inet! {
-//!     use inets::arith::Add;
-//!
 //!     agent Fib(out u64) >< u64;
 //!     Fib(ret) >< n if n < 2 => ret ~ n;
-//!     Fib(ret) >< n          => Fib(a) ~ n - 1, Fib(b) ~ n - 2, Add(ret, b) ~ a;
+//!     Fib(ret) >< n          => Fib(a) ~ n - 1, Fib(b) ~ n - 2, ret ~ a + b;
 //!
 //!     net fib(ret: out u64, n: u64) { Fib(ret) ~ n }
 //! }
@@ -48,7 +46,7 @@ mod notation;
 #[cfg(all(feature = "macros", feature = "alloc"))]
 pub use agents::convert::Convert;
 #[cfg(feature = "macros")]
-pub use agents::{arith, chain, list, logic, pair};
+pub use agents::{arith, chain, list, logic, pair, share};
 #[cfg(feature = "alloc")]
 pub use inet_core::with_net;
 pub use inet_core::{
@@ -73,6 +71,8 @@ pub use inet_exec_threads::Threads;
 pub mod __private {
     pub use inet_core::codegen::*;
     pub use inet_macros::compile;
+    #[cfg(feature = "alloc")]
+    pub use {crate::agents::unfold::*, alloc::boxed::Box, alloc::vec::Vec};
 }
 
 /// Runs the Rust in the manual as tests.

@@ -2,6 +2,7 @@
 //! reuse a cell, or return its result directly. They change with the macro and are not a promise.
 
 use crate::sealed::Private;
+pub use crate::sharing::{Viewer, fetch, finished, view};
 pub use crate::wire::cell::Spare;
 use crate::{Consumer, Context, Neg, Pos, Producer, Stop, Value};
 pub use core::hint::cold_path;
@@ -162,6 +163,49 @@ pub fn defer<'n, T: Value<'n>>(
     place: Place,
 ) -> Result<(), Stop> {
     if place.forks { net.fork(supply, consumer) } else { net.link(supply, consumer) }
+}
+
+/// A failure that keeps its place, whichever rule reports it.
+#[cold]
+pub fn failure_at(
+    message: &'static str,
+    location: &'static core::panic::Location<'static>,
+) -> crate::Failure {
+    crate::Failure::pinned(message, location)
+}
+
+/// An agent whose one rule is a closure.
+struct Then<F>(F);
+
+impl<'n, T: Value<'n>, F> Consumer<'n, T> for Then<F>
+where
+    F: FnOnce(T, &mut Context<'n>) -> Result<(), Stop> + Send + 'n,
+{
+    #[inline]
+    fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop> {
+        self.0(producer, net)
+    }
+}
+
+/// Runs `rest` on what `producer` supplies, in one interaction.
+#[inline]
+pub fn wait<'n, P: Producer<'n>>(
+    net: &mut Context<'n>,
+    producer: P,
+    rest: impl FnOnce(P::Value, &mut Context<'n>) -> Result<(), Stop> + Send + 'n,
+) -> Result<(), Stop> {
+    net.link(producer, Then(rest))
+}
+
+/// The same, for a supply that [`begin`] handed back.
+#[cold]
+#[inline(never)]
+pub fn wait_rarely<'n, T: Value<'n>>(
+    net: &mut Context<'n>,
+    supply: Supply<'n, T>,
+    rest: impl FnOnce(T, &mut Context<'n>) -> Result<(), Stop> + Send + 'n,
+) -> Result<(), Stop> {
+    wait(net, supply, rest)
 }
 
 /// [`Context::link`] to a port. The port comes first so that a type error blames the producer.

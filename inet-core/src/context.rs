@@ -145,9 +145,7 @@ impl<'n> Context<'n> {
     #[cold]
     #[track_caller]
     pub fn fail(&mut self, failure: impl Into<Failure>) -> Stop {
-        let mut failure = failure.into();
-        failure.location = Location::caller();
-        self.halt(Error::Rule(failure))
+        self.halt(Error::Rule(failure.into().reported_at(Location::caller())))
     }
 
     /// Lets other workers see what this one has built so far. Workers do that by themselves every

@@ -126,12 +126,14 @@ impl From<Stop> for Error {
 #[derive(Debug)]
 pub struct Failure {
     cause: Cause,
-    pub(crate) location: &'static Location<'static>,
+    location: &'static Location<'static>,
 }
 
 #[derive(Debug)]
 enum Cause {
     Message(&'static str),
+    /// A message whose place is settled.
+    Pinned(&'static str),
     #[cfg(feature = "alloc")]
     Boxed(Box<dyn core::error::Error + Send + Sync>),
 }
@@ -154,9 +156,17 @@ impl Failure {
         self.location
     }
 
+    pub(crate) fn pinned(message: &'static str, location: &'static Location<'static>) -> Self {
+        Self { cause: Cause::Pinned(message), location }
+    }
+
+    pub(crate) fn reported_at(self, location: &'static Location<'static>) -> Self {
+        if matches!(self.cause, Cause::Pinned(_)) { self } else { Self { location, ..self } }
+    }
+
     fn wrapped(&self) -> Option<&(dyn core::error::Error + 'static)> {
         match &self.cause {
-            Cause::Message(_) => None,
+            Cause::Message(_) | Cause::Pinned(_) => None,
             #[cfg(feature = "alloc")]
             Cause::Boxed(error) => Some(&**error),
         }
@@ -181,7 +191,7 @@ impl From<String> for Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.cause {
-            Cause::Message(message) => f.write_str(message),
+            Cause::Message(message) | Cause::Pinned(message) => f.write_str(message),
             #[cfg(feature = "alloc")]
             Cause::Boxed(error) => error.fmt(f),
         }

@@ -26,6 +26,7 @@ mod port;
 #[doc(hidden)]
 pub mod raw;
 mod schedule;
+mod sharing;
 mod sync;
 mod until;
 mod value;
@@ -55,6 +56,11 @@ pub mod executor {
     pub use crate::schedule::crew::Crew;
     pub use crate::schedule::run::{Executor, Run, Spawn, Task};
     pub use crate::schedule::worker::Worker;
+}
+
+/// One finished structure for many readers.
+pub mod share {
+    pub use crate::sharing::{Fetch, Share, Shareable, Shared};
 }
 
 mod sealed {

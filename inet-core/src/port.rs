@@ -76,7 +76,8 @@ pub(crate) type Brand<'n> = PhantomData<fn(&'n ()) -> &'n ()>;
 unsafe impl<T, P: Polarity> Send for Port<'_, T, P> {}
 
 #[allow(unsafe_code)]
-// SAFETY: a shared port allows only an atomic load, through the `Net`.
+// SAFETY: a shared port allows an atomic load, and a look at its value by one thread at a time or
+// where that is `Sync`.
 unsafe impl<T, P: Polarity> Sync for Port<'_, T, P> {}
 
 impl<T, P: Polarity> Port<'_, T, P> {

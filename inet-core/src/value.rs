@@ -1,6 +1,6 @@
 //! Value types: the producers.
 
-use crate::{Context, Inputs, Stop};
+use crate::{Context, Inputs, Neg, Stop, share::Shareable};
 
 /// A value type. Its values are the positive agents, or producers: one for each variant.
 ///
@@ -111,6 +111,13 @@ pub struct Host<T>(pub T);
 macro_rules! portless {
     ($([$($generics:tt)*] $ty:ty),* $(,)?) => {$(
         impl<'n, $($generics)*> Value<'n> for $ty where Self: Send + 'n {}
+
+        impl<'n, $($generics)*> Shareable<'n> for $ty where Self: Send + 'n {
+            #[inline]
+            fn finish(self, ret: Neg<'n, Self>, net: &mut Context<'n>) -> Result<(), Stop> {
+                net.link(self, ret)
+            }
+        }
 
         impl<'n, $($generics)*> Duplicate<'n> for $ty where Self: Clone + Send + 'n {
             #[inline]

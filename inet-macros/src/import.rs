@@ -2,36 +2,48 @@
 //!
 //! A macro sees only its own tokens. So beside each declared item stands a hidden macro of the same
 //! name that knows its signature, and `use` in a block calls that macro, which calls this one back
-//! with the signature added.
+//! with the signature added. A block gives out each of its own signatures as soon as it has the
+//! imports that this mentions, so two blocks can import each other.
 
-use crate::scope::{Item, Shape, Slot};
-use crate::syntax::{Declaration, Import, Role};
+use crate::scope::{Item, MARKS, Scope, Shape, Slot};
+use crate::syntax::{Block, Declaration, Import, Kind, Role};
+use crate::tokens::mentions;
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
 use syn::parse::{Parse, ParseStream};
 
-/// `$crate { the block } { a signature } …`, with the signatures in the order of the imports.
+/// `$crate { the block } serial { a signature } …`, with the signatures in the order of the imports.
 pub struct Request {
     pub root: TokenTree,
     pub body: TokenStream,
+    /// Tells the block from all others. The first call draws it.
+    pub serial: usize,
     pub signatures: Vec<Declaration>,
     tokens: TokenStream,
 }
 
 impl Parse for Request {
     fn parse(input: ParseStream<'_>) -> syn::Result<Self> {
-        let tokens = input.fork().parse()?;
+        let mut tokens: TokenStream = input.fork().parse()?;
         let root = input.parse()?;
         let body;
         syn::braced!(body in input);
+        let serial = match input.parse::<Option<syn::LitInt>>()? {
+            Some(serial) => serial.base10_parse()?,
+            None => {
+                let serial = crate::ty::serial();
+                tokens.extend(quote!(#serial));
+                serial
+            }
+        };
         let mut signatures = Vec::new();
         while !input.is_empty() {
             let signature;
             syn::braced!(signature in input);
             signatures.push(signature.parse()?);
         }
-        Ok(Self { root, body: body.parse()?, signatures, tokens })
+        Ok(Self { root, body: body.parse()?, serial, signatures, tokens })
     }
 }
 
@@ -44,11 +56,65 @@ impl Request {
     }
 }
 
-/// The hidden macro for `item`.
-pub fn export(declaration: &Declaration, item: &Item) -> TokenStream {
+/// Puts first the imports that the block's signatures depend on, and says for each declaration how
+/// many imports must have been fetched before it can be exported.
+pub fn schedule(block: &mut Block) -> Vec<usize> {
+    let types: Vec<_> = block
+        .declarations
+        .iter()
+        .map(|declaration| {
+            let fields = declaration.fields().into_iter().map(|field| &field.ty);
+            match &declaration.kind {
+                Kind::Agent { principal, .. } => quote!(#(#fields)* #principal),
+                Kind::Type(_) => quote!(#(#fields)*),
+                Kind::Net { .. } => TokenStream::new(),
+            }
+        })
+        .collect();
+    let is_mentioned = |import: &Import| types.iter().any(|types| mentions(types, &import.name));
+    block.imports.sort_by_key(|import| !is_mentioned(import));
+    let mut late: Vec<_> = block
+        .imports
+        .iter()
+        .take_while(|import| is_mentioned(import))
+        .map(|import| &import.name)
+        .collect();
+    let (needed, mut stages) = (late.len(), vec![0; types.len()]);
+    while let Some(at) = (0..types.len())
+        .find(|&at| stages[at] == 0 && late.iter().any(|name| mentions(&types[at], name)))
+    {
+        stages[at] = needed;
+        if matches!(block.declarations[at].kind, Kind::Type(_)) {
+            late.push(&block.declarations[at].name);
+        }
+    }
+    stages
+}
+
+/// The hidden macros that are due with the signatures that `request` has so far.
+pub fn exports(request: &Request, block: &Block, stages: &[usize]) -> TokenStream {
+    if !stages.contains(&request.signatures.len()) {
+        return TokenStream::new();
+    }
+    let scope = Scope::new(request, block, &mut Vec::new());
+    let due = block.declarations.iter().zip(&scope.items).zip(stages).filter(
+        |((declaration, _), stage)| {
+            **stage == request.signatures.len() && !matches!(declaration.kind, Kind::Net { .. })
+        },
+    );
+    due.map(|((declaration, item), _)| export(declaration, item)).collect()
+}
+
+fn export(declaration: &Declaration, item: &Item) -> TokenStream {
     let (Declaration { vis, name, .. }, signature) = (declaration, signature(item));
     // Exported macros share the crate's root, so each needs a name of its own.
-    let hidden = format_ident!("{}", crate::ty::unique(name), span = Span::call_site());
+    let hidden =
+        format_ident!("{}", crate::ty::unique(name, crate::ty::serial()), span = Span::call_site());
+    let marks = MARKS
+        .into_iter()
+        .filter(|mark| has_mark(declaration, mark))
+        .map(|mark| format_ident!("{mark}"));
+    let signature = quote!(#(#[#marks])* #signature);
     let exported = matches!(vis, syn::Visibility::Public(_)).then(|| quote!(#[macro_export]));
     quote! {
         #[doc(hidden)]
@@ -61,6 +127,12 @@ pub fn export(declaration: &Declaration, item: &Item) -> TokenStream {
         #[allow(unused_imports)]
         #vis use #hidden as #name;
     }
+}
+
+/// The library marks its own items in an attribute that does nothing otherwise.
+fn has_mark(declaration: &Declaration, mark: &str) -> bool {
+    let (wanted, attrs) = (format_ident!("__inet_{mark}"), &declaration.attrs);
+    mentions(&quote!(#(#attrs)*), &wanted)
 }
 
 /// `item` as an `extern` declaration that needs nothing in scope.

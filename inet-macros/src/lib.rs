@@ -12,6 +12,7 @@ mod parse;
 mod plan;
 mod scope;
 mod syntax;
+mod tokens;
 mod ty;
 
 /// Compiles one block. Its input is the private protocol of `inets::inet!`.
@@ -20,14 +21,20 @@ mod ty;
 pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let request = syn::parse_macro_input!(input as import::Request);
     let mut block = parse::block(request.body.clone());
+    let stages = import::schedule(&mut block);
+    let exports = import::exports(&request, &block, &stages);
     if let Some(fetch) = request.fetch_next(&block.imports) {
-        return fetch.into();
+        return quote::quote!(#exports #fetch).into();
     }
     let mut errors = std::mem::take(&mut block.errors);
-    let scope = scope::Scope::new(&request, &block, &mut errors);
+    let mut scope = scope::Scope::new(&request, &block, &mut errors);
+    if let Some(error) = scope.mend_endless(&mut block) {
+        errors.push(error);
+        scope = scope::Scope::new(&request, &block, &mut Vec::new());
+    }
     // Rules are checked only against sound declarations, so that one mistake gives one error.
     let program = if errors.is_empty() { check::block(&scope, &block, &mut errors) } else { None };
     let items = expand::block(&scope, &block, program.as_ref());
     let errors = errors.iter().map(syn::Error::to_compile_error);
-    quote::quote!(#(#errors)* #items).into()
+    quote::quote!(#(#errors)* #exports #items).into()
 }

@@ -5,16 +5,34 @@
 
 use inet_flow::Graph;
 
-use crate::check::{Agent, Body, Name, Origin, Program, Term};
+use crate::check::{Agent, Body, Name, Origin, Program, Stage, Term, Wait};
 use crate::scope::Scope;
 use crate::syntax::Role;
 
-pub struct Plan {
+pub struct Plan<'b> {
     /// The body's names, then those that flattening added.
     pub names: Vec<Name>,
+    pub first: Steps<'b>,
+}
+
+/// The plan of one stage.
+pub struct Steps<'b> {
+    pub stage: &'b Stage,
     /// A producer, and the name that takes it.
     pub sends: Vec<(Term, usize)>,
     pub calls: Vec<Call>,
+    pub waits: Vec<(&'b Wait, Steps<'b>)>,
+    /// Whether the waits come after every call. Otherwise the last call is a loop that they leave alone.
+    pub waits_last: bool,
+    pub branches: Vec<Steps<'b>>,
+    /// The names that have one end here or in a later stage, and the other elsewhere.
+    pub free: Vec<usize>,
+}
+
+struct Planner<'a> {
+    scope: &'a Scope,
+    names: Vec<Name>,
+    recurs: &'a dyn Fn(usize) -> bool,
 }
 
 /// A consumer and what its principal port is connected to. Its outputs are all names.
@@ -80,7 +98,8 @@ pub fn mentions(program: &Program) -> Graph {
     }
     let mut graph = Graph::default();
     for (item, rules) in program.rules.iter().enumerate() {
-        for (positive, negative) in rules.iter().flat_map(|rule| &rule.body.connections) {
+        let stages = rules.iter().flat_map(|rule| rule.body.first.all());
+        for (positive, negative) in stages.flat_map(|stage| &stage.connections) {
             mark(positive, item, &mut graph);
             mark(negative, item, &mut graph);
         }
@@ -88,24 +107,124 @@ pub fn mentions(program: &Program) -> Graph {
     graph
 }
 
-impl Plan {
+impl<'b> Plan<'b> {
     /// `recurs` says whether an agent leads back to the one whose rule this is.
-    pub fn new(scope: &Scope, body: &Body, recurs: impl Fn(usize) -> bool) -> Self {
-        let mut plan = Self { names: body.names.clone(), sends: Vec::new(), calls: Vec::new() };
-        let mut connections = body.connections.clone();
-        while plan.eliminate_one(scope, &mut connections) {}
-        for (producer, negative) in connections {
-            plan.add(scope, producer, negative);
+    pub fn new(scope: &Scope, body: &'b Body, recurs: impl Fn(usize) -> bool) -> Self {
+        let mut planner = Planner { scope, names: body.names.clone(), recurs: &recurs };
+        let first = planner.steps(&body.first);
+        Self { names: planner.names, first }
+    }
+}
+
+impl<'b> Steps<'b> {
+    /// These steps and all that follow them.
+    pub fn all(&self) -> Vec<&Self> {
+        let later = self.branches.iter().chain(self.waits.iter().map(|(_, steps)| steps));
+        [self].into_iter().chain(later.flat_map(Self::all)).collect()
+    }
+
+    pub fn recurs(&self) -> bool {
+        self.all().iter().any(|steps| steps.calls.iter().any(|call| call.recurs))
+    }
+
+    /// The wait that the stage can end with. In a function, it has to lead to `result`.
+    pub fn last_wait(&self, result: Option<usize>) -> Option<&(&'b Wait, Self)> {
+        self.waits.last().filter(|(_, then)| {
+            self.waits_last && result.is_none_or(|result| then.free.contains(&result))
+        })
+    }
+
+    /// The call that it can end with. In a function, that has to return `result`.
+    pub fn last_call(&self, scope: &Scope, result: Option<usize>) -> Option<&Call> {
+        self.calls.last().filter(|call| {
+            !self.waits_last
+                && result.is_none_or(|result| {
+                    scope.items[call.consumer.symbol.item].returns()
+                        && call.outputs(scope) == [result]
+                })
+        })
+    }
+
+    /// Every call that the rule can end with.
+    pub fn last_calls(&self, scope: &Scope, result: Option<usize>) -> Vec<&Call> {
+        let later = self.branches.iter().chain(self.last_wait(result).map(|(_, then)| then));
+        later
+            .flat_map(|steps| steps.last_calls(scope, result))
+            .chain(self.last_call(scope, result))
+            .collect()
+    }
+}
+
+/// Adds `name` to the set if it is not there, and otherwise takes it out.
+fn toggle(set: &mut Vec<usize>, name: usize) {
+    match set.iter().position(|&other| other == name) {
+        Some(at) => drop(set.remove(at)),
+        None => set.push(name),
+    }
+}
+
+impl Planner<'_> {
+    fn steps<'b>(&mut self, stage: &'b Stage) -> Steps<'b> {
+        let (scope, mut connections, mut free) =
+            (self.scope, stage.connections.clone(), Vec::new());
+        for term in connections.iter_mut().flat_map(|(positive, negative)| [positive, negative]) {
+            walk(scope, term, true, &mut |term, _| {
+                if let Term::Name(name) = term {
+                    toggle(&mut free, *name);
+                }
+            });
         }
-        plan.calls.iter_mut().for_each(|call| call.recurs = recurs(call.consumer.symbol.item));
-        plan.order(scope);
-        plan
+        while self.eliminate_one(&mut connections, &free) {}
+        let waits: Vec<_> = stage.waits.iter().map(|wait| (wait, self.steps(&wait.then))).collect();
+        let branches: Vec<_> = stage
+            .choice
+            .iter()
+            .flat_map(|choice| &choice.1)
+            .map(|branch| self.steps(branch))
+            .collect();
+        waits
+            .iter()
+            .flat_map(|(wait, then)| then.free.iter().chain([&wait.name]))
+            .for_each(|&name| toggle(&mut free, name));
+        free.extend(branches.iter().flat_map(|branch| &branch.free));
+        free.sort_unstable();
+        free.dedup();
+        let mut steps = Steps {
+            stage,
+            sends: Vec::new(),
+            calls: Vec::new(),
+            waits,
+            waits_last: false,
+            branches,
+            free,
+        };
+        for (producer, negative) in connections {
+            self.add(&mut steps, producer, negative);
+        }
+        steps
+            .calls
+            .iter_mut()
+            .for_each(|call| call.recurs = (self.recurs)(call.consumer.symbol.item));
+        self.order(&mut steps.calls);
+        let is_awaited = |name: &usize| {
+            stage.all().iter().any(|stage| stage.waits.iter().any(|wait| wait.name == *name))
+        };
+        let loops = steps
+            .calls
+            .last()
+            .is_some_and(|call| call.recurs && !call.outputs(scope).iter().any(is_awaited));
+        Steps { waits_last: !steps.waits.is_empty() && !loops, ..steps }
     }
 
     /// Removes a local name that is given a term directly, by putting the term at its other end.
-    fn eliminate_one(&self, scope: &Scope, connections: &mut Vec<(Term, Term)>) -> bool {
+    fn eliminate_one(&self, connections: &mut Vec<(Term, Term)>, free: &[usize]) -> bool {
+        let scope = self.scope;
         let local = |term: &Term| match term {
-            Term::Name(name) if self.names[*name].origin == Origin::Local => Some(*name),
+            Term::Name(name)
+                if self.names[*name].origin == Origin::Local && !free.contains(name) =>
+            {
+                Some(*name)
+            }
             _ => None,
         };
         let found = connections.iter().enumerate().find_map(|(index, (positive, negative))| {
@@ -130,20 +249,20 @@ impl Plan {
         true
     }
 
-    fn add(&mut self, scope: &Scope, mut producer: Term, mut negative: Term) {
-        self.flatten(scope, &mut producer);
-        self.flatten(scope, &mut negative);
+    fn add(&mut self, steps: &mut Steps<'_>, mut producer: Term, mut negative: Term) {
+        self.flatten(steps, &mut producer);
+        self.flatten(steps, &mut negative);
         match negative {
             Term::Agent(consumer) => {
-                self.calls.push(Call { producer, consumer, forks: false, recurs: false })
+                steps.calls.push(Call { producer, consumer, forks: false, recurs: false })
             }
-            Term::Name(name) => self.sends.push((producer, name)),
+            Term::Name(name) => steps.sends.push((producer, name)),
             Term::Value(_) => unreachable!("a value is never on the negative side"),
         }
     }
 
     /// Gives each consumer nested in `term` a name and a call of its own.
-    fn flatten(&mut self, scope: &Scope, term: &mut Term) {
+    fn flatten(&mut self, steps: &mut Steps<'_>, term: &mut Term) {
         let Term::Agent(agent) = term else { return };
         for arg in &mut agent.args {
             match arg {
@@ -154,14 +273,15 @@ impl Plan {
                         origin: Origin::Local,
                     });
                     let consumer = std::mem::replace(arg, name.clone());
-                    self.add(scope, name, consumer);
+                    self.add(steps, name, consumer);
                 }
-                _ => self.flatten(scope, arg),
+                _ => self.flatten(steps, arg),
             }
         }
     }
 
-    fn order(&mut self, scope: &Scope) {
+    fn order(&self, calls: &mut Vec<Call>) {
+        let scope = self.scope;
         let feeds =
             |from: &Call, to: &Call| from.outputs(scope).iter().any(|&name| to.uses(name) > 0);
         let descends = |call: &Call| {
@@ -169,7 +289,6 @@ impl Plan {
             call.recurs
                 && (0..self.names.len()).any(|n| self.names[n].origin == part && call.uses(n) > 0)
         };
-        let calls = &self.calls;
         let mut graph = Graph::new(calls.len());
         for (at, from) in calls.iter().enumerate() {
             (0..calls.len()).filter(|&to| feeds(from, &calls[to])).for_each(|to| graph.add(at, to));
@@ -178,9 +297,9 @@ impl Plan {
         let walks: Vec<_> = (0..calls.len()).filter(|&at| descends(&calls[at])).collect();
         let last = if let [only] = walks[..] { Some(only) } else { None };
         let order = graph.order(last, |at| calls[at].recurs);
-        let mut calls: Vec<_> = self.calls.drain(..).map(Some).collect();
+        let mut unplaced: Vec<_> = calls.drain(..).map(Some).collect();
         for (&at, forks) in order.iter().zip(graph.forks(&order)) {
-            self.calls.extend(calls[at].take().map(|call| Call { forks, ..call }));
+            calls.extend(unplaced[at].take().map(|call| Call { forks, ..call }));
         }
     }
 }

@@ -7,6 +7,13 @@ use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{Error, GenericArgument, Ident, Path, PathArguments, Type, TypeParamBound, parse_quote};
 
+/// What the library may say of its own items, beyond their ports.
+///
+/// - `shared`: its values are copied like attributes, and matched like agents.
+/// - `located`: it can fail. Its path is that of a twin, whose last attribute says where it was made.
+/// - `sequence`, `tuple`: its plain Rust type is a vector, or a tuple.
+pub const MARKS: [&str; 4] = ["shared", "located", "sequence", "tuple"];
+
 pub struct Scope {
     /// The path of the `inets` crate.
     pub root: TokenTree,
@@ -28,6 +35,8 @@ pub struct Item {
     pub branded: bool,
     /// Whether its only generics are `params` and the brand.
     pub spelt_by_types: bool,
+    /// One of [`MARKS`].
+    pub mark: Option<&'static str>,
     pub params: Vec<String>,
     /// The parameters that wires carry, as opposed to attribute types.
     pub value_params: Vec<String>,
@@ -69,17 +78,14 @@ impl Item {
         let values = params().filter(|param| param.bounds.iter().any(is_value));
         Self {
             name: name.clone(),
-            key: if declaration.external {
-                declaration.name.to_string()
-            } else {
-                ty::unique(&declaration.name)
-            },
+            key: declaration.name.to_string(),
             path,
             own: !declaration.external,
             branded: declaration.generics.lifetimes().any(|param| param.lifetime.ident == "n")
                 || declaration.fields().iter().any(|field| field.role != Role::Attribute),
             spelt_by_types: declaration.generics.const_params().next().is_none()
                 && declaration.generics.lifetimes().all(|param| param.lifetime.ident == "n"),
+            mark: MARKS.into_iter().find(|mark| declaration.is_marked(mark)),
             params: params().map(|param| param.ident.to_string()).collect(),
             value_params: values.map(|param| param.ident.to_string()).collect(),
             shape: match declaration.kind {
@@ -96,6 +102,10 @@ impl Item {
         }
     }
 
+    pub fn is_shared(&self) -> bool {
+        self.mark == Some("shared")
+    }
+
     pub fn returns(&self) -> bool {
         matches!(self.shape, Shape::Agent { returns: true, .. })
     }
@@ -103,7 +113,7 @@ impl Item {
 
 fn built_in() -> [Declaration; 3] {
     [
-        parse_quote!(extern type List<T> { Nil, Cons(T, in List<T>) }),
+        parse_quote!(#[sequence] extern type List<T> { Nil, Cons(T, in List<T>) }),
         parse_quote!(extern agent Erase<T> >< T;),
         parse_quote!(extern agent Dup<T>(out T, out T) >< T;),
     ]
@@ -118,8 +128,17 @@ impl Scope {
         let everywhere =
             built_in.iter().map(|d @ Declaration { name, .. }| (d, name, quote!(#root::#name)));
         let sources: Vec<_> = declared.chain(imported).chain(everywhere).collect();
-        let items =
-            sources.iter().map(|(d, name, path)| Item::new(d, name, path.clone())).collect();
+        let items = sources.iter().zip(0..).map(|((declaration, name, path), index)| {
+            let mut item = Item::new(declaration, name, path.clone());
+            if index < block.declarations.len() && !declaration.external {
+                item.key = ty::unique(name, request.serial);
+            } else if item.mark == Some("located") {
+                let twin = Ident::new(ty::plain(&item.key), name.span());
+                item.path = quote!(#root::arith::located::#twin);
+            }
+            item
+        });
+        let items = items.collect();
         let mut scope = Self { root, items, explicit: sources.len() - built_in.len() };
         for (index, (declaration, ..)) in sources.iter().enumerate() {
             let foreign = index >= block.declarations.len();
@@ -148,7 +167,7 @@ impl Scope {
             Kind::Agent { fields, principal } => Shape::Agent {
                 slots: slots(fields),
                 principal: self.lower(principal, params, foreign),
-                returns: foreign && !declaration.attrs.is_empty(),
+                returns: foreign && declaration.is_marked("returns"),
             },
             Kind::Net { fields, .. } => Shape::Net(slots(fields)),
         }
@@ -222,7 +241,8 @@ impl Scope {
         let item = &self.items[index];
         let outputs: Vec<_> =
             item.slots().into_iter().filter(|slot| slot.role == Role::Out).collect();
-        let can = item.own && matches!(outputs[..], [output] if !self.holds_ports(&output.ty));
+        let can = item.own
+            && matches!(outputs[..], [output] if !self.holds_ports(&output.ty) || self.shared(&output.ty).is_some());
         if let Shape::Agent { returns, .. } = &mut self.items[index].shape {
             *returns = can;
         }
@@ -242,6 +262,37 @@ impl Scope {
         })
     }
 
+    /// Reports the first attribute by which a type holds itself, and so would have no size. All such
+    /// become ports, so that rustc has nothing to add.
+    pub fn mend_endless(&self, block: &mut Block) -> Option<Error> {
+        let held = |slot: &Slot| {
+            self.type_of(&slot.ty)
+                .filter(|&item| slot.role == Role::Attribute && self.items[item].own)
+        };
+        let holdings = |(at, item): (usize, &Item)| {
+            item.slots().into_iter().filter_map(held).map(|to| (at, to)).collect::<Vec<_>>()
+        };
+        let holds: inet_flow::Graph = self.items.iter().enumerate().flat_map(holdings).collect();
+        let mut first = None;
+        for (at, Declaration { name, kind, .. }) in block.declarations.iter_mut().enumerate() {
+            let Kind::Type(variants) = kind else { continue };
+            let fields = variants
+                .iter_mut()
+                .flat_map(|variant| &mut variant.fields)
+                .zip(self.items[at].slots());
+            for (field, Slot { ty, .. }) in
+                fields.filter(|(_, slot)| held(slot).is_some_and(|to| holds.leads(to, at)))
+            {
+                let message = format!(
+                    "as an attribute, this would make `{name}` contain itself: write `in {ty}` for a port"
+                );
+                first.get_or_insert(Error::new_spanned(&field.ty, message));
+                field.role = Role::In;
+            }
+        }
+        first
+    }
+
     /// The built-in `Erase`, whatever shadows its name.
     pub fn eraser(&self) -> Symbol {
         Symbol { item: self.explicit + 1, variant: None }
@@ -257,6 +308,18 @@ impl Scope {
     pub fn type_of(&self, ty: &Ty) -> Option<usize> {
         let Ty::Known(key, _) = ty else { return None };
         self.items.iter().position(|item| item.key == *key && matches!(item.shape, Shape::Type(_)))
+    }
+
+    /// The `T` of a `Shared<T>`.
+    pub fn shared<'t>(&self, ty: &'t Ty) -> Option<&'t Ty> {
+        let Ty::Known(_, args) = ty else { return None };
+        args.first().filter(|_| self.type_of(ty).is_some_and(|item| self.items[item].is_shared()))
+    }
+
+    /// Whether its producers have ports, so that Rust cannot compute with one.
+    pub fn has_wires(&self, ty: &Ty) -> bool {
+        self.type_of(ty)
+            .is_some_and(|item| self.items[item].branded && !self.items[item].is_shared())
     }
 
     pub fn holds_ports(&self, ty: &Ty) -> bool {

@@ -1,6 +1,7 @@
 //! A block as it was written.
 
-use proc_macro2::Span;
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
 use syn::{Attribute, Expr, Generics, Ident, Pat, Path, Type, Visibility};
 
 #[derive(Default)]
@@ -35,6 +36,11 @@ pub enum Kind {
 }
 
 impl Declaration {
+    /// Whether it has this bare attribute, by which a signature says more than its ports do.
+    pub fn is_marked(&self, mark: &str) -> bool {
+        self.external && self.attrs.iter().any(|attr| attr.path().is_ident(mark))
+    }
+
     /// Every port and attribute, in all variants.
     pub fn fields(&self) -> Vec<&Field> {
         match &self.kind {
@@ -73,10 +79,19 @@ pub struct Rule {
     pub body: Body,
 }
 
-#[derive(Clone)]
+impl Rule {
+    /// The active pair.
+    pub fn source(&self) -> TokenStream {
+        let Self { left, right, .. } = self;
+        quote!(#left #right)
+    }
+}
+
+#[derive(Clone, Default)]
 pub struct Body {
+    /// A Rust statement is a `let` that binds nothing.
     pub lets: Vec<Let>,
-    pub outcome: Outcome,
+    pub parts: Vec<Part>,
 }
 
 #[derive(Clone)]
@@ -87,7 +102,43 @@ pub struct Let {
 }
 
 #[derive(Clone)]
-pub enum Outcome {
-    Connections(Vec<(Expr, Expr)>),
+pub enum Part {
+    Connection(Box<[Expr; 2]>),
+    Choice(Box<Choice>),
     Fail(Span, Box<Expr>),
+}
+
+#[derive(Clone)]
+pub struct Choice {
+    pub condition: Expr,
+    pub branches: [Body; 2],
+}
+
+// These give the names and the Rust in a body, to be searched. They do not give it back as it was written.
+
+impl ToTokens for Body {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let Self { lets, parts } = self;
+        tokens.extend(quote!(#(#lets)* #(#parts)*));
+    }
+}
+
+impl ToTokens for Let {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let Self { pat, value, .. } = self;
+        tokens.extend(quote!(#pat #value));
+    }
+}
+
+impl ToTokens for Part {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        match self {
+            Self::Connection(sides) => sides.iter().for_each(|side| side.to_tokens(tokens)),
+            Self::Fail(_, error) => error.to_tokens(tokens),
+            Self::Choice(choice) => {
+                let Choice { condition, branches } = &**choice;
+                tokens.extend(quote!(#condition #(#branches)*));
+            }
+        }
+    }
 }

@@ -18,17 +18,21 @@ pub fn is_primitive(name: &str) -> bool {
 
 const SUFFIX: &str = "__inet";
 
-/// `name`, made different from every other that this crate or its dependencies declare.
-pub fn unique(name: &syn::Ident) -> String {
+/// A number that no other block of this crate has.
+pub fn serial() -> usize {
     static SERIAL: AtomicUsize = AtomicUsize::new(0);
-    let mut hasher = DefaultHasher::new();
     // ORDERING: the numbers only have to differ.
-    (std::env::var_os("CARGO_CRATE_NAME"), SERIAL.fetch_add(1, Ordering::Relaxed))
-        .hash(&mut hasher);
+    SERIAL.fetch_add(1, Ordering::Relaxed)
+}
+
+/// `name`, made different from that in any other block of this crate or its dependencies.
+pub fn unique(name: &syn::Ident, serial: usize) -> String {
+    let mut hasher = DefaultHasher::new();
+    (std::env::var_os("CARGO_CRATE_NAME"), serial).hash(&mut hasher);
     format!("{name}{SUFFIX}{:x}", hasher.finish())
 }
 
-fn plain(key: &str) -> &str {
+pub fn plain(key: &str) -> &str {
     key.split_once(SUFFIX).map_or(key, |(name, _)| name)
 }
 

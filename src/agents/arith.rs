@@ -85,32 +85,59 @@ macro_rules! integers {
 
 integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
-/// An agent that takes the left operand, and a private one that holds it and takes the right.
+/// An agent that takes the left operand, and waits for the right one.
 macro_rules! binary {
-    ($($name:ident $second:ident [$bound:ident -> $out:ident] $text:literal |$a:ident, $b:ident| $result:expr;)*) => {
+    ($bound:ident -> $out:ident: $($(#[$mark:meta])? $name:ident $text:literal |$a:ident, $b:ident| $result:expr;)*) => {
         crate::inet! {$(
             #[doc = concat!("`", stringify!($name), "(ret, b) ~ a` sends ", $text, " to `ret`.")]
             /// See the [module](self) for an example.
             #[derive(Debug)]
+            $(#[$mark])?
             pub agent $name<T: $bound>(ret: out $out, b: in T) >< T;
-            $name(ret, b) >< a => $second(ret, a) ~ b;
-
-            agent $second<T: $bound>(out $out, T) >< T;
-            $second(ret, $a) >< $b => ret ~ $result;
+            $name(ret, $b) >< $a => ret ~ $result;
         )*}
     };
 }
 
 binary! {
-    Add AddTo [Integer -> T] "`a + b`" |a, b| Checked::add(a, b)?;
-    Sub SubFrom [Integer -> T] "`a - b`" |a, b| Checked::sub(a, b)?;
-    Mul MulBy [Integer -> T] "`a * b`" |a, b| Checked::mul(a, b)?;
-    Div DivInto [Integer -> T] "`a / b`, rounded towards zero," |a, b| Checked::div(a, b)?;
-    Rem RemOf [Integer -> T] "`a % b`, with the sign of `a`," |a, b| Checked::rem(a, b)?;
-    Equal EqualTo [PartialEq -> bool] "`a == b`" |a, b| a == b;
-    NotEqual NotEqualTo [PartialEq -> bool] "`a != b`" |a, b| a != b;
-    Less Above [PartialOrd -> bool] "`a < b`" |a, b| a < b;
-    LessEqual AtLeast [PartialOrd -> bool] "`a <= b`" |a, b| a <= b;
-    Greater Below [PartialOrd -> bool] "`a > b`" |a, b| a > b;
-    GreaterEqual AtMost [PartialOrd -> bool] "`a >= b`" |a, b| a >= b;
+    Integer -> T:
+    #[cfg_attr(any(), __inet_located)] Add "`a + b`" |a, b| Checked::add(a, b)?;
+    #[cfg_attr(any(), __inet_located)] Sub "`a - b`" |a, b| Checked::sub(a, b)?;
+    #[cfg_attr(any(), __inet_located)] Mul "`a * b`" |a, b| Checked::mul(a, b)?;
+    #[cfg_attr(any(), __inet_located)] Div "`a / b`, rounded towards zero," |a, b| Checked::div(a, b)?;
+    #[cfg_attr(any(), __inet_located)] Rem "`a % b`, with the sign of `a`," |a, b| Checked::rem(a, b)?;
+}
+
+binary! {
+    PartialEq -> bool:
+    Equal "`a == b`" |a, b| a == b;
+    NotEqual "`a != b`" |a, b| a != b;
+}
+
+binary! {
+    PartialOrd -> bool:
+    Less "`a < b`" |a, b| a < b;
+    LessEqual "`a <= b`" |a, b| a <= b;
+    Greater "`a > b`" |a, b| a > b;
+    GreaterEqual "`a >= b`" |a, b| a >= b;
+}
+
+/// What `inet!` makes in place of the agents that can fail, so that the error names the user's rule.
+#[doc(hidden)]
+#[allow(missing_docs, missing_debug_implementations)]
+pub mod located {
+    use super::{Checked, Integer};
+    use crate::__private::failure_at;
+    use core::panic::Location;
+
+    macro_rules! twins {
+        ($($name:ident $operation:ident)*) => {
+            crate::inet! {$(
+                pub agent $name<T: Integer>(out T, in T, &'static Location<'static>) >< T;
+                $name(ret, b, place) >< a => ret ~ Checked::$operation(a, b).map_err(|why| failure_at(why, place))?;
+            )*}
+        };
+    }
+
+    twins!(Add add Sub sub Mul mul Div div Rem rem);
 }

@@ -72,7 +72,8 @@ crate::inet! {
     extern agent Combine<A, B, F>(out B, in B, F) >< A;
 
     /// A list of subnets. See the [module](self) for an example.
-    #[derive(Debug, Duplicate)]
+    #[derive(Debug, Duplicate, Share)]
+    #[cfg_attr(any(), __inet_sequence)]
     pub type Chain<T> {
         /// The empty chain.
         End,

@@ -1,11 +1,13 @@
 //! Nested nets to and from plain Rust values.
 
-use crate::{Context, Error, Host, List, Net, Pos, Stop, Value, chain::Chain, pair::Pair};
+use super::unfold::{Building, Slot, Taking};
+use crate::{Context, Error, Host, List, Neg, Net, Pos, Stop, Value, chain::Chain, pair::Pair};
 use alloc::{boxed::Box, string::String, vec::Vec};
 
 /// A value type whose finished nets correspond to a plain Rust type.
 ///
 /// Lists and chains correspond to vectors, pairs to tuples, and types with no ports to themselves.
+/// In `inet!`, `#[derive(Convert)]` gives a type `Tree` the twin `PlainTree`, with boxes for its parts.
 ///
 /// ```
 /// use inets::{Convert, List, chain::Chain, pair::Pair};
@@ -27,6 +29,25 @@ pub trait Convert<'n>: Value<'n> {
 
     /// Takes a whole net out, or fails with [`Error::Unresolved`] if part of it is missing.
     fn to_host(net: &mut Net<'n, '_>, port: Pos<'n, Self>) -> Result<Self::Host, Error>;
+
+    /// Builds the top of the net for `host`, and leaves its parts to `work`.
+    #[doc(hidden)]
+    fn unfold(host: Self::Host, ret: Option<Neg<'n, Self>>, work: &mut Building<'_, 'n>) {
+        if let Some(ret) = ret {
+            work.attempt(|net| Self::from_host(net, host).and_then(|port| net.link(port, ret)));
+        }
+    }
+
+    /// Takes out the top of a net, and leaves its parts to `work`.
+    #[doc(hidden)]
+    fn fold(
+        net: &mut Net<'n, '_>,
+        port: Pos<'n, Self>,
+        into: Slot<Self::Host>,
+        _: &mut Taking<'n>,
+    ) -> Result<(), Error> {
+        Self::to_host(net, port).map(|host| into.set(host))
+    }
 }
 
 macro_rules! portless {
@@ -66,14 +87,29 @@ impl<'n, T: Send + 'n> Convert<'n> for List<'n, T> {
 impl<'n, A: Convert<'n>, B: Convert<'n>> Convert<'n> for Pair<'n, A, B> {
     type Host = (A::Host, B::Host);
 
-    fn from_host(net: &mut Context<'n>, (a, b): Self::Host) -> Result<Pos<'n, Self>, Stop> {
-        let pair = Self::Pair(A::from_host(net, a)?, B::from_host(net, b)?);
-        net.pos(pair)
+    fn from_host(net: &mut Context<'n>, host: Self::Host) -> Result<Pos<'n, Self>, Stop> {
+        Building::all(net, host)
     }
 
     fn to_host(net: &mut Net<'n, '_>, port: Pos<'n, Self>) -> Result<Self::Host, Error> {
+        Taking::all(net, port)
+    }
+
+    fn unfold((a, b): Self::Host, ret: Option<Neg<'n, Self>>, work: &mut Building<'_, 'n>) {
+        let (a, b) = (work.part(a), work.part(b));
+        work.send(ret, || Some(Self::Pair(a?, b?)));
+    }
+
+    fn fold(
+        net: &mut Net<'n, '_>,
+        port: Pos<'n, Self>,
+        into: Slot<Self::Host>,
+        work: &mut Taking<'n>,
+    ) -> Result<(), Error> {
         let Self::Pair(a, b) = net.read(port)?;
-        Ok((A::to_host(net, a)?, B::to_host(net, b)?))
+        let (a, b) = (work.part(a), work.part(b));
+        work.then(into, move || (a.get(), b.get()));
+        Ok(())
     }
 }
 
@@ -81,18 +117,33 @@ impl<'n, T: Convert<'n>> Convert<'n> for Chain<'n, T> {
     type Host = Vec<T::Host>;
 
     fn from_host(net: &mut Context<'n>, host: Self::Host) -> Result<Pos<'n, Self>, Stop> {
-        host.into_iter().try_rfold(net.pos(Self::End)?, |rest, element| {
-            let link = Self::Link(T::from_host(net, element)?, rest);
-            net.pos(link)
-        })
+        Building::all(net, host)
     }
 
-    fn to_host(net: &mut Net<'n, '_>, mut port: Pos<'n, Self>) -> Result<Self::Host, Error> {
+    fn to_host(net: &mut Net<'n, '_>, port: Pos<'n, Self>) -> Result<Self::Host, Error> {
+        Taking::all(net, port)
+    }
+
+    fn unfold(host: Self::Host, mut ret: Option<Neg<'n, Self>>, work: &mut Building<'_, 'n>) {
+        for element in host {
+            let (element, (rest, next)) = (work.part(element), work.attempt(Context::name).unzip());
+            work.send(core::mem::replace(&mut ret, next), || Some(Self::Link(element?, rest?)));
+        }
+        work.send(ret, || Some(Self::End));
+    }
+
+    fn fold(
+        net: &mut Net<'n, '_>,
+        mut port: Pos<'n, Self>,
+        into: Slot<Self::Host>,
+        work: &mut Taking<'n>,
+    ) -> Result<(), Error> {
         let mut elements = Vec::new();
         while let Self::Link(element, rest) = net.read(port)? {
-            elements.push(T::to_host(net, element)?);
+            elements.push(work.part(element));
             port = rest;
         }
-        Ok(elements)
+        work.then(into, move || elements.into_iter().map(Slot::get).collect());
+        Ok(())
     }
 }

@@ -7,3 +7,6 @@ pub mod convert;
 pub mod list;
 pub mod logic;
 pub mod pair;
+pub mod share;
+#[cfg(feature = "alloc")]
+pub mod unfold;

@@ -20,7 +20,8 @@
 
 crate::inet! {
     /// Two subnets. See the [module](self) for an example.
-    #[derive(Debug, Duplicate)]
+    #[derive(Debug, Duplicate, Share)]
+    #[cfg_attr(any(), __inet_tuple)]
     pub type Pair<A, B> {
         /// The first and the second.
         Pair(in A, in B),

@@ -1,10 +1,13 @@
 //! The `inet!` notation: what it accepts, and what it says of what it does not.
 #![forbid(unsafe_code)]
 
+mod derives;
 mod features;
+mod generated;
 mod modules;
 #[path = "../refusals/mod.rs"]
 mod refusals;
+mod waiting;
 
 #[test]
 fn each_mistake_gives_one_error_on_its_own_token() {

@@ -81,3 +81,35 @@ fn a_block_inside_a_function_imports_from_its_surroundings() {
     use by_hand::Maybe;
     assert_eq!(run!(nothing).unwrap(), (0, 1));
 }
+
+mod even {
+    inets::inet! {
+        use super::odd::{Odd, Verdict};
+
+        pub type Count { Zero, More(in Count) }
+
+        pub agent Even(out Verdict) >< Count;
+        Even(ret) >< Zero => ret ~ Yes;
+        Even(ret) >< More(n) => Odd(ret) ~ n;
+
+        pub net three(ret: out Verdict) { Even(ret) ~ More(More(More(Zero))) }
+    }
+}
+
+mod odd {
+    inets::inet! {
+        use super::even::{Count, Even};
+
+        #[derive(Debug, PartialEq)]
+        pub type Verdict { Yes, No }
+
+        pub agent Odd(out Verdict) >< Count;
+        Odd(ret) >< Zero => ret ~ No;
+        Odd(ret) >< More(n) => Even(ret) ~ n;
+    }
+}
+
+#[test]
+fn two_blocks_import_each_other() {
+    assert_eq!(crate::run!(even::three).unwrap(), (odd::Verdict::No, 4));
+}

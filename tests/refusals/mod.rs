@@ -7,7 +7,7 @@
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::{env, fs, process::Command};
+use std::{env, fs, process::Command, process::Output};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -18,8 +18,8 @@ const OUR_WORDS: [&str; 4] =
 /// rustc's errors that have no code.
 const UNCODED: [&str; 1] = ["lifetime may not live long enough"];
 
-/// The errors of each program, in order.
-fn compile(folder: &str, programs: &[PathBuf]) -> BTreeMap<String, Vec<String>> {
+/// Runs cargo on a package of this name that has the programs, and depends on the library.
+pub fn cargo(folder: &str, programs: &[PathBuf], arguments: &[&str]) -> Output {
     let scratch = Path::new(env!("CARGO_TARGET_TMPDIR")).join("refusals");
     let project = scratch.join(folder.replace('/', "-"));
     let mut manifest = format!(
@@ -34,15 +34,19 @@ fn compile(folder: &str, programs: &[PathBuf]) -> BTreeMap<String, Vec<String>> 
     fs::write(project.join("Cargo.toml"), manifest).unwrap();
     fs::copy(Path::new(ROOT).join("Cargo.lock"), project.join("Cargo.lock")).unwrap();
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args([
-        "check",
-        "--bins",
-        "--keep-going",
+    cargo.args(arguments).args([
         "--offline",
-        "--message-format=json",
+        "--config",
+        "profile.dev.debug = false",
         "--target-dir",
     ]);
-    let output = cargo.arg(scratch.join("target")).current_dir(project).output().unwrap();
+    cargo.arg(scratch.join("target")).current_dir(project).output().unwrap()
+}
+
+/// The errors of each program, in order.
+fn compile(folder: &str, programs: &[PathBuf]) -> BTreeMap<String, Vec<String>> {
+    let output =
+        cargo(folder, programs, &["check", "--bins", "--keep-going", "--message-format=json"]);
     let mut errors = BTreeMap::<String, Vec<String>>::new();
     for line in String::from_utf8_lossy(&output.stdout).lines() {
         let report: Value = serde_json::from_str(line).unwrap();

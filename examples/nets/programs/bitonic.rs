@@ -16,18 +16,11 @@ inets::inet! {
     Gen(ret, x) >< d => ret ~ Node(l, r), Gen(l, 2 * x) ~ d - 1, Gen(r, 2 * x + 1) ~ d - 1;
 
     agent Warp(s: bool, lo: out Tree, hi: out Tree, b: in Tree) >< Tree;
-    Warp(s, lo, hi, b) >< Leaf(x) => WarpLeaf(s, lo, hi, x) ~ b;
-    Warp(s, lo, hi, b) >< Node(l, r) => WarpNode(s, lo, hi, l, r) ~ b;
-
-    agent WarpLeaf(bool, out Tree, out Tree, u32) >< Tree;
-    WarpLeaf(s, lo, hi, x) >< Leaf(y) if (x > y) != s => lo ~ Leaf(y), hi ~ Leaf(x);
-    WarpLeaf(_, lo, hi, x) >< Leaf(y) => lo ~ Leaf(x), hi ~ Leaf(y);
-    WarpLeaf(_, _, _, _) >< Node(_, _) => fail("shape");
-
-    agent WarpNode(bool, out Tree, out Tree, in Tree, in Tree) >< Tree;
-    WarpNode(s, lo, hi, al, ar) >< Node(bl, br) =>
+    Warp(s, lo, hi, Leaf(y)) >< Leaf(x) =>
+        if (x > y) != s { lo ~ Leaf(y), hi ~ Leaf(x) } else { lo ~ Leaf(x), hi ~ Leaf(y) };
+    Warp(s, lo, hi, Node(bl, br)) >< Node(al, ar) =>
         lo ~ Node(l0, r0), hi ~ Node(l1, r1), Warp(s, l0, l1, bl) ~ al, Warp(s, r0, r1, br) ~ ar;
-    WarpNode(_, _, _, _, _) >< Leaf(_) => fail("shape");
+    Warp(_, _, _, _) >< _ => fail("the trees differ in shape");
 
     agent Flow(bool, out Tree) >< Tree;
     Flow(_, ret) >< Leaf(x) => ret ~ Leaf(x);
@@ -39,13 +32,7 @@ inets::inet! {
 
     agent Hash(out u64) >< Tree;
     Hash(ret) >< Leaf(x) => ret ~ x as u64;
-    Hash(ret) >< Node(l, r) => Hash(a) ~ l, Hash(b) ~ r, Join(ret, b) ~ a;
-
-    agent Join(out u64, in u64) >< u64;
-    Join(ret, b) >< a => Join2(ret, a) ~ b;
-
-    agent Join2(out u64, u64) >< u64;
-    Join2(ret, a) >< b => ret ~ join(a, b);
+    Hash(ret) >< Node(l, r) => Hash(a) ~ l, Hash(b) ~ r, ret ~ join(a, b);
 
     pub net bitonic(ret: out u64, d: u32) { Gen(t, 0) ~ d, Sort(false, s) ~ t, Hash(ret) ~ s }
 }

@@ -9,15 +9,13 @@ pub fn plain(n: i64) -> i64 {
 }
 
 inets::inet! {
-    use inets::arith::Add;
-
     agent Fib(out i64) >< i64;
     Fib(ret) >< n if n < 2 => ret ~ n;
-    Fib(ret) >< n          => Fib(a) ~ n - 1, Fib(b) ~ n - 2, Add(ret, b) ~ a;
+    Fib(ret) >< n          => Fib(a) ~ n - 1, Fib(b) ~ n - 2, ret ~ a + b;
 
     agent Coarse(out i64) >< i64;
     Coarse(ret) >< n if n <= CUTOFF => ret ~ plain(n);
-    Coarse(ret) >< n                => Coarse(a) ~ n - 1, Coarse(b) ~ n - 2, Add(ret, b) ~ a;
+    Coarse(ret) >< n                => Coarse(a) ~ n - 1, Coarse(b) ~ n - 2, ret ~ a + b;
 
     pub net fib(ret: out i64, n: i64) { Fib(ret) ~ n }
     pub net fib_with_cutoff(ret: out i64, n: i64) { Coarse(ret) ~ n }

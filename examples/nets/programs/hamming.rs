@@ -7,13 +7,11 @@ inets::inet! {
 
     agent Merge(out List<u128>, in List<u128>) >< List<u128>;
     Merge(ret, ys) >< Nil => ret ~ ys;
-    Merge(ret, ys) >< Cons(x, xs) => Merge1(ret, x, xs) ~ ys;
-
-    agent Merge1(out List<u128>, u128, in List<u128>) >< List<u128>;
-    Merge1(ret, x, xs) >< Nil => ret ~ Cons(x, xs);
-    Merge1(ret, x, xs) >< Cons(y, ys) if x < y => ret ~ Cons(x, rest), Merge1(rest, y, ys) ~ xs;
-    Merge1(ret, x, xs) >< Cons(y, ys) if y < x => ret ~ Cons(y, rest), Merge1(rest, x, xs) ~ ys;
-    Merge1(ret, x, xs) >< Cons(_, ys) => ret ~ Cons(x, rest), Merge(rest, ys) ~ xs;
+    Merge(ret, Nil) >< xs => ret ~ xs;
+    Merge(ret, Cons(y, ys)) >< Cons(x, xs) =>
+        if x < y      { ret ~ Cons(x, rest), Merge(rest, Cons(y, ys)) ~ xs }
+        else if y < x { ret ~ Cons(y, rest), Merge(rest, Cons(x, xs)) ~ ys }
+        else          { ret ~ Cons(x, rest), Merge(rest, ys) ~ xs };
 
     agent Take(out List<u128>, u64) >< List<u128>;
     Take(ret, _) >< Nil => ret ~ Nil;

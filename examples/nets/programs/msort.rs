@@ -2,13 +2,9 @@
 
 inets::inet! {
     agent MSort(out List<i64>) >< List<i64>;
-    MSort(ret) >< Nil         => ret ~ Nil;
-    MSort(ret) >< Cons(x, xs) => AtLeastOne(ret, x) ~ xs;
-
-    agent AtLeastOne(out List<i64>, i64) >< List<i64>;
-    AtLeastOne(ret, x) >< Nil         => ret ~ Cons(x, Nil);
-    AtLeastOne(ret, x) >< Cons(y, ys) =>
-        Deal(odd, even) ~ Cons(x, Cons(y, ys)), MSort(a) ~ odd, MSort(b) ~ even, Merge(ret, b) ~ a;
+    MSort(ret) >< Nil          => ret ~ Nil;
+    MSort(ret) >< Cons(x, Nil) => ret ~ Cons(x, Nil);
+    MSort(ret) >< xs           => Deal(odd, even) ~ xs, MSort(a) ~ odd, MSort(b) ~ even, Merge(ret, b) ~ a;
 
     agent Deal(next: out List<i64>, other: out List<i64>) >< List<i64>;
     Deal(next, other) >< Nil         => next ~ Nil, other ~ Nil;

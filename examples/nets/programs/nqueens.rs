@@ -8,22 +8,16 @@ inets::inet! {
     /// Tries each row from the one on its principal port down to 1.
     agent Try(out Chain<List<i64>>, board: in List<i64>, n: i64) >< i64;
     Try(ret, _, _) >< 0       => ret ~ End;
-    Try(ret, board, n) >< row => Taken(taken, same, row) ~ board, IfTaken(ret, same, n, row) ~ taken;
-
-    agent IfTaken(out Chain<List<i64>>, in List<i64>, i64, i64) >< bool;
-    IfTaken(ret, board, n, row) >< true  => Try(ret, board, n) ~ row - 1;
-    IfTaken(ret, board, n, row) >< false => Diagonal(hit, same, row, 1) ~ board, IfHit(ret, same, n, row) ~ hit;
-
-    agent IfHit(out Chain<List<i64>>, in List<i64>, i64, i64) >< bool;
-    IfHit(ret, board, n, row) >< true  => Try(ret, board, n) ~ row - 1;
-    IfHit(ret, board, n, row) >< false => Measure(placed, same, 0) ~ board, Place(ret, same, n, row) ~ placed;
-
-    agent Place(out Chain<List<i64>>, in List<i64>, i64, i64) >< i64;
-    Place(ret, board, n, row) >< placed if placed == n - 1 =>
-        Dup(a, b) ~ board, ret ~ Link(Cons(row, a), rest), Try(rest, b, n) ~ row - 1;
-    Place(ret, board, n, row) >< _ =>
-        Dup(a, b) ~ board, Try(with, Cons(row, a), n) ~ n, Try(without, b, n) ~ row - 1,
-        Append(ret, without) ~ with;
+    Try(ret, board, n) >< row => Taken(taken, same, row) ~ board,
+        if taken { Try(ret, same, n) ~ row - 1 } else {
+            Diagonal(hit, again, row, 1) ~ same,
+            if hit { Try(ret, again, n) ~ row - 1 } else {
+                Measure(placed, whole, 0) ~ again, Dup(a, b) ~ whole,
+                if placed == n - 1 { ret ~ Link(Cons(row, a), rest), Try(rest, b, n) ~ row - 1 } else {
+                    Try(with, Cons(row, a), n) ~ n, Try(without, b, n) ~ row - 1, Append(ret, without) ~ with
+                }
+            }
+        };
 
     agent Taken(out bool, out List<i64>, row: i64) >< List<i64>;
     Taken(ret, same, _) >< Nil                       => ret ~ false, same ~ Nil;

@@ -44,7 +44,8 @@ pub(crate) unsafe fn has_producer(cell: NonNull<()>) -> bool {
 /// The producer in a cell for `T`, if it has arrived.
 ///
 /// # Safety
-/// The positive port of `cell` is borrowed for `'a`, and no other thread looks into it meanwhile.
+/// The positive port of `cell` is borrowed for `'a`, and if another thread looks into it meanwhile,
+/// `T` is `Sync`.
 pub(crate) unsafe fn peek<'a, T>(cell: NonNull<()>) -> Option<&'a T> {
     // SAFETY: the other end never touches a full cell again, and only its port can empty it.
     unsafe {

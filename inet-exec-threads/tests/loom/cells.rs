@@ -238,11 +238,13 @@ fn workers_watch_a_result_while_it_arrives() {
         with_net(|net| {
             let ((list, end), (last, to_last)) = (net.name()?, net.name()?);
             start(net, move |net| {
-                let middle = net.pos(List::Cons(parcel(2), last))?;
+                let (middle, next) = net.name()?;
                 net.link(List::Cons(parcel(1), middle), end)?;
+                let later =
+                    net.neg(rule(move |(), net| net.link(List::Cons(parcel(2), last), next)))?;
+                net.link((), later)?;
                 net.publish();
-                let later = net.neg(rule(|(), _| Ok(())))?;
-                net.link((), later)
+                Ok(())
             })?;
             start(net, move |net| net.link(List::Nil, to_last))?;
             net.reduce_until(&Apart, &list)?;

@@ -1,9 +1,9 @@
 //! Right-hand sides: from Rust's expression syntax to typed terms.
 
-use super::wiring::{Connection, Occurrence, Polarity, Side, Wiring};
-use super::{Agent, Body, Name, Origin, Term, host, report};
+use super::wiring::{Occurrence, Polarity, Side, Wiring};
+use super::{Agent, Name, Origin, Term, host, report, uses};
 use crate::scope::{Scope, Symbol};
-use crate::syntax::{self, Outcome, Role};
+use crate::syntax::Role;
 use crate::ty::{Ty, Unifier};
 use proc_macro2::Span;
 use quote::ToTokens;
@@ -11,24 +11,32 @@ use syn::{Error, Expr, Ident, Pat, Path, Result, spanned::Spanned};
 
 pub struct Checker<'s> {
     pub scope: &'s Scope,
-    body: Body,
+    pub(super) names: Vec<Name>,
     /// The type of each name.
-    carried: Vec<Ty>,
-    attributes: Vec<(Ident, Ty)>,
+    pub(super) carried: Vec<Ty>,
+    /// Local names that belong to a branch that has ended.
+    pub(super) retired: Vec<usize>,
+    pub(super) attributes: Vec<(Ident, Ty)>,
     /// Ports that the left-hand side left as `_`.
-    unused: Vec<usize>,
-    types: Unifier,
+    pub(super) unused: Vec<usize>,
+    /// The Rust expressions of the present stage.
+    pub(super) values: Vec<(Expr, Ty)>,
+    pub(super) types: Unifier,
     /// Types that must agree. They are compared last, since a fault in the wiring often shows as
     /// one in the types too.
-    expectations: Vec<(Ty, Ty, Option<Expr>)>,
-    wiring: Wiring,
+    pub(super) expectations: Vec<(Ty, Ty, Option<Expr>)>,
+    pub(super) wiring: Wiring,
+    pub(super) stages: usize,
 }
 
 impl<'s> Checker<'s> {
     pub fn new(scope: &'s Scope) -> Self {
         Self {
             scope,
-            body: Body::default(),
+            names: Vec::new(),
+            retired: Vec::new(),
+            values: Vec::new(),
+            stages: 0,
             carried: Vec::new(),
             attributes: Vec::new(),
             unused: Vec::new(),
@@ -49,21 +57,22 @@ impl<'s> Checker<'s> {
         Err(report::mismatch(&self.types.resolve(expected), &self.types.resolve(found), at))
     }
 
-    fn name(&self, ident: &Ident) -> Option<usize> {
-        self.body.names.iter().position(|name| name.ident == *ident)
+    pub(super) fn name(&self, ident: &Ident) -> Option<usize> {
+        (0..self.names.len())
+            .find(|at| self.names[*at].ident == *ident && !self.retired.contains(at))
     }
 
-    fn attribute(&self, ident: &Ident) -> Option<&Ty> {
+    pub(super) fn attribute(&self, ident: &Ident) -> Option<&Ty> {
         self.attributes.iter().rev().find(|(bound, _)| bound == ident).map(|(_, ty)| ty)
     }
 
     fn add_name(&mut self, ident: Ident, origin: Origin, ty: Ty) -> usize {
-        self.body.names.push(Name { ident, origin });
+        self.names.push(Name { ident, origin });
         self.carried.push(ty);
         self.carried.len() - 1
     }
 
-    fn must_be_new(&self, ident: &Ident, among_attributes: bool) -> Result<()> {
+    pub(super) fn must_be_new(&self, ident: &Ident, among_attributes: bool) -> Result<()> {
         if self.name(ident).is_some() || (among_attributes && self.attribute(ident).is_some()) {
             let message =
                 format!("`{ident}` is bound twice: give each port and attribute its own name");
@@ -92,35 +101,18 @@ impl<'s> Checker<'s> {
         name
     }
 
-    pub fn finish(mut self, guard: Option<&Expr>, body: &syntax::Body) -> Result<Body> {
-        for ident in guard.map(host::bound_by_guard).unwrap_or_default() {
-            self.must_be_new(&ident, false)?;
-            self.attributes.push((ident, Ty::Unknown));
-        }
-        for binding in &body.lets {
-            self.bind_attributes(&binding.pat, &Ty::Unknown, false)?;
-        }
-        self.body.lets = body.lets.clone();
-        match &body.outcome {
-            Outcome::Fail(span, error) => self.body.failure = Some((*span, (**error).clone())),
-            Outcome::Connections(connections) => {
-                connections.iter().try_for_each(|(left, right)| self.connection(left, right))?;
-            }
-        }
-        self.keep_names_out_of_rust(guard)?;
-        if self.body.failure.is_none() {
-            self.erase_unused()?;
-            let connections = std::mem::take(&mut self.wiring).orient(&self.body.names)?;
-            self.body.connections = connections;
-            self.compare_types()?;
-        }
-        Ok(self.body)
+    /// The wire of this name, which is local if it is new.
+    pub(super) fn wire(&mut self, ident: &Ident) -> usize {
+        self.name(ident).unwrap_or_else(|| {
+            let ty = self.types.fresh();
+            self.add_name(ident.clone(), Origin::Local, ty)
+        })
     }
 
-    fn connection(&mut self, left: &Expr, right: &Expr) -> Result<()> {
+    pub(super) fn connection(&mut self, left: &Expr, right: &Expr) -> Result<()> {
         let ((a, this), (b, that)) = (self.term(left)?, self.term(right)?);
         self.expectations.push((this, that, Some(right.clone())));
-        self.wiring.connections.push(Connection(a, b));
+        self.wiring.join(a, b);
         Ok(())
     }
 
@@ -135,9 +127,9 @@ impl<'s> Checker<'s> {
         };
         // An expression of unknown type takes the type of its place, which rustc then checks.
         let wanted = self.types.fresh();
-        self.body.values.push((expr.clone(), wanted.clone()));
+        self.values.push((expr.clone(), wanted.clone()));
         (
-            Term::Value(self.body.values.len() - 1),
+            Term::Value(self.values.len() - 1),
             if matches!(ty, Ty::Unknown | Ty::Opaque(_)) { wanted } else { ty },
         )
     }
@@ -148,6 +140,7 @@ impl<'s> Checker<'s> {
             polarity,
             occurrence,
             source: expr.to_token_stream(),
+            advice: String::new(),
         };
         let (path, args) = match expr {
             Expr::Group(inner) => return self.term(&inner.expr),
@@ -173,11 +166,8 @@ impl<'s> Checker<'s> {
             && host::is_variable(ident)
             && self.attribute(ident).is_none()
         {
-            let name = self.name(ident).unwrap_or_else(|| {
-                let ty = self.types.fresh();
-                self.add_name(ident.clone(), Origin::Local, ty)
-            });
-            let origin = self.body.names[name].origin;
+            let name = self.wire(ident);
+            let origin = self.names[name].origin;
             let occurrence = self.wiring.occur(Occurrence::new(name, origin, ident.span()));
             return Ok((
                 side(Term::Name(name), None, Some(occurrence)),
@@ -185,7 +175,49 @@ impl<'s> Checker<'s> {
             ));
         }
         let (term, ty) = self.value(expr);
-        Ok((side(term, Some(Polarity::Output), None), ty))
+        let advice = uses::bare(expr).map(|name| {
+            format!(
+                ". `{name}` is an attribute: if it is meant as an output, declare it as `out {}`",
+                self.types.resolve(&ty)
+            )
+        });
+        Ok((
+            Side { advice: advice.unwrap_or_default(), ..side(term, Some(Polarity::Output), None) },
+            ty,
+        ))
+    }
+
+    /// A producer as the attribute of `agent` is a Rust value. That can have no terms in its ports.
+    fn as_attribute(&self, agent: Symbol, expected: &Ty, arg: &Expr) -> Result<Expr> {
+        let (scope, mut arg) = (self.scope, arg.clone());
+        let Some((path, args)) = uses::agent(&arg) else { return Ok(arg) };
+        let is_meant = |symbol: &Symbol| {
+            Some(symbol.item) == scope.type_of(expected) && path.is_ident(scope.name(*symbol))
+        };
+        let Some(symbol) = scope.symbols().find(is_meant) else { return Ok(arg) };
+        let is_term = |inner: &Expr| match uses::bare(inner) {
+            Some(name) => self.attribute(name).is_none(),
+            None => uses::agent(inner).is_some_and(|(path, _)| !scope.lookup(path).is_empty()),
+        };
+        if scope
+            .slots(symbol)
+            .iter()
+            .zip(args)
+            .any(|(slot, inner)| slot.role != Role::Attribute && is_term(inner))
+        {
+            let name = scope.name(agent);
+            let message = format!(
+                "this field of `{name}` is an attribute, and cannot hold a net: declare it as `in {expected}`"
+            );
+            return Err(Error::new_spanned(arg, message));
+        }
+        let (owner, name) = (&scope.items[symbol.item].path, path.clone());
+        match &mut arg {
+            Expr::Call(call) => *call.func = syn::parse_quote!(#owner::#name),
+            Expr::Path(_) => arg = syn::parse_quote!(#owner::#name),
+            _ => {}
+        }
+        Ok(arg)
     }
 
     fn agent(&mut self, path: &Path, written: &[&Expr], whole: &Expr) -> Result<(Agent, Ty)> {
@@ -197,8 +229,8 @@ impl<'s> Checker<'s> {
         for (slot, &arg) in scope.slots(symbol).iter().zip(written) {
             let expected = slot.ty.substitute(params, &type_args);
             args.push(if slot.role == Role::Attribute {
-                let (term, found) = self.value(arg);
-                if let Some((_, wanted)) = self.body.values.last_mut() {
+                let (term, found) = self.value(&self.as_attribute(symbol, &expected, arg)?);
+                if let Some((_, wanted)) = self.values.last_mut() {
                     *wanted = expected.clone();
                 }
                 self.expectations.push((expected, found, None));
@@ -211,66 +243,5 @@ impl<'s> Checker<'s> {
         }
         let ty = scope.principal(symbol).substitute(params, &type_args);
         Ok((Agent { symbol, args, type_args, span: path.span() }, ty))
-    }
-
-    fn keep_names_out_of_rust(&self, guard: Option<&Expr>) -> Result<()> {
-        let Body { lets, values, failure, .. } = &self.body;
-        let rust = (guard.into_iter().chain(lets.iter().map(|binding| &binding.value))).chain(
-            values.iter().map(|(value, _)| value).chain(failure.iter().map(|(_, error)| error)),
-        );
-        match rust.flat_map(host::read_by).find(|ident| self.name(ident).is_some()) {
-            None => Ok(()),
-            Some(ident) => Err(Error::new_spanned(
-                &ident,
-                format!(
-                    "`{ident}` is a wire, but an attribute is needed here: to compute with what it \
-                     carries, connect it to an agent"
-                ),
-            )),
-        }
-    }
-
-    fn erase_unused(&mut self) -> Result<()> {
-        for name in std::mem::take(&mut self.unused) {
-            let Name { ident, origin } = &self.body.names[name];
-            if *origin == Origin::Output {
-                let message = "an output cannot be erased: name it, and connect a value to it";
-                return Err(Error::new(ident.span(), message));
-            }
-            let span = ident.span();
-            let eraser = Agent {
-                symbol: self.scope.eraser(),
-                args: Vec::new(),
-                type_args: Vec::new(),
-                span,
-            };
-            self.wiring.connect(Occurrence::new(name, *origin, span), Term::Agent(eraser));
-        }
-        Ok(())
-    }
-
-    fn compare_types(&mut self) -> Result<()> {
-        let (ports, attributes): (Vec<_>, Vec<_>) =
-            std::mem::take(&mut self.expectations).into_iter().partition(|(.., at)| at.is_some());
-        for (expected, found, at) in ports {
-            self.expect(&expected, &found, at)?;
-        }
-        // Attributes only teach us types. Rust may coerce them, so it judges them.
-        for (expected, found, _) in attributes {
-            self.types.unify(&expected, &found);
-        }
-        self.body.values.iter_mut().for_each(|(_, ty)| *ty = self.types.resolve(ty));
-        for (positive, negative) in &mut self.body.connections {
-            resolve_type_args(positive, &self.types);
-            resolve_type_args(negative, &self.types);
-        }
-        Ok(())
-    }
-}
-
-fn resolve_type_args(term: &mut Term, types: &Unifier) {
-    if let Term::Agent(agent) = term {
-        agent.type_args.iter_mut().for_each(|ty| *ty = types.resolve(ty));
-        agent.args.iter_mut().for_each(|arg| resolve_type_args(arg, types));
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Rust patterns are judged by their form. What that cannot settle is left to rustc's own check.
 
-use super::{Binding, Matched, Rule, host};
+use super::{Binding, Matched, Rule, host, patterns, report};
 use crate::scope::{Scope, Symbol};
 use crate::ty::Ty;
 use quote::ToTokens;
@@ -73,16 +73,14 @@ impl<'r> Row<'r> {
 
     /// Whether it needs one particular number, character or string.
     fn is_narrow(&self) -> bool {
-        let narrow =
-            |pat: &Pat| matches!(pat, Pat::Lit(literal) if !matches!(literal.lit, Lit::Bool(_)));
-        self.tests.iter().any(|(_, pat)| narrow(pat))
+        self.tests.iter().any(|(_, pat)| patterns::is_narrow(pat))
     }
 }
 
 pub fn check(scope: &Scope, item: usize, rules: &[Rule]) -> Result<()> {
     let consumer = &scope.items[item].name;
     let principal = scope.principal(Symbol { item, variant: None });
-    let cases: Vec<_> = match scope.type_of(&principal) {
+    let cases: Vec<_> = match scope.type_of(&principal).filter(|&ty| !scope.items[ty].is_shared()) {
         Some(ty) => scope.symbols().filter(|symbol| symbol.item == ty).map(Case::Agent).collect(),
         None if principal == Ty::bool() => vec![Case::Bool(true), Case::Bool(false)],
         None => vec![Case::Any],
@@ -100,15 +98,12 @@ pub fn check(scope: &Scope, item: usize, rules: &[Rule]) -> Result<()> {
         let own = if row.case == Case::Any { &cases[..] } else { std::slice::from_ref(&row.case) };
         if let Some(earlier) = own.iter().map(|&case| shadowing(case)).collect::<Option<Vec<_>>>() {
             let same = |earlier: &&Row<'_>| earlier.case == row.case && row.shadows(earlier);
-            let message = if earlier.iter().any(same) {
-                format!("duplicate rule: {} has this rule already", pair(row.case))
+            return Err(if earlier.iter().any(same) {
+                let message = format!("duplicate rule: {} has this rule already", pair(row.case));
+                Error::new_spanned(&row.rule.source, message)
             } else {
-                format!(
-                    "unreachable rule: earlier rules for `{consumer}` take every pair that this \
-                     one matches, and rules are tried in order"
-                )
-            };
-            return Err(Error::new_spanned(&row.rule.source, message));
+                report::unreachable(consumer, &row.rule.source)
+            });
         }
     }
     let missing: Vec<_> =

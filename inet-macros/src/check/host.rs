@@ -1,5 +1,6 @@
 //! What the checker needs to know about the Rust inside a rule.
 
+use proc_macro2::TokenStream;
 use syn::visit::{self, Visit};
 use syn::{Expr, Ident, Pat};
 
@@ -7,6 +8,7 @@ use syn::{Expr, Ident, Pat};
 struct Variables {
     bound: Vec<Ident>,
     read: Vec<Ident>,
+    in_macros: TokenStream,
 }
 
 impl Visit<'_> for Variables {
@@ -19,6 +21,10 @@ impl Visit<'_> for Variables {
 
     fn visit_expr_path(&mut self, expr: &syn::ExprPath) {
         self.read.extend(expr.path.get_ident().cloned());
+    }
+
+    fn visit_macro(&mut self, call: &syn::Macro) {
+        self.in_macros.extend(call.tokens.clone());
     }
 
     /// A function may share its name with a wire.
@@ -53,9 +59,15 @@ pub fn bound_by_guard(guard: &Expr) -> Vec<Ident> {
 pub fn read_by(expr: &Expr) -> Vec<Ident> {
     let mut variables = Variables::default();
     variables.visit_expr(expr);
-    let Variables { bound, mut read } = variables;
+    let Variables { bound, mut read, .. } = variables;
     read.retain(|ident| !bound.contains(ident));
     read
+}
+
+pub fn macros_in(expr: &Expr) -> TokenStream {
+    let mut variables = Variables::default();
+    variables.visit_expr(expr);
+    variables.in_macros
 }
 
 /// The variable that `pat` binds, if it is nothing more than that.

@@ -3,8 +3,13 @@
 mod body;
 mod coverage;
 mod host;
+mod nested;
 mod pair;
+mod patterns;
 mod report;
+mod stage;
+mod staging;
+mod uses;
 mod wiring;
 
 use crate::scope::{Scope, Shape, Symbol};
@@ -17,6 +22,9 @@ use syn::{Error, Expr, Ident, Pat};
 pub struct Program {
     /// An agent's rules, in order.
     pub rules: Vec<Vec<Rule>>,
+    /// How an agent chooses among them, if they look past their own pair. They are then the leaves
+    /// of this tree, and bind its places.
+    pub decisions: Vec<Option<Decision>>,
     /// A net's body. Its first names are its ports, in order.
     pub nets: Vec<Option<Body>>,
 }
@@ -28,6 +36,34 @@ pub struct Rule {
     pub body: Body,
     /// The active pair as it was written.
     pub source: TokenStream,
+}
+
+/// The places are numbered: the consumer's fields, its producer, then the parts of what is opened.
+pub enum Decision {
+    /// Takes the producer at a port into the hand.
+    Wait(usize, Box<Decision>),
+    /// Clones a shared Rust value.
+    Fetch(usize, Box<Decision>),
+    Open {
+        place: usize,
+        is_shared: bool,
+        cases: Vec<(Symbol, Vec<usize>, Decision)>,
+        otherwise: Option<Box<Decision>>,
+    },
+    /// Matches the places that hold Rust values.
+    Try(Vec<usize>, Vec<Arm>),
+}
+
+pub struct Arm {
+    pub tests: Vec<(usize, Pat)>,
+    pub then: Then,
+}
+
+pub enum Then {
+    Rule(usize),
+    Next(Decision),
+    /// An earlier match has taken these values.
+    Impossible,
 }
 
 /// What a rule's left-hand side does with one port or attribute.
@@ -44,15 +80,43 @@ pub enum Matched {
     Erased,
 }
 
-#[derive(Clone, Default)]
 pub struct Body {
+    pub names: Vec<Name>,
+    pub first: Stage,
+}
+
+/// What a rule does at one time. After its `let`s, it has a choice, or a failure, or connections
+/// and waits.
+#[derive(Default)]
+pub struct Stage {
     pub lets: Vec<Let>,
+    pub choice: Option<Box<(Expr, [Stage; 2])>>,
+    pub failure: Option<(Span, Expr)>,
     /// The Rust expressions in the connections, in source order, with the types they must have.
     pub values: Vec<(Expr, Ty)>,
-    pub names: Vec<Name>,
     /// Each with its positive side first.
     pub connections: Vec<(Term, Term)>,
-    pub failure: Option<(Span, Expr)>,
+    pub waits: Vec<Wait>,
+}
+
+pub struct Wait {
+    pub name: usize,
+    /// The attribute that the wire becomes.
+    pub variable: Ident,
+    pub ty: Ty,
+    pub then: Stage,
+}
+
+impl Stage {
+    /// This stage and all that follow it.
+    pub fn all(&self) -> Vec<&Self> {
+        let later = self
+            .choice
+            .iter()
+            .flat_map(|choice| &choice.1)
+            .chain(self.waits.iter().map(|wait| &wait.then));
+        [self].into_iter().chain(later.flat_map(Self::all)).collect()
+    }
 }
 
 #[derive(Clone)]
@@ -74,7 +138,7 @@ pub enum Origin {
 #[derive(Clone)]
 pub enum Term {
     Name(usize),
-    /// An index into [`Body::values`]: an attribute, or a producer that Rust computes.
+    /// An index into [`Stage::values`]: an attribute, or a producer that Rust computes.
     Value(usize),
     Agent(Agent),
 }
@@ -89,9 +153,10 @@ pub struct Agent {
 }
 
 pub fn block(scope: &Scope, block: &Block, errors: &mut Vec<Error>) -> Option<Program> {
-    let mut program = Program { rules: Vec::new(), nets: Vec::new() };
+    let mut program = Program { rules: Vec::new(), decisions: Vec::new(), nets: Vec::new() };
     for (item, declaration) in block.declarations.iter().enumerate() {
         program.rules.push(Vec::new());
+        program.decisions.push(None);
         program.nets.push(match &declaration.kind {
             Kind::Net { fields, body } => {
                 pair::net(scope, item, fields, body).map_err(|error| errors.push(error)).ok()
@@ -99,17 +164,42 @@ pub fn block(scope: &Scope, block: &Block, errors: &mut Vec<Error>) -> Option<Pr
             _ => None,
         });
     }
+    // An agent that was never imported is one mistake, however often it is used.
+    let mut report = |error: Error| {
+        if !errors.iter().any(|seen| report::repeats(seen, &error)) {
+            errors.push(error);
+        }
+    };
+    let mut written: Vec<_> = block.declarations.iter().map(|_| Vec::new()).collect();
+    let mut is_sound = true;
     for rule in &block.rules {
-        match pair::rule(scope, rule) {
-            Ok((item, rules)) => program.rules[item].extend(rules),
-            // An agent that was never imported is one mistake, however often it is used.
-            Err(error) if errors.iter().any(|seen| report::repeats(seen, &error)) => {}
-            Err(error) => errors.push(error),
+        match pair::sides(scope, rule) {
+            Ok(sides) => written[sides.consumer.item].push((rule, sides)),
+            Err(error) => {
+                is_sound = false;
+                report(error);
+            }
+        }
+    }
+    for (item, rules) in written.iter().enumerate() {
+        if rules.iter().all(|(rule, sides)| nested::is_flat(scope, rule, sides)) {
+            for (rule, sides) in rules {
+                program.rules[item].extend(
+                    pair::rule(scope, rule, sides).map_err(&mut report).unwrap_or_default(),
+                );
+            }
+        } else if is_sound
+            && let Ok((decision, leaves)) = nested::compile(scope, rules).map_err(&mut report)
+        {
+            (program.decisions[item], program.rules[item]) = (Some(decision), leaves);
         }
     }
     if errors.is_empty() {
         for (item, rules) in program.rules.iter().enumerate() {
-            if scope.items[item].own && matches!(scope.items[item].shape, Shape::Agent { .. }) {
+            if program.decisions[item].is_none()
+                && scope.items[item].own
+                && matches!(scope.items[item].shape, Shape::Agent { .. })
+            {
                 errors.extend(coverage::check(scope, item, rules).err());
             }
         }

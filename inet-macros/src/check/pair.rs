@@ -1,37 +1,40 @@
 //! Left-hand sides: which two agents a rule is for, and what it binds.
 
+use super::patterns::{self, parts};
 use super::{Binding, Body, Matched, Origin, Rule, body::Checker, host, report};
 use crate::scope::{Scope, Shape, Slot, Symbol};
 use crate::syntax::{self, Field, Role};
 use crate::ty::Ty;
-use quote::quote;
-use syn::{Error, Pat, Path, Result};
-
-/// The name and arguments of a pattern that has the form of an agent.
-fn parts(pat: &Pat) -> Option<(Path, Vec<&Pat>)> {
-    match pat {
-        Pat::TupleStruct(pat) => Some((pat.path.clone(), pat.elems.iter().collect())),
-        Pat::Path(pat) => Some((pat.path.clone(), Vec::new())),
-        Pat::Ident(pat) if !host::is_variable(&pat.ident) => {
-            Some((pat.ident.clone().into(), Vec::new()))
-        }
-        _ => None,
-    }
-}
+use syn::{Error, Pat, Result};
 
 fn consumer<'p>(scope: &Scope, pat: &'p Pat) -> Option<(Symbol, Vec<&'p Pat>)> {
     let (path, args) = parts(pat)?;
     Some((scope.lookup(&path).into_iter().find(|symbol| symbol.variant.is_none())?, args))
 }
 
-/// Checks a rule. Gives its consumer, and a rule for each alternative of its producer.
-pub fn rule(scope: &Scope, rule: &syntax::Rule) -> Result<(usize, Vec<Rule>)> {
-    let syntax::Rule { left, right, .. } = rule;
-    let source = quote!(#left #right);
+/// The two agents of a rule, as they were written.
+pub struct Sides<'r> {
+    pub consumer: Symbol,
+    pub args: Vec<&'r Pat>,
+    pub producer: &'r Pat,
+}
+
+pub fn sides<'r>(scope: &Scope, rule: &'r syntax::Rule) -> Result<Sides<'r>> {
+    let (syntax::Rule { left, right, .. }, source) = (rule, rule.source());
+    let may_produce = |pat| {
+        parts(pat).is_some_and(|(path, _)| {
+            scope.lookup(&path).iter().any(|symbol| symbol.variant.is_some())
+        })
+    };
     let ((symbol, args), written, producer) = match (consumer(scope, left), consumer(scope, right))
     {
         (Some(found), None) => (found, left, right),
         (None, Some(found)) => (found, right, left),
+        // A producer may share its name with a consumer.
+        (Some(found), Some(_)) if may_produce(right) && scope.items[found.0.item].own => {
+            (found, left, right)
+        }
+        (Some(_), Some(found)) if may_produce(left) => (found, right, left),
         (Some(_), Some(_)) => {
             let message = "two inputs are joined: both agents are consumers, and an active pair \
                            needs one producer";
@@ -55,6 +58,12 @@ pub fn rule(scope: &Scope, rule: &syntax::Rule) -> Result<(usize, Vec<Rule>)> {
         return Err(Error::new_spanned(written, message));
     }
     report::arity(scope, symbol, args.len(), written)?;
+    Ok(Sides { consumer: symbol, args, producer })
+}
+
+/// Checks a rule that needs only its pair. Gives a rule for each alternative of its producer.
+pub fn rule(scope: &Scope, rule: &syntax::Rule, sides: &Sides<'_>) -> Result<Vec<Rule>> {
+    let &Sides { consumer: symbol, ref args, producer } = sides;
     let principal = scope.principal(symbol);
     let alternatives = match producer {
         Pat::Or(or) if scope.type_of(&principal).is_some() || principal == Ty::bool() => {
@@ -64,29 +73,20 @@ pub fn rule(scope: &Scope, rule: &syntax::Rule) -> Result<(usize, Vec<Rule>)> {
     };
     let one = |producer| {
         let mut checker = Checker::new(scope);
-        let slots = scope.slots(symbol).iter().zip(&args);
+        let slots = scope.slots(symbol).iter().zip(args);
         let consumer =
             slots.map(|(slot, pat)| bind(&mut checker, slot, pat, false)).collect::<Result<_>>()?;
         let producer = matched(&mut checker, &principal, producer)?;
         let body = checker.finish(rule.guard.as_ref(), &rule.body)?;
-        Ok(Rule { consumer, producer, guard: rule.guard.clone(), body, source: source.clone() })
+        Ok(Rule { consumer, producer, guard: rule.guard.clone(), body, source: rule.source() })
     };
-    Ok((symbol.item, alternatives.into_iter().map(one).collect::<Result<_>>()?))
+    alternatives.into_iter().map(one).collect()
 }
 
 fn matched(checker: &mut Checker<'_>, principal: &Ty, pat: &Pat) -> Result<Matched> {
     let scope = checker.scope;
-    let declared = scope.type_of(principal);
-    let agent = parts(pat).filter(|(path, _)| {
-        !scope.lookup(path).is_empty()
-            || (!matches!(principal, Ty::Opaque(_)) && report::names_an_agent(scope, path))
-    });
-    if let Some((path, args)) = agent {
-        // The principal port's type settles a name that several types use.
-        let of_that_type = scope
-            .symbols()
-            .find(|symbol| Some(symbol.item) == declared && path.is_ident(scope.name(*symbol)));
-        let symbol = of_that_type.map_or_else(|| report::resolve(scope, &path), Ok)?;
+    if let Some((symbol, args)) = patterns::producer(scope, principal, pat) {
+        let symbol = symbol?;
         report::arity(scope, symbol, args.len(), pat)?;
         let (params, type_args) = (&scope.items[symbol.item].params, checker.instantiate(symbol));
         checker.expect(principal, &scope.principal(symbol).substitute(params, &type_args), pat)?;
@@ -99,7 +99,7 @@ fn matched(checker: &mut Checker<'_>, principal: &Ty, pat: &Pat) -> Result<Match
     if let Pat::Lit(literal) = pat {
         checker.expect(principal, &host::literal_type(&literal.lit), pat)?;
     }
-    let has_ports = declared.is_some_and(|item| scope.items[item].branded);
+    let has_ports = scope.has_wires(principal);
     if matches!(pat, Pat::Wild(_)) && (has_ports || !matches!(principal, Ty::Known(..))) {
         return Ok(Matched::Erased);
     }
@@ -107,7 +107,12 @@ fn matched(checker: &mut Checker<'_>, principal: &Ty, pat: &Pat) -> Result<Match
     bind(checker, &Slot { role, ty: principal.clone() }, pat, false).map(Matched::Whole)
 }
 
-fn bind(checker: &mut Checker<'_>, slot: &Slot, pat: &Pat, structural: bool) -> Result<Binding> {
+pub fn bind(
+    checker: &mut Checker<'_>,
+    slot: &Slot,
+    pat: &Pat,
+    structural: bool,
+) -> Result<Binding> {
     let origin = match slot.role {
         Role::Attribute => {
             checker.bind_attributes(pat, &slot.ty, true)?;
@@ -119,10 +124,13 @@ fn bind(checker: &mut Checker<'_>, slot: &Slot, pat: &Pat, structural: bool) -> 
     match (host::variable(pat), pat) {
         (Some(ident), _) => checker.bind_port(ident, origin, &slot.ty),
         (_, Pat::Wild(wild)) => Ok(checker.bind_unused(wild.underscore_token.span, origin)),
+        _ if slot.role == Role::Out => Err(Error::new_spanned(
+            pat,
+            "expected a name for this output: only what an agent receives can be matched",
+        )),
         _ => Err(Error::new_spanned(
             pat,
-            "expected a name or `_` for this port: a rule sees only the two agents of its pair, so \
-             match what lies behind the port in another agent's rule",
+            format!("expected a name, `_` or a producer of `{}`", slot.ty),
         )),
     }
     .map(Binding::Port)

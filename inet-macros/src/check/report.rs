@@ -47,9 +47,14 @@ pub fn resolve(scope: &Scope, path: &Path) -> Result<Symbol> {
         ref several => {
             let owner = several.iter().find(|symbol| symbol.variant.is_some());
             let owner = &scope.items[owner.unwrap_or(&several[0]).item].name;
-            format!(
-                "more than one agent is called `{name}`: write `{owner}::{name}`, or rename one"
-            )
+            let is_imported =
+                |symbol: &Symbol| symbol.variant.is_none() && !scope.items[symbol.item].own;
+            let rename = if several.iter().any(is_imported) {
+                format!("import the consumer as `use …::{name} as Other`")
+            } else {
+                "rename one".into()
+            };
+            format!("more than one agent is called `{name}`: write `{owner}::{name}`, or {rename}")
         }
     };
     Err(Error::new_spanned(path, message))
@@ -92,4 +97,12 @@ pub fn arity(scope: &Scope, symbol: Symbol, given: usize, at: impl ToTokens) -> 
 pub fn mismatch(expected: &Ty, found: &Ty, at: impl ToTokens) -> Error {
     let message = format!("mismatched value types: expected `{expected}`, but this is `{found}`");
     Error::new_spanned(at, message)
+}
+
+pub fn unreachable(consumer: &syn::Ident, rule: impl ToTokens) -> Error {
+    let message = format!(
+        "unreachable rule: earlier rules for `{consumer}` take every pair that this one matches, \
+         and rules are tried in order"
+    );
+    Error::new_spanned(rule, message)
 }

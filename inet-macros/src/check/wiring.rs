@@ -19,7 +19,9 @@ impl Polarity {
 }
 
 /// One use of a name on the right-hand side.
+#[derive(Clone)]
 pub struct Occurrence {
+    stage: usize,
     name: usize,
     span: Span,
     polarity: Option<Polarity>,
@@ -32,23 +34,32 @@ impl Occurrence {
             Origin::Input { .. } => Some(Polarity::Output),
             Origin::Output => Some(Polarity::Input),
         };
-        Self { name, span, polarity }
+        Self { stage: 0, name, span, polarity }
     }
 }
 
 /// A term with its polarity, or with the occurrence that will have one.
+#[derive(Clone)]
 pub struct Side {
     pub term: Term,
     pub polarity: Option<Polarity>,
     pub occurrence: Option<usize>,
     pub source: TokenStream,
+    /// What to add to a message that it is joined to another output.
+    pub advice: String,
 }
 
-pub struct Connection(pub Side, pub Side);
+/// Two sides, and the stage that joins them.
+#[derive(Clone)]
+struct Connection(Side, Side, usize);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Wiring {
-    pub connections: Vec<Connection>,
+    /// The stage that is being checked.
+    pub stage: usize,
+    /// The stages that happen together, while they are oriented.
+    chosen: Vec<usize>,
+    connections: Vec<Connection>,
     occurrences: Vec<Occurrence>,
     /// The first auxiliary port that was given a term of its own polarity.
     misfit: Option<Error>,
@@ -56,8 +67,17 @@ pub struct Wiring {
 
 impl Wiring {
     pub fn occur(&mut self, occurrence: Occurrence) -> usize {
-        self.occurrences.push(occurrence);
+        self.occurrences.push(Occurrence { stage: self.stage, ..occurrence });
         self.occurrences.len() - 1
+    }
+
+    pub fn join(&mut self, left: Side, right: Side) {
+        self.connections.push(Connection(left, right, self.stage));
+    }
+
+    /// An expression takes what the name supplies.
+    pub fn wait(&mut self, name: usize, span: Span) {
+        self.occur(Occurrence { stage: 0, name, span, polarity: Some(Polarity::Output) });
     }
 
     /// Connects an input of the rule to a consumer.
@@ -67,9 +87,10 @@ impl Wiring {
             polarity,
             occurrence,
             source: TokenStream::new(),
+            advice: String::new(),
         };
         let name = side(Term::Name(input.name), None, Some(self.occur(input)));
-        self.connections.push(Connection(name, side(consumer, Some(Polarity::Input), None)));
+        self.join(name, side(consumer, Some(Polarity::Input), None));
     }
 
     /// Puts a term in an auxiliary port of `agent`.
@@ -108,24 +129,41 @@ impl Wiring {
     }
 
     fn uses(&self, name: usize) -> Vec<usize> {
-        (0..self.occurrences.len()).filter(|&index| self.occurrences[index].name == name).collect()
+        self.uses_in(name, &self.chosen)
     }
 
-    /// Checks the wiring, and gives each connection with its positive side first.
-    pub fn orient(mut self, names: &[Name]) -> Result<Vec<(Term, Term)>> {
-        self.count(names)?;
+    pub fn uses_in(&self, name: usize, stages: &[usize]) -> Vec<usize> {
+        let is_use = |at: &usize| {
+            self.occurrences[*at].name == name && stages.contains(&self.occurrences[*at].stage)
+        };
+        (0..self.occurrences.len()).filter(is_use).collect()
+    }
+
+    /// Checks the wiring of stages that happen together, and gives each connection with its stage and
+    /// its positive side first. If one of them `fails`, names may be left with one end.
+    pub fn orient(
+        mut self,
+        names: &[Name],
+        stages: &[usize],
+        fails: bool,
+    ) -> Result<Vec<(usize, (Term, Term))>> {
+        self.chosen = stages.to_vec();
+        self.count(names, fails)?;
         self.misfit.take().map_or(Ok(()), Err)?;
-        let connections = std::mem::take(&mut self.connections);
+        let mut connections = std::mem::take(&mut self.connections);
+        connections.retain(|connection| stages.contains(&connection.2));
         while self.spread_across(&connections) || self.spread_along(names.len()) {}
-        for Connection(left, right) in &connections {
+        for Connection(left, right, _) in &connections {
             let message = match (self.polarity(left), self.polarity(right)) {
                 (Some(Polarity::Output), Some(Polarity::Output)) => {
-                    "two outputs are joined: both sides supply a value"
+                    &format!("two outputs are joined: both sides supply a value{}", left.advice)
                 }
                 (Some(Polarity::Input), Some(Polarity::Input)) => {
                     "two inputs are joined: both sides take a value"
                 }
-                (None, _) | (_, None) => "these names form a closed loop with no agent on it",
+                (None, _) | (_, None) if !fails => {
+                    "these names form a closed loop with no agent on it"
+                }
                 _ => continue,
             };
             return Err(Error::new_spanned(
@@ -145,16 +183,16 @@ impl Wiring {
             };
             return Err(Error::new(second.span, message));
         }
-        let oriented = connections.into_iter().map(|Connection(left, right)| {
+        let oriented = connections.into_iter().map(|Connection(left, right, stage)| {
             let forwards = self.polarity(&left) == Some(Polarity::Output);
-            if forwards { (left.term, right.term) } else { (right.term, left.term) }
+            (stage, if forwards { (left.term, right.term) } else { (right.term, left.term) })
         });
         Ok(oriented.collect())
     }
 
     /// Gives a name the polarity opposite to that of the term across `~` from it.
     fn spread_across(&mut self, connections: &[Connection]) -> bool {
-        let sides = connections.iter().flat_map(|Connection(a, b)| [(a, b), (b, a)]);
+        let sides = connections.iter().flat_map(|Connection(a, b, _)| [(a, b), (b, a)]);
         let mut changed = false;
         for (from, to) in sides {
             changed |= self.polarity(from).is_some_and(|known| self.assume(to, known.opposite()));
@@ -176,7 +214,7 @@ impl Wiring {
         })
     }
 
-    fn count(&self, names: &[Name]) -> Result<()> {
+    fn count(&self, names: &[Name], fails: bool) -> Result<()> {
         let mut single = Vec::new();
         for (name, entry @ Name { ident, origin }) in names.iter().enumerate() {
             let (uses, wanted) = (self.uses(name), if *origin == Origin::Local { 2 } else { 1 });
@@ -187,7 +225,7 @@ impl Wiring {
                 );
                 return Err(Error::new(self.occurrences[extra].span, message));
             }
-            single.extend((uses.len() < wanted).then_some(entry));
+            single.extend((uses.len() + 1 == wanted && !fails).then_some(entry));
         }
         // A misspelling leaves two names single. The later one is the likelier slip.
         let Some(Name { ident, origin }) = single.pop() else { return Ok(()) };

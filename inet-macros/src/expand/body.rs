@@ -5,14 +5,13 @@
 
 use super::items::parenthesised;
 use super::{Unit, hidden, hidden_at};
-use crate::check::{Agent, Body, Origin, Term};
-use crate::plan::{Call, Plan};
-use crate::scope::{Scope, Symbol};
+use crate::check::{Agent, Name, Origin, Term, Wait};
+use crate::plan::{Call, Plan, Steps};
+use crate::scope::Symbol;
 use crate::syntax::{Let, Role};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
-use syn::visit_mut::{self, VisitMut};
-use syn::{Expr, Ident, Lifetime, spanned::Spanned};
+use syn::{Ident, Lifetime, spanned::Spanned};
 
 /// How an agent is called.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,46 +41,7 @@ pub fn input_name(name: usize) -> Ident {
     hidden(&format!("_port{name}"))
 }
 
-/// The call that a rule can end with. In a function, it has to return `result`.
-pub fn last_call<'p>(scope: &Scope, plan: &'p Plan, result: Option<usize>) -> Option<&'p Call> {
-    plan.calls.last().filter(|call| {
-        result.is_none_or(|result| {
-            scope.items[call.consumer.symbol.item].returns() && call.outputs(scope) == [result]
-        })
-    })
-}
-
-/// Makes `?` in a rule's Rust fail the run.
-struct Failing;
-
-impl VisitMut for Failing {
-    fn visit_expr_mut(&mut self, expr: &mut Expr) {
-        if matches!(expr, Expr::Closure(_) | Expr::Async(_)) {
-            return;
-        }
-        visit_mut::visit_expr_mut(self, expr);
-        if let Expr::Try(attempt) = expr {
-            let (inner, span) = (&attempt.expr, attempt.question_token.span);
-            let [net, it] = ["net", "it"].map(|name| hidden_at(name, span));
-            *expr = syn::parse_quote_spanned! {span=>
-                (match #inner {
-                    ::core::result::Result::Ok(#it) => #it,
-                    ::core::result::Result::Err(#it) => return ::core::result::Result::Err(#net.fail(#it)),
-                })
-            };
-        }
-    }
-
-    fn visit_item_mut(&mut self, _: &mut syn::Item) {}
-}
-
 impl Unit<'_> {
-    pub fn host(&self, expr: &Expr) -> Expr {
-        let mut expr = expr.clone();
-        Failing.visit_expr_mut(&mut expr);
-        expr
-    }
-
     /// The constructor of `symbol`, for which rustc points at `place`.
     pub fn path(&self, symbol: Symbol, place: Span) -> TokenStream {
         let (item, name) = (&self.scope.items[symbol.item].path, self.scope.name(symbol));
@@ -97,19 +57,33 @@ impl Unit<'_> {
 /// How many function calls in a rule get a fast path. Each repeats the rest of the rule.
 const MAX_FAST_PATHS: usize = 4;
 
+/// What the code is to return.
+#[derive(Clone)]
+pub enum Goal {
+    Nothing,
+    /// What this name is given.
+    Result(usize),
+    /// The outputs of a net.
+    Outputs(TokenStream),
+}
+
 /// How a rule ends, after its other calls.
 enum Ending<'a> {
     Call(&'a Call, Form, Option<Jump>),
     /// By returning this producer.
     Value(&'a Term),
+    /// By waiting, and then going on to this goal.
+    Wait(&'a Wait, &'a Steps<'a>, Goal),
     Return(TokenStream),
 }
 
-#[derive(Clone)]
 pub struct Writer<'a> {
     unit: &'a Unit<'a>,
-    body: &'a Body,
-    plan: &'a Plan,
+    item: usize,
+    names: &'a [Name],
+    steps: &'a Steps<'a>,
+    /// How to reach an agent without a call. It is absent in code that seldom runs, which is kept short.
+    jumps: Option<&'a dyn Fn(&Agent) -> Option<Jump>>,
     /// Whether each name has its variables yet.
     made: Vec<bool>,
     code: TokenStream,
@@ -120,95 +94,123 @@ pub struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    fn new(unit: &'a Unit<'a>, item: usize, body: &'a Body, plan: &'a Plan) -> Self {
-        let made = plan.names.iter().map(|name| name.origin != Origin::Local).collect();
-        let mut writer = Self {
-            unit,
-            body,
-            plan,
-            made,
-            code: TokenStream::new(),
-            temporaries: 0,
-            stack_checked: false,
-        };
-        for Let { pat, ty, value } in &body.lets {
-            let (ty, value) = (ty.iter().map(|ty| unit.rust_type(item, ty)), unit.host(value));
-            writer.code.extend(quote!(let #pat #(: #ty)* = #value;));
-        }
-        // Rust's part runs first and in the order written, wherever the plan moves the connections.
-        for (index, (value, ty)) in body.values.iter().enumerate() {
-            let (variable, ty, value) =
-                (writer.value(index), unit.inferred_type(item, ty), unit.host(value));
-            writer.code.extend(quote!(let #variable: #ty = #value;));
-        }
-        if let Some((span, error)) = &body.failure {
-            let (net, error) = (hidden_at("net", *span), unit.host(error));
-            writer.code.extend(
-                quote_spanned!(*span=> return ::core::result::Result::Err(#net.fail(#error));),
-            );
-        }
-        writer
-    }
-
-    /// Statements that build an initial net.
-    pub fn net(unit: &'a Unit<'a>, item: usize, body: &'a Body, plan: &'a Plan) -> TokenStream {
-        let mut writer = Self::new(unit, item, body, plan);
-        plan.sends.iter().for_each(|(producer, name)| writer.send(producer, *name));
-        for call in &plan.calls {
-            writer.call(call);
-        }
-        writer.recycle();
-        writer.code
-    }
-
-    /// Statements that end in a return or a jump. In a function, `result` is the name to return.
-    pub fn rule(
+    /// Statements that end in a return or a jump.
+    pub fn write(
         unit: &'a Unit<'a>,
         item: usize,
-        body: &'a Body,
-        plan: &'a Plan,
-        result: Option<usize>,
-        jump: Option<Jump>,
+        plan: &'a Plan<'a>,
+        goal: &Goal,
+        jumps: Option<&'a dyn Fn(&Agent) -> Option<Jump>>,
     ) -> TokenStream {
-        let mut writer = Self::new(unit, item, body, plan);
-        if body.failure.is_some() {
-            return writer.code;
+        let Plan { names, first } = plan;
+        let made = names.iter().map(|name| name.origin != Origin::Local).collect();
+        let code = TokenStream::new();
+        Self {
+            unit,
+            item,
+            names,
+            steps: first,
+            jumps,
+            made,
+            code,
+            temporaries: 0,
+            stack_checked: false,
         }
-        let (private, net) = (writer.private(), hidden("net"));
-        let last = last_call(unit.scope, plan, result);
-        let returned = plan.sends.iter().find(|(_, name)| Some(*name) == result);
-        let ending = match (result, last, returned) {
-            (None, Some(call), _) => Ending::Call(call, Form::Consumer, jump),
-            (None, None, _) => Ending::Return(quote!(())),
-            (Some(_), Some(call), _) => Ending::Call(call, Form::Function, jump),
-            (Some(_), None, Some((producer, _))) => Ending::Value(producer),
-            (Some(result), None, None) => {
-                let (pos, neg) = (hidden("result"), input_name(result));
-                writer.code.extend(quote!(let (#pos, #neg) = #net.name()?;));
-                Ending::Return(quote!(#private::supply(#pos)))
-            }
+        .stage(goal)
+    }
+
+    /// A writer for a later stage.
+    fn at(&self, steps: &'a Steps<'a>) -> Self {
+        Self { steps, code: TokenStream::new(), made: self.made.clone(), ..*self }
+    }
+
+    fn stage(mut self, goal: &Goal) -> TokenStream {
+        let (unit, steps @ Steps { stage, .. }) = (self.unit, self.steps);
+        for Let { pat, ty, value } in &stage.lets {
+            let (ty, value) = (ty.iter().map(|ty| unit.rust_type(self.item, ty)), unit.host(value));
+            self.code.extend(quote!(let #pat #(: #ty)* = #value;));
+        }
+        if let (Some(choice), [yes, no]) = (&stage.choice, &steps.branches[..]) {
+            let (condition, [yes, no]) =
+                (unit.host(&choice.0), [yes, no].map(|branch| self.at(branch).stage(goal)));
+            self.code.extend(quote!(if #condition { #yes } else { #no }));
+            return self.code;
+        } else if let Some((span, error)) = &stage.failure {
+            let (net, error) = (hidden_at("net", *span), unit.host(error));
+            self.code.extend(
+                quote_spanned!(*span=> return ::core::result::Result::Err(#net.fail(#error));),
+            );
+            return self.code;
+        }
+        // Rust's part runs first and in the order written, wherever the plan moves the connections.
+        for (index, (value, ty)) in stage.values.iter().enumerate() {
+            let (variable, ty, value) =
+                (self.value(index), unit.inferred_type(self.item, ty), unit.host(value));
+            self.code.extend(quote!(let #variable: #ty = #value;));
+        }
+        let ending = self.ending(goal);
+        let returned = if let (Ending::Value(_), Goal::Result(name)) = (&ending, goal) {
+            Some(*name)
+        } else {
+            None
         };
-        for (producer, name) in plan.sends.iter().filter(|(_, name)| Some(*name) != result) {
-            writer.send(producer, *name);
+        for (producer, name) in steps.sends.iter().filter(|(_, name)| Some(*name) != returned) {
+            self.send(producer, *name);
         }
-        let calls = &plan.calls[..plan.calls.len() - usize::from(last.is_some())];
-        writer.rest(calls, &ending, MAX_FAST_PATHS)
+        let calls =
+            &steps.calls[..steps.calls.len() - usize::from(matches!(ending, Ending::Call(..)))];
+        let fast_paths = if self.jumps.is_some() { MAX_FAST_PATHS } else { 0 };
+        self.rest(calls, &ending, fast_paths)
+    }
+
+    fn ending(&mut self, goal: &Goal) -> Ending<'a> {
+        let (result, form) = match goal {
+            Goal::Outputs(outputs) => return Ending::Return(outputs.clone()),
+            Goal::Nothing => (None, Form::Consumer),
+            Goal::Result(name) => (Some(*name), Form::Function),
+        };
+        let steps = self.steps;
+        if let Some((wait, then)) = steps.last_wait(result) {
+            Ending::Wait(wait, then, goal.clone())
+        } else if let Some(call) = steps.last_call(self.unit.scope, result) {
+            Ending::Call(call, form, self.jumps.and_then(|jumps| jumps(&call.consumer)))
+        } else if let Some((producer, _)) =
+            steps.sends.iter().find(|(_, name)| Some(*name) == result)
+        {
+            Ending::Value(producer)
+        } else if let Some(result) = result {
+            let (private, [net, pos], neg) =
+                (self.private(), ["net", "result"].map(hidden), input_name(result));
+            self.code.extend(quote!(let (#pos, #neg) = #net.name()?;));
+            Ending::Return(quote!(#private::supply(#pos)))
+        } else {
+            Ending::Return(quote!(()))
+        }
+    }
+
+    /// The supply that `wait` is for, its variable, and the closure that does the rest when it comes.
+    fn waiting(&mut self, wait: &Wait, then: &'a Steps<'a>) -> [TokenStream; 3] {
+        let supply = self.end(wait.name, Role::In);
+        then.free.iter().for_each(|&name| drop(self.end(name, Role::In)));
+        let (variable, ty) = (&wait.variable, self.unit.inferred_type(self.item, &wait.ty));
+        let later =
+            Self { jumps: None, stack_checked: false, ..self.at(then) }.stage(&Goal::Nothing);
+        let variable = quote!(#variable: #ty);
+        let later = self.unit.continuation(&variable, &later);
+        [supply, variable, later]
     }
 
     /// A function nearly always returns its result in hand. The rare other case gets its own copy of
     /// the rest of the rule, so that the usual one works on a plain value.
-    fn rest(mut self, calls: &[Call], ending: &Ending<'_>, mut fast_paths: usize) -> TokenStream {
+    fn rest(mut self, calls: &[Call], ending: &Ending<'a>, mut fast_paths: usize) -> TokenStream {
         let private = self.private();
         for (at, call) in calls.iter().enumerate() {
             if let Some(result) = self.call(call)
                 && fast_paths > 0
             {
                 fast_paths -= 1;
-                let slow = Self { code: TokenStream::new(), ..self.clone() }.rest(
-                    &calls[at + 1..],
-                    ending,
-                    0,
-                );
+                let slow =
+                    Self { jumps: None, ..self.at(self.steps) }.rest(&calls[at + 1..], ending, 0);
                 let net = hidden("net");
                 let slow = match ending {
                     Ending::Call(_, _, Some(_)) => quote!(#private::cold_path(); #slow),
@@ -222,7 +224,21 @@ impl<'a> Writer<'a> {
                 });
             }
         }
+        let waits = &self.steps.waits;
+        for (wait, then) in &waits[..waits.len() - usize::from(matches!(ending, Ending::Wait(..)))]
+        {
+            let ([supply, _, later], net) = (self.waiting(wait, then), hidden("net"));
+            self.code.extend(quote!(#private::wait(#net, #supply, #later)?;));
+        }
         let value = match ending {
+            Ending::Wait(wait, then, goal) => {
+                let [supply, variable, later] = self.waiting(wait, then);
+                let now = self.jumps.is_some().then(|| self.at(then).stage(goal));
+                let output =
+                    if let Goal::Result(name) = goal { Some(input_name(*name)) } else { None };
+                self.code.extend(self.unit.wait(supply, &variable, now, &later, output));
+                return self.code;
+            }
             Ending::Call(call, form, jump) => {
                 self.finish_with(call, *form, jump.as_ref());
                 return self.code;
@@ -239,18 +255,17 @@ impl<'a> Writer<'a> {
     }
 
     fn private(&self) -> TokenStream {
-        let root = &self.unit.scope.root;
-        quote!(#root::__private)
+        self.unit.private()
     }
 
     fn value(&self, index: usize) -> Ident {
-        hidden_at(&format!("value{index}"), self.body.values[index].0.span())
+        hidden_at(&format!("value{index}"), self.steps.stage.values[index].0.span())
     }
 
     fn span(&self, term: &Term) -> Span {
         match term {
-            Term::Name(name) => self.plan.names[*name].ident.span(),
-            Term::Value(index) => self.body.values[*index].0.span(),
+            Term::Name(name) => self.names[*name].ident.span(),
+            Term::Value(index) => self.steps.stage.values[*index].0.span(),
             Term::Agent(agent) => agent.span,
         }
     }
@@ -263,7 +278,7 @@ impl<'a> Writer<'a> {
     }
 
     fn variable(&self, name: usize, role: Role) -> Ident {
-        let entry = &self.plan.names[name];
+        let entry = &self.names[name];
         let text = match (entry.origin, role) {
             (Origin::Local, Role::Out) => format!("neg{name}"),
             (Origin::Local, _) => format!("pos{name}"),
@@ -302,7 +317,12 @@ impl<'a> Writer<'a> {
                 Term::Name(name) => (slot.role, self.end(*name, slot.role), self.span(arg)),
                 _ => (slot.role, self.producer(arg), self.span(arg)),
             });
-        arguments.collect()
+        let mut arguments: Vec<_> = arguments.collect();
+        if self.unit.scope.items[agent.symbol.item].mark == Some("located") {
+            let place = quote_spanned!(agent.span=> ::core::panic::Location::caller());
+            arguments.push((Role::Attribute, place, agent.span));
+        }
+        arguments
     }
 
     fn construct(

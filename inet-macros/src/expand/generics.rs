@@ -4,8 +4,9 @@
 use super::Unit;
 use crate::scope::{Item, Scope};
 use crate::syntax::{Field, Role};
+use crate::tokens::mentions;
 use crate::ty::{self, Ty};
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{
@@ -43,14 +44,6 @@ impl VisitMut for Qualify<'_> {
             bound.path = parse_quote!(#root::#name<'n>);
         }
     }
-}
-
-pub fn mentions(tokens: &impl ToTokens, name: &Ident) -> bool {
-    tokens.to_token_stream().into_iter().any(|token| match token {
-        TokenTree::Ident(ident) => ident == *name,
-        TokenTree::Group(group) => mentions(&group.stream(), name),
-        _ => false,
-    })
 }
 
 /// A generic parameter with no bounds or default.

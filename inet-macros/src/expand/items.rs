@@ -1,8 +1,9 @@
 //! The enum of a value type, with its erasure and duplication, and the struct of an agent.
 
-use super::generics::{Header, mentions};
+use super::generics::Header;
 use super::{Unit, hidden, hidden_at, lenient};
 use crate::syntax::{Declaration, Field, Role, Variant};
+use crate::tokens::mentions;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::punctuated::Punctuated;
@@ -30,24 +31,38 @@ pub fn agent(unit: &Unit<'_>, item: usize, own: &[Field]) -> TokenStream {
     quote!(#(#attrs)* #vis struct #name #params #fields where #bounds;)
 }
 
-/// Takes `Duplicate` out of the `derive` lists, and says whether it was there.
-fn take_duplicate(attrs: &[Attribute]) -> (Vec<TokenStream>, bool) {
-    let mut found = false;
-    let attrs = attrs.iter().map(|attr| {
-        let list = attr.parse_args_with(Punctuated::<Path, Token![,]>::parse_terminated);
-        let Some(list) = list.ok().filter(|_| attr.path().is_ident("derive")) else {
-            return quote!(#attr);
-        };
-        found |= list.iter().any(|path| path.is_ident("Duplicate"));
-        let others = list.iter().filter(|path| !path.is_ident("Duplicate"));
-        quote!(#[derive(#(#others),*)])
-    });
-    (attrs.collect(), found)
+/// What the macro derives itself.
+const DERIVES: [&str; 3] = ["Duplicate", "Share", "Convert"];
+
+/// A type's attributes, by whom they are for.
+#[derive(Default)]
+struct Attributes {
+    rust: Vec<TokenStream>,
+    /// For the plain twin.
+    plain: Vec<TokenStream>,
+    derives: Vec<&'static str>,
+}
+
+fn sort(attrs: &[Attribute]) -> Attributes {
+    let mut sorted = Attributes::default();
+    for attr in attrs {
+        match attr.parse_args_with(Punctuated::<Path, Token![,]>::parse_terminated) {
+            Ok(list) if attr.path().is_ident("derive") => {
+                let ours = |path: &Path| DERIVES.into_iter().find(|name| path.is_ident(name));
+                sorted.derives.extend(list.iter().filter_map(ours));
+                let others = list.iter().filter(|path| ours(path).is_none());
+                sorted.rust.push(quote!(#[derive(#(#others),*)]));
+            }
+            _ if attr.path().is_ident("plain") => sorted.plain.extend(attr.parse_args().ok()),
+            _ => sorted.rust.push(quote!(#attr)),
+        }
+    }
+    sorted
 }
 
 pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenStream {
     let Declaration { attrs, vis, name, .. } = &unit.declarations[item];
-    let (header, (attrs, duplicates)) = (unit.header(item), take_duplicate(attrs));
+    let (header, Attributes { rust: attrs, plain, derives }) = (unit.header(item), sort(attrs));
     let cases = variants.iter().map(|Variant { attrs, name, fields: own }| {
         let fields = fields(unit, item, own, &TokenStream::new());
         quote!(#(#attrs)* #name #fields)
@@ -58,7 +73,23 @@ pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenSt
     let (all, actuals, bounds) = (header.all(), header.actuals(), header.bounds());
     let (erasures, visits) = (variants.iter().map(erasure), variants.iter().map(visit));
     let (this, inputs) = (hidden("this"), hidden("inputs"));
-    let duplication = duplicates.then(|| duplication(unit, item, variants, &header));
+    let output =
+        variants.iter().flat_map(|variant| &variant.fields).find(|field| field.role == Role::Out);
+    let derived = derives.into_iter().map(|derive| match (derive, output) {
+        (_, Some(output)) => {
+            let why = if derive == "Duplicate" {
+                "the two copies would each send a value to it"
+            } else {
+                "such a value is never finished"
+            };
+            let message =
+                format!("`{derive}` cannot be derived for a type with an `out` port: {why}");
+            syn::Error::new_spanned(&output.ty, message).into_compile_error()
+        }
+        ("Duplicate", _) => duplication(unit, item, variants, &header),
+        ("Share", _) => sharing(unit, item, variants, &header),
+        _ => super::convert::derive(unit, item, variants, &header, &plain),
+    });
     quote! {
         #(#attrs)* #vis enum #name #params where #field_bounds { #cases }
 
@@ -79,11 +110,11 @@ pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenSt
             }
         }
 
-        #duplication
+        #(#derived)*
     }
 }
 
-fn variables(prefix: &str, fields: &[Field]) -> Vec<Ident> {
+pub fn variables(prefix: &str, fields: &[Field]) -> Vec<Ident> {
     let variable =
         |(at, field): (usize, &Field)| hidden_at(&format!("_{prefix}{at}"), field.ty.span());
     fields.iter().enumerate().map(variable).collect()
@@ -121,11 +152,6 @@ fn duplication(unit: &Unit<'_>, item: usize, variants: &[Variant], header: &Head
     let (root, net, name, lenient) =
         (&unit.scope.root, hidden("net"), &declaration.name, lenient());
     let all_fields = declaration.fields();
-    if let Some(output) = all_fields.iter().find(|field| field.role == Role::Out) {
-        let message = "`Duplicate` cannot be derived for a type with an `out` port: the two copies \
-                       would each send a value to it";
-        return syn::Error::new_spanned(&output.ty, message).into_compile_error();
-    }
     let copyable = declaration.generics.type_params().map(|param| {
         let param = &param.ident;
         let is_value = signature.value_params.contains(&param.to_string());
@@ -160,6 +186,32 @@ fn duplication(unit: &Unit<'_>, item: usize, variants: &[Variant], header: &Head
             #[inline]
             fn duplicate(self, #net: &mut #root::Context<'n>) -> ::core::result::Result<(Self, Self), #root::Stop> {
                 let _ = &#net;
+                match self { #(#arms)* }
+            }
+        }
+    }
+}
+
+fn sharing(unit: &Unit<'_>, item: usize, variants: &[Variant], header: &Header) -> TokenStream {
+    let (root, private, name, lenient) =
+        (&unit.scope.root, unit.private(), &unit.declarations[item].name, lenient());
+    let [net, ret] = ["net", "ret"].map(hidden);
+    let arms = variants.iter().map(|Variant { name, fields, .. }| {
+        let own = variables("field", fields);
+        let inputs: Vec<_> = fields.iter().zip(&own).filter(|(field, _)| field.role == Role::In).map(|(_, own)| own).collect();
+        let pattern = parenthesised(&own);
+        let whole = quote!(#(let #inputs = #net.pos(#inputs)?;)* #net.link(Self::#name #pattern, #ret));
+        let waits = inputs.iter().rfold(whole, |rest, input| quote!(#private::wait(#net, #input, move |#input, #net| { #rest })));
+        quote!(Self::#name #pattern => { #(let #inputs = #private::finished(#net, #inputs)?;)* #waits })
+    });
+    let values =
+        unit.scope.items[item].value_params.iter().map(|param| quote::format_ident!("{param}"));
+    let (all, actuals, bounds) = (header.all(), header.actuals(), header.bounds());
+    quote! {
+        #[automatically_derived]
+        #lenient
+        impl #all #root::share::Shareable<'n> for #name #actuals where #bounds #(#values: #root::share::Shareable<'n>,)* {
+            fn finish(self, #ret: #root::Neg<'n, Self>, #net: &mut #root::Context<'n>) -> ::core::result::Result<(), #root::Stop> {
                 match self { #(#arms)* }
             }
         }

@@ -4,7 +4,7 @@
 //! function, each as a labelled block and loop, and those last calls become jumps. Their ports and
 //! attributes then stay in registers.
 
-use super::body::{Form, Jump, Writer, input_name, last_call};
+use super::body::{Form, Goal, Jump, Writer, input_name};
 use super::items::parenthesised;
 use super::{Unit, hidden, hidden_at};
 use crate::check::{Agent, Binding, Matched, Rule};
@@ -26,7 +26,39 @@ pub struct Machine<'a> {
     members: Vec<usize>,
 }
 
+/// Where a rule is being written: in the member `at` of a machine, or else in a closure.
+pub struct Site<'a> {
+    machine: &'a Machine<'a>,
+    at: usize,
+    is_in_place: bool,
+}
+
 impl Unit<'_> {
+    /// In a function, the name whose value is returned.
+    fn result(&self, item: usize, rule: &Rule, form: Form) -> Option<usize> {
+        let ports = self.declarations[item].fields().into_iter().zip(&rule.consumer);
+        ports.filter(|_| form == Form::Function).find_map(|(field, binding)| match binding {
+            Binding::Port(name) if field.role == Role::Out => Some(*name),
+            _ => None,
+        })
+    }
+
+    /// The agents that each one's rules could end by jumping to.
+    pub fn find_jumps(&self, form: Form) -> Graph {
+        let mut jumps = Graph::default();
+        for (item, (rules, plans)) in
+            self.program.iter().flat_map(|program| &program.rules).zip(&self.plans).enumerate()
+        {
+            let calls = rules.iter().zip(plans).flat_map(|(rule, plan)| {
+                plan.first.last_calls(self.scope, self.result(item, rule, form))
+            });
+            calls
+                .filter(|call| self.can_inline(item, &call.consumer))
+                .for_each(|call| jumps.add(item, call.consumer.symbol.item));
+        }
+        jumps
+    }
+
     /// The type in which a loop or function holds `field`. An input may be held by value.
     pub fn state_type(&self, item: usize, field: &Field) -> TokenStream {
         let (root, ty) = (&self.scope.root, self.rust_type(item, &field.ty));
@@ -57,20 +89,8 @@ impl Unit<'_> {
 impl<'a> Machine<'a> {
     pub fn new(unit: &'a Unit<'a>, head: usize, form: Form) -> Self {
         let mut machine = Self { unit, form, members: vec![head] };
-        let Some(program) = unit.program else { return machine };
-        let mut calls = Graph::default();
-        for (item, plans) in unit.plans.iter().enumerate() {
-            for (rule, plan) in program.rules[item].iter().zip(plans) {
-                machine.callee(item, rule, plan).into_iter().for_each(|to| calls.add(item, to));
-            }
-        }
-        let mut order = Vec::new();
-        post_order(
-            head,
-            &|from, to| calls.fed_by(from).contains(&to) && calls.leads(to, head),
-            &mut vec![false; unit.plans.len()],
-            &mut order,
-        );
+        let (jumps, mut order) = (&unit.jumps[form as usize], Vec::new());
+        post_order(head, jumps, &mut vec![head], &mut order);
         if order.len() <= MAX_MEMBERS {
             machine.members = order.into_iter().rev().collect();
         }
@@ -80,28 +100,15 @@ impl<'a> Machine<'a> {
     /// Whether this is a recursive function with no loop. Its recursive rules then get frames of their
     /// own, and the rest is inlined in the caller, so that a leaf of the recursion costs no call.
     pub fn is_thin(&self) -> bool {
-        let (head, plans) = (self.members[0], self.unit.plans.get(self.members[0]));
-        let rules = self.unit.program.into_iter().flat_map(|program| &program.rules[head]);
-        let mut rules = rules.zip(plans.into_iter().flatten());
+        let head = self.members[0];
         self.form == Form::Function
             && self.members.len() == 1
-            && rules.clone().any(|(_, plan)| plan.calls.iter().any(|call| call.recurs))
-            && rules.all(|(rule, plan)| self.callee(head, rule, plan) != Some(head))
-    }
-
-    /// The agent that the rule could end by jumping to.
-    fn callee(&self, item: usize, rule: &Rule, plan: &Plan) -> Option<usize> {
-        let call = last_call(self.unit.scope, plan, self.result(item, rule))?;
-        self.unit.can_inline(item, &call.consumer).then_some(call.consumer.symbol.item)
-    }
-
-    /// In a function, the name whose value is returned.
-    fn result(&self, item: usize, rule: &Rule) -> Option<usize> {
-        let ports = self.unit.declarations[item].fields().into_iter().zip(&rule.consumer);
-        ports.filter(|_| self.form == Form::Function).find_map(|(field, binding)| match binding {
-            Binding::Port(name) if field.role == Role::Out => Some(*name),
-            _ => None,
-        })
+            && self
+                .unit
+                .plans
+                .get(head)
+                .is_some_and(|plans| plans.iter().any(|plan| plan.first.recurs()))
+            && !self.unit.jumps[self.form as usize].fed_by(head).contains(&head)
     }
 
     /// How many of the head's first rules are base cases that its callers should inline: they call
@@ -109,18 +116,30 @@ impl<'a> Machine<'a> {
     /// recurses in a new frame has any.
     pub fn base_cases(&self) -> usize {
         let head = self.members[0];
-        let nests = |plan: &Plan| {
-            let nested = plan.calls.split_last().map_or(&[][..], |(_, nested)| nested);
-            nested.iter().any(|call| call.recurs && call.consumer.symbol.item == head)
+        let nests = |plan: &Plan<'_>| {
+            let mut nested = plan
+                .first
+                .all()
+                .into_iter()
+                .flat_map(|steps| steps.calls.iter().rev().skip((!steps.waits_last).into()));
+            nested.any(|call| call.recurs && call.consumer.symbol.item == head)
         };
-        let Some(program) =
-            self.unit.program.filter(|_| self.unit.plans.iter().flatten().any(nests))
-        else {
+        let Some(program) = self.unit.program.filter(|program| {
+            program.decisions[head].is_none() && self.unit.plans.iter().flatten().any(nests)
+        }) else {
             return 0;
         };
         let rules = program.rules[head].iter().zip(&self.unit.plans[head]);
-        let count =
-            rules.take_while(|(rule, plan)| rule.guard.is_none() && plan.calls.is_empty()).count();
+        let count = rules
+            .take_while(|(rule, plan)| {
+                rule.guard.is_none()
+                    && plan
+                        .first
+                        .all()
+                        .iter()
+                        .all(|steps| steps.calls.is_empty() && steps.waits.is_empty())
+            })
+            .count();
         if count < program.rules[head].len() { count } else { 0 }
     }
 
@@ -128,13 +147,11 @@ impl<'a> Machine<'a> {
     /// leave the fields, as a loop holds them, and the producer in their variables.
     pub fn write_base_cases(&self) -> TokenStream {
         let head = self.members[0];
-        let rules = self.unit.program.into_iter().flat_map(|program| &program.rules[head]);
-        let rules = rules.zip(&self.unit.plans[head]).take(self.base_cases());
-        let arms = rules.map(|(rule, plan)| self.arm(0, rule, plan, false));
-        let (pair, spare, private) = (self.pair(head), hidden("spare"), &self.unit.scope.root);
+        let arms = (0..self.base_cases()).map(|index| self.site(0).arm(index, false));
+        let (pair, no_spare) = (self.pair(head), self.unit.no_spare());
         let other = hidden("other");
         quote! {
-            let mut #spare = ::core::option::Option::None::<#private::__private::Spare<'n, ()>>;
+            #no_spare
             let #pair = match #pair { #(#arms)* #other => #other };
         }
     }
@@ -183,30 +200,98 @@ impl<'a> Machine<'a> {
         quote!(((#(#held,)* #input,), ::core::option::Option<#root::__private::Spare<'n, #input>>))
     }
 
+    fn site(&self, at: usize) -> Site<'_> {
+        Site { machine: self, at, is_in_place: true }
+    }
+
     fn member(&self, at: usize) -> TokenStream {
-        let item = self.members[at];
-        let rules = self.unit.program.into_iter().flat_map(|program| &program.rules[item]);
+        let (item, site) = (self.members[at], self.site(at));
+        let (state, [spare, producer]) = (state(at), ["spare", "producer"].map(hidden));
+        let fields = self.unit.declarations[item].fields();
+        let held = (0..fields.len()).filter(|&at| self.form.holds(fields[at].role)).map(field_name);
+        let start = quote!(let ((#(#held,)* #producer,), mut #spare) = #state;);
+        if let Some(decision) =
+            self.unit.program.and_then(|program| program.decisions[item].as_ref())
+        {
+            let (principal, code) = (field_name(fields.len()), site.decision(decision));
+            return quote!(#start let #principal = #producer; #code);
+        }
         // A rule may be written out several times, and only one copy should be linted.
         let original = at == 0 && self.form == Form::Consumer;
-        let arms = rules
-            .zip(&self.unit.plans[item])
-            .map(|(rule, plan)| self.arm(at, rule, plan, original));
-        let (state, spare) = (state(at), hidden("spare"));
-        let (producer, place) = (hidden("producer"), self.unit.declarations[item].name.span());
-        let fields = || self.unit.declarations[item].fields().into_iter().enumerate();
-        let held =
-            fields().filter(|(_, field)| self.form.holds(field.role)).map(|(at, _)| field_name(at));
+        let arms = (0..site.rules().len()).map(|index| site.arm(index, original));
+        let place = site.name().span();
         let (pair, matched) = (hidden_at("pair", place), self.pair(item));
         let choice = quote_spanned!(place=> match #pair { #(#arms)* });
-        quote! {
-            let ((#(#held,)* #producer,), mut #spare) = #state;
-            let #pair = #matched;
-            #choice
+        quote!(#start let #pair = #matched; #choice)
+    }
+}
+
+impl<'a> Site<'a> {
+    pub fn unit(&self) -> &'a Unit<'a> {
+        self.machine.unit
+    }
+
+    pub fn item(&self) -> usize {
+        self.machine.members[self.at]
+    }
+
+    pub fn name(&self) -> &'a syn::Ident {
+        &self.unit().declarations[self.item()].name
+    }
+
+    pub fn rules(&self) -> &'a [Rule] {
+        self.unit().program.map_or(&[], |program| &program.rules[self.item()])
+    }
+
+    pub fn is_in_place(&self) -> bool {
+        self.is_in_place
+    }
+
+    /// A closure is a consumer, whatever the machine is.
+    pub fn form(&self) -> Form {
+        if self.is_in_place { self.machine.form } else { Form::Consumer }
+    }
+
+    pub fn apart(&self) -> Self {
+        Self { is_in_place: false, ..*self }
+    }
+
+    pub fn result(&self, rule: &Rule) -> Option<usize> {
+        self.unit().result(self.item(), rule, self.form())
+    }
+
+    fn jump(&self, callee: &Agent) -> Option<Jump> {
+        let to = self.machine.members.iter().position(|&member| member == callee.symbol.item)?;
+        match to {
+            _ if !self.unit().can_inline(self.item(), callee) => None,
+            _ if to == 0 || to == self.at => Some(Jump::Back(state(to), label("again", to))),
+            _ if to > self.at => Some(Jump::Forward(state(to), label("enter", to))),
+            _ => None,
         }
     }
 
-    fn arm(&self, at: usize, rule: &Rule, plan: &Plan, original: bool) -> TokenStream {
-        let (unit, item) = (self.unit, self.members[at]);
+    /// The right-hand side of a rule.
+    pub fn steps(&self, index: usize) -> TokenStream {
+        let (unit, item, jump) = (self.unit(), self.item(), |callee: &Agent| self.jump(callee));
+        let (plan, goal) = (
+            &unit.plans[item][index],
+            self.result(&self.rules()[index]).map_or(Goal::Nothing, Goal::Result),
+        );
+        let steps = Writer::write(unit, item, plan, &goal, self.is_in_place.then_some(&jump));
+        if !(self.is_in_place && self.machine.is_thin() && plan.first.recurs()) {
+            return steps;
+        }
+        let (private, no_spare, [net, spare]) =
+            (unit.private(), unit.no_spare(), ["net", "spare"].map(hidden));
+        quote! {
+            #private::recycle(#net, #spare);
+            return #private::outline(#net, move |#net| { #no_spare #steps });
+        }
+    }
+
+    /// A rule that needs only its pair.
+    fn arm(&self, index: usize, original: bool) -> TokenStream {
+        let (unit, item, rule) = (self.unit(), self.item(), &self.rules()[index]);
         let (root, net, erased) = (&unit.scope.root, hidden("net"), hidden("erased"));
         let pattern = |binding: &Binding| match binding {
             Binding::Attribute(pat) => pat.to_token_stream(),
@@ -219,7 +304,7 @@ impl<'a> Machine<'a> {
             let (pattern, variable) = (pattern(binding), field_name(at));
             match field.role {
                 Role::Attribute => attributes.push(pattern),
-                role if self.form.holds(role) => ports.push(quote!(let #pattern = #variable;)),
+                role if self.form().holds(role) => ports.push(quote!(let #pattern = #variable;)),
                 _ => {}
             }
         }
@@ -236,25 +321,7 @@ impl<'a> Machine<'a> {
                 (quote!(#erased), Some(quote!(#root::Value::erase(#erased, #net)?;)))
             }
         };
-        let target = self
-            .callee(item, rule, plan)
-            .and_then(|callee| self.members.iter().position(|&m| m == callee));
-        let jump = target.and_then(|to| match to {
-            _ if to == 0 || to == at => Some(Jump::Back(state(to), label("again", to))),
-            _ if to > at => Some(Jump::Forward(state(to), label("enter", to))),
-            _ => None,
-        });
-        let outlined = self.is_thin() && plan.calls.iter().any(|call| call.recurs);
-        let mut steps = Writer::rule(unit, item, &rule.body, plan, self.result(item, rule), jump);
-        if outlined {
-            let (spare, private) = (hidden("spare"), quote!(#root::__private));
-            steps = quote! {
-                return #private::outline(#net, move |#net| {
-                    let mut #spare = ::core::option::Option::None::<#private::Spare<'n, ()>>;
-                    #steps
-                });
-            };
-        }
+        let steps = self.steps(index);
         let guard = rule.guard.as_ref().map(|guard| {
             let guard = unit.host(guard);
             quote!(if #guard)
@@ -286,16 +353,14 @@ fn label(kind: &str, at: usize) -> Lifetime {
     Lifetime::new(&format!("'{kind}{at}"), Span::mixed_site())
 }
 
-fn post_order(
-    from: usize,
-    edge: &impl Fn(usize, usize) -> bool,
-    seen: &mut [bool],
-    order: &mut Vec<usize>,
-) {
-    seen[from] = true;
-    for to in 0..seen.len() {
-        if !seen[to] && edge(from, to) {
-            post_order(to, edge, seen, order);
+/// The agents on a cycle through `seen[0]`. It gives up once there are too many for one machine.
+fn post_order(from: usize, jumps: &Graph, seen: &mut Vec<usize>, order: &mut Vec<usize>) {
+    let mut targets = jumps.fed_by(from).to_vec();
+    targets.sort_unstable();
+    for to in targets {
+        if seen.len() <= MAX_MEMBERS && !seen.contains(&to) && jumps.leads(to, seen[0]) {
+            seen.push(to);
+            post_order(to, jumps, seen, order);
         }
     }
     order.push(from);

@@ -1,15 +1,20 @@
 //! Writes the Rust for a block.
 
 mod body;
+mod convert;
+mod decision;
 mod generics;
+mod host;
 mod items;
 mod machine;
 mod rules;
+mod wait;
 
 use crate::check::Program;
 use crate::plan::{self, Plan};
 use crate::scope::Scope;
 use crate::syntax::{Block, Declaration, Kind};
+use inet_flow::Graph;
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use syn::Ident;
@@ -22,7 +27,9 @@ struct Unit<'a> {
     /// code around it raises no further errors.
     program: Option<&'a Program>,
     /// For each agent, the plan of each rule.
-    plans: Vec<Vec<Plan>>,
+    plans: Vec<Vec<Plan<'a>>>,
+    /// Which agents each can end by jumping to, as a consumer and as a function.
+    jumps: [Graph; 2],
 }
 
 pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenStream {
@@ -34,12 +41,16 @@ pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenSt
         });
         plans.collect()
     });
-    let unit = Unit { scope, declarations: &block.declarations, program, plans };
+    let mut unit = Unit {
+        scope,
+        declarations: &block.declarations,
+        program,
+        plans,
+        jumps: Default::default(),
+    };
+    unit.jumps = [body::Form::Consumer, body::Form::Function].map(|form| unit.find_jumps(form));
     let mut tokens = TokenStream::new();
     for (item, declaration) in block.declarations.iter().enumerate() {
-        if !matches!(declaration.kind, Kind::Net { .. }) {
-            tokens.extend(crate::import::export(declaration, &scope.items[item]));
-        }
         tokens.extend(match &declaration.kind {
             _ if declaration.external => continue,
             Kind::Type(variants) => items::value_type(&unit, item, variants),

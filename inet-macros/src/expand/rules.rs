@@ -1,6 +1,6 @@
 //! The functions of an agent, and that of a net.
 
-use super::body::{Form, Writer, input_name};
+use super::body::{Form, Goal, Writer, input_name};
 use super::generics::Header;
 use super::items::parenthesised;
 use super::machine::{Machine, field_name};
@@ -135,7 +135,7 @@ pub fn net(unit: &Unit<'_>, item: usize, fields: &[Field]) -> TokenStream {
             Role::Attribute => params.push(quote!(#written: #ty)),
             Role::In => {
                 params.push(quote!(#written: impl #root::Producer<'n, Value = #ty>));
-                names.push(quote!(let #port = #written;));
+                names.push(quote!(let #port = #root::__private::supply(#written);));
             }
             Role::Out => {
                 let result = hidden(&format!("result{}", results.len()));
@@ -148,13 +148,10 @@ pub fn net(unit: &Unit<'_>, item: usize, fields: &[Field]) -> TokenStream {
     let body = match unit.program.and_then(|program| program.nets[item].as_ref()) {
         Some(body) => {
             let plan = Plan::new(unit.scope, body, |_| false);
-            let (spare, steps) = (hidden("spare"), Writer::net(unit, item, body, &plan));
-            quote! {
-                let mut #spare = ::core::option::Option::None::<#root::__private::Spare<'n, ()>>;
-                #(#names)*
-                #steps
-                ::core::result::Result::Ok((#(#results),*))
-            }
+            let goal = Goal::Outputs(quote!((#(#results),*)));
+            let (no_spare, steps) =
+                (unit.no_spare(), Writer::write(unit, item, &plan, &goal, None));
+            quote!(#no_spare #(#names)* #steps)
         }
         None => quote!(::core::unreachable!()),
     };

@@ -1,6 +1,7 @@
 inets::inet! {
-    agent Sign(out i64) >< i64;
-    Sign(ret) >< n => Sign(a) ~ n / 2, ret ~ a + 1;
+    agent Head(out i64) >< List<i64>;
+    Head(ret) >< Nil => ret ~ 0;
+    Head(ret) >< Cons(_, xs) => ret ~ xs.len();
 }
 
 fn main() {}

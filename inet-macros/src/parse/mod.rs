@@ -1,11 +1,11 @@
 //! From tokens to [`Block`].
 
-use crate::syntax::{
-    Block, Body, Declaration, Field, Import, Kind, Let, Outcome, Role, Rule, Variant,
-};
+mod body;
+
+use crate::syntax::{Block, Declaration, Field, Import, Kind, Role, Rule, Variant};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream, Parser, discouraged::Speculative};
-use syn::{Attribute, Error, Expr, Generics, Ident, Pat, Path, Result, Token, UseTree, Visibility};
+use syn::{Attribute, Error, Generics, Ident, Pat, Path, Result, Token, UseTree, Visibility};
 
 mod keyword {
     syn::custom_keyword!(agent);
@@ -51,10 +51,7 @@ fn skip_item(input: ParseStream<'_>) -> Result<()> {
 fn item(input: ParseStream<'_>, block: &mut Block) -> Result<()> {
     let attrs = attributes(input)?;
     let vis: Visibility = input.parse()?;
-    let declares = input.peek(Token![type])
-        || input.peek(Token![extern])
-        || ((input.peek(keyword::agent) || input.peek(keyword::net)) && input.peek2(Ident));
-    if declares {
+    if starts_declaration(input) {
         block.declarations.push(declaration(input, attrs, vis)?);
     } else if !matches!(vis, Visibility::Inherited) {
         return Err(input.error("expected `type`, `agent` or `net`"));
@@ -72,6 +69,12 @@ fn item(input: ParseStream<'_>, block: &mut Block) -> Result<()> {
         block.rules.push(rule(input)?);
     }
     Ok(())
+}
+
+fn starts_declaration(input: ParseStream<'_>) -> bool {
+    input.peek(Token![type])
+        || input.peek(Token![extern])
+        || ((input.peek(keyword::agent) || input.peek(keyword::net)) && input.peek2(Ident))
 }
 
 fn attributes(input: ParseStream<'_>) -> Result<Vec<Attribute>> {
@@ -144,18 +147,21 @@ fn declaration(
             return Err(Error::new_spanned(&field.ty, "a net's ports need names: `name: in Type`"));
         }
         generics.where_clause = input.parse()?;
-        syn::braced!(inner in input);
-        let body = body(&inner)?;
-        if !inner.is_empty() {
-            end_of_body(&inner)?;
-        }
-        Kind::Net { fields, body }
+        Kind::Net { fields, body: body::braced(input)? }
     };
     Ok(Declaration { attrs, vis, external, name, generics, kind })
 }
 
 fn variant(input: ParseStream<'_>) -> Result<Variant> {
-    Ok(Variant { attrs: attributes(input)?, name: input.parse()?, fields: fields(input)? })
+    let variant =
+        Variant { attrs: attributes(input)?, name: input.parse()?, fields: fields(input)? };
+    if input.peek(syn::token::Brace) {
+        let name = &variant.name;
+        return Err(input.error(format!(
+            "a producer's fields go in round brackets, named or not: write `{name}(name: Type, …)`"
+        )));
+    }
+    Ok(variant)
 }
 
 fn fields(input: ParseStream<'_>) -> Result<Vec<Field>> {
@@ -198,46 +204,5 @@ fn rule(input: ParseStream<'_>) -> Result<Rule> {
     let right = Pat::parse_multi(input)?;
     let guard = input.parse::<Option<Token![if]>>()?.map(|_| input.parse()).transpose()?;
     input.parse::<Token![=>]>()?;
-    let body = body(input)?;
-    end_of_body(input)?;
-    Ok(Rule { left, right, guard, body })
-}
-
-fn end_of_body(input: ParseStream<'_>) -> Result<()> {
-    if !input.peek(Token![;]) {
-        return Err(input.error("expected `,` before another connection, or `;` after the last"));
-    }
-    input.parse::<Token![;]>().map(drop)
-}
-
-fn body(input: ParseStream<'_>) -> Result<Body> {
-    let mut lets = Vec::new();
-    while input.parse::<Option<Token![let]>>()?.is_some() {
-        let pat = Pat::parse_single(input)?;
-        let ty = input.parse::<Option<Token![:]>>()?.map(|_| input.parse()).transpose()?;
-        input.parse::<Token![=]>()?;
-        lets.push(Let { pat, ty, value: input.parse()? });
-        input.parse::<Token![;]>()?;
-    }
-    if input.peek(keyword::fail) && input.peek2(syn::token::Paren) {
-        let (span, inner);
-        span = input.parse::<keyword::fail>()?.span;
-        syn::parenthesized!(inner in input);
-        return Ok(Body { lets, outcome: Outcome::Fail(span, inner.parse()?) });
-    }
-    let mut connections = Vec::new();
-    while !input.is_empty() && !input.peek(Token![;]) {
-        if input.peek(Token![let]) {
-            return Err(input.error("`let` goes before the connections"));
-        }
-        let left: Expr = input.parse()?;
-        if input.parse::<Option<Token![~]>>()?.is_none() {
-            return Err(input.error("expected `~` and the other side of the connection"));
-        }
-        connections.push((left, input.parse()?));
-        if input.parse::<Option<Token![,]>>()?.is_none() {
-            break;
-        }
-    }
-    Ok(Body { lets, outcome: Outcome::Connections(connections) })
+    Ok(Rule { left, right, guard, body: body::of_rule(input)? })
 }

@@ -1,7 +1,0 @@
-inets::inet! {
-    agent Copy(out List<i64>) >< List<i64>;
-    Copy(ret) >< Nil => ret ~ Nil;
-    Copy(ret) >< Cons(x, Nil) => ret ~ Cons(x, Nil);
-}
-
-fn main() {}
