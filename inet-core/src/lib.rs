@@ -12,6 +12,7 @@ extern crate alloc;
 extern crate std;
 
 mod agent;
+mod apart;
 mod arena;
 mod cells;
 #[doc(hidden)]

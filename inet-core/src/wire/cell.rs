@@ -1,6 +1,7 @@
 //! The one-shot cell behind a name, with room for its producer.
 
 use super::{FULL, STORED, TAG, WAITING, Word, node};
+use crate::apart::Apart;
 use crate::heap::{Class, set_dropper};
 use crate::port::Brand;
 use crate::sync::{AtomicPtr, Watch, retire};
@@ -214,7 +215,7 @@ impl<'n> Context<'n> {
                 // ORDERING: as in `arrive`.
                 target.cast::<AtomicPtr<()>>().as_ref().store(FULL, Release);
             } else {
-                self.send_far(producer, port);
+                self.send_far(Apart::new(producer), port);
             }
         }
     }
@@ -222,8 +223,8 @@ impl<'n> Context<'n> {
     /// Follows a chain of linked names to its end.
     #[cold]
     #[inline(never)]
-    fn send_far<T: Value<'n>>(&mut self, producer: T, port: Neg<'n, T>) {
-        let mut target = port.target;
+    fn send_far<T: Value<'n>>(&mut self, producer: Apart<T>, port: Neg<'n, T>) {
+        let (producer, mut target) = (producer.take(), port.target);
         // SAFETY: we hold the negative port to `target` throughout. A cell that holds a waiting
         // port has seen its other end, so we own both the cell and that port.
         unsafe {

@@ -97,7 +97,7 @@ impl Site<'_> {
         unit.wait(variable.to_token_stream(), &variable, now, &later, output)
     }
 
-    fn attempt(&self, places: &[usize], Arm { tests, then }: &Arm) -> TokenStream {
+    pub fn attempt(&self, places: &[usize], Arm { tests, then }: &Arm) -> TokenStream {
         let tested = |binds: bool| {
             let pats =
                 places.iter().map(|&at| (field_name(at), tests.iter().find(|test| test.0 == at)));

@@ -7,7 +7,7 @@
 use super::body::{Form, Goal, Jump, Writer, input_name};
 use super::items::parenthesised;
 use super::{Unit, hidden, hidden_at};
-use crate::check::{Agent, Binding, Matched, Rule};
+use crate::check::{Agent, Binding, Decision, Matched, Rule, Then};
 use crate::plan::Plan;
 use crate::syntax::{Field, Kind, Role};
 use crate::ty::Ty;
@@ -124,12 +124,20 @@ impl<'a> Machine<'a> {
                 .flat_map(|steps| steps.calls.iter().rev().skip((!steps.waits_last).into()));
             nested.any(|call| call.recurs && call.consumer.symbol.item == head)
         };
-        let Some(program) = self.unit.program.filter(|program| {
-            program.decisions[head].is_none() && self.unit.plans.iter().flatten().any(nests)
-        }) else {
+        let Some(program) =
+            self.unit.program.filter(|_| self.unit.plans.iter().flatten().any(nests))
+        else {
             return 0;
         };
-        let rules = program.rules[head].iter().zip(&self.unit.plans[head]);
+        // The leaves of a decision are numbered in order, and these come before any wait.
+        let at_once = match &program.decisions[head] {
+            None => usize::MAX,
+            Some(Decision::Try(_, arms)) => {
+                arms.iter().take_while(|arm| matches!(arm.then, Then::Rule(_))).count()
+            }
+            Some(_) => 0,
+        };
+        let rules = program.rules[head].iter().zip(&self.unit.plans[head]).take(at_once);
         let count = rules
             .take_while(|(rule, plan)| {
                 rule.guard.is_none()
@@ -150,6 +158,22 @@ impl<'a> Machine<'a> {
         let arms = (0..self.base_cases()).map(|index| self.site(0).arm(index, false));
         let (pair, no_spare) = (self.pair(head), self.unit.no_spare());
         let other = hidden("other");
+        if let Some(Some(Decision::Try(places, arms))) =
+            self.unit.program.map(|program| &program.decisions[head])
+        {
+            let (producer, principal) =
+                (hidden("producer"), field_name(self.unit.declarations[head].fields().len()));
+            let arms =
+                arms[..self.base_cases()].iter().map(|arm| self.site(0).attempt(places, arm));
+            let variables = places.iter().map(|&at| field_name(at));
+            let values = quote!((#(#variables,)*));
+            return quote! {
+                #no_spare
+                let #principal = #producer;
+                let #values = match #values { #(#arms)* #other => #other };
+                let #producer = #principal;
+            };
+        }
         quote! {
             #no_spare
             let #pair = match #pair { #(#arms)* #other => #other };
