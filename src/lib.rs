@@ -30,8 +30,9 @@
 //! | `rayon` | no | `Rayon`, and `std` |
 //! | `spin` | no | `Spin`, for several cores with no operating system |
 //! | `critical-section` | no | `executor::CriticalSection`, for such cores with no compare-and-swap |
+//! | `draw` | no | Pictures of nets and of their reduction, and `std` |
 //! | `std` | yes | `executor::Crew`, and `alloc` |
-//! | `alloc` | yes | `with_net`, `Convert`, and failures that own their error |
+//! | `alloc` | yes | `with_net`, `Convert`, `inspect`, and failures that own their error |
 #![no_std]
 #![forbid(unsafe_code)]
 
@@ -40,6 +41,8 @@ extern crate alloc;
 
 #[cfg(feature = "macros")]
 mod agents;
+#[cfg(feature = "draw")]
+pub mod draw;
 #[cfg(feature = "macros")]
 mod notation;
 
@@ -47,13 +50,13 @@ mod notation;
 pub use agents::convert::Convert;
 #[cfg(feature = "macros")]
 pub use agents::{arith, chain, list, logic, pair, share};
-#[cfg(feature = "alloc")]
-pub use inet_core::with_net;
 pub use inet_core::{
     Consumer, Context, Dup, Duplicate, Erase, Error, Executor, Failure, Host, Inputs, Limits, List,
     Neg, Negative, Net, Polarity, Port, Pos, Positive, Producer, ReadList, Stats, Stop, Value,
     executor, with_net_in,
 };
+#[cfg(feature = "alloc")]
+pub use inet_core::{inspect, with_net};
 #[cfg(feature = "rayon")]
 pub use inet_exec_rayon::Rayon;
 #[cfg(feature = "seq")]

@@ -121,7 +121,7 @@ pub const SEVEN: [Standard; 7] = [
 pub const OTHERS: [(&str, u32); 4] =
     [("bitonic", 18), ("quad", 10), ("words", 1_000_000), ("hamming", 80_000)];
 
-/// The programs in `examples/inpla`, with their sizes and the answers that Inpla gives.
+/// The programs in `examples/inpla`, with their sizes and their answers.
 pub const TREES: [(&str, u32, u64); 4] = [
     ("bitonic", 17, 602_356),
     ("matrix", 9, 19_642_463),

@@ -108,7 +108,7 @@ fn command(case: &Case, inet: &Path) -> Outcome<Command> {
     Ok(command)
 }
 
-/// `None` if Inpla goes wrong, as it sometimes does on several threads. Where the answer is not
+/// `None` if Inpla goes wrong, as it does on `closures`, and sometimes on several threads. Where the answer is not
 /// known, the first that `inet` gives stands.
 fn sample(case: &Case, answer: &mut Option<String>, inet: &Path) -> Outcome<Option<Sample>> {
     let mut command = command(case, inet)?;
@@ -131,7 +131,7 @@ fn sample(case: &Case, answer: &mut Option<String>, inet: &Path) -> Outcome<Opti
     if !output.lines().any(|line| right.iter().any(|right| right == line.trim()))
         || answer.is_empty()
     {
-        if case.contender == Contender::Inpla && case.threads > 1 {
+        if case.contender == Contender::Inpla {
             eprintln!("left out a wrong run of {} on {}", case.label(), case.program);
             return Ok(None);
         }

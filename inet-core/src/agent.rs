@@ -1,6 +1,7 @@
 //! The two sides of a connection.
 
 use crate::codegen::Supply;
+use crate::inspection::Description;
 use crate::sealed::Private;
 use crate::{Context, Duplicate, Neg, Pos, Stop, Value};
 
@@ -45,6 +46,12 @@ pub trait Consumer<'n, T: Value<'n>>: Send + Sized + 'n {
     /// Call it through [`Context::link`], which counts the interaction and bounds the stack.
     fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop>;
 
+    /// Says what it is, for a diagnosis or a picture.
+    #[doc(hidden)]
+    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+        to.unknown(this);
+    }
+
     /// Tells a port from an agent, at compile time.
     #[doc(hidden)]
     #[inline(always)]
@@ -87,6 +94,9 @@ pub trait Producer<'n>: Sized {
 
     #[doc(hidden)]
     fn into_supply(self, _: Private) -> Supply<'n, Self::Value>;
+
+    #[doc(hidden)]
+    fn describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private);
 }
 
 #[diagnostic::do_not_recommend]
@@ -97,6 +107,10 @@ impl<'n, T: Value<'n>> Producer<'n> for T {
     fn into_supply(self, _: Private) -> Supply<'n, T> {
         Supply::Now(self)
     }
+
+    fn describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private) {
+        to.held(this);
+    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -106,6 +120,10 @@ impl<'n, T: Value<'n>> Producer<'n> for Pos<'n, T> {
     #[inline(always)]
     fn into_supply(self, _: Private) -> Supply<'n, T> {
         Supply::Later(self)
+    }
+
+    fn describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private) {
+        to.input(this);
     }
 }
 
@@ -150,5 +168,11 @@ impl<'n, T: Duplicate<'n>> Consumer<'n, T> for Dup<'n, T> {
         let (a, b) = producer.duplicate(net)?;
         net.link(a, self.0)?;
         net.link(b, self.1)
+    }
+
+    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+        to.name("Dup");
+        to.output(&this.0);
+        to.output(&this.1);
     }
 }

@@ -1,6 +1,9 @@
 //! The safe calls that `inet!` expands to, beyond those that users make. They let a rule loop,
 //! reuse a cell, or return its result directly. They change with the macro and are not a promise.
 
+#[cfg(feature = "alloc")]
+pub use crate::inspection::{Agent, Field, Link, Standing};
+pub use crate::inspection::{Attribute, Debugged, Description, In, Opaque, Out, Ports};
 use crate::sealed::Private;
 pub use crate::sharing::{Viewer, fetch, finished, view};
 pub use crate::wire::cell::Spare;
@@ -24,6 +27,13 @@ impl<'n, T: Value<'n>> Producer<'n> for Supply<'n, T> {
     #[inline(always)]
     fn into_supply(self, _: Private) -> Self {
         self
+    }
+
+    fn describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private) {
+        match this {
+            Self::Now(producer) => to.held(producer),
+            Self::Later(port) => to.input(port),
+        }
     }
 }
 
@@ -174,38 +184,50 @@ pub fn failure_at(
     crate::Failure::pinned(message, location)
 }
 
-/// An agent whose one rule is a closure.
-struct Then<F>(F);
+/// An agent whose one rule is a closure. Its ports are kept apart from that, so that they can be
+/// seen, and its name is a closure too, so that it takes no space.
+struct Then<N, P, F>(N, P, F);
 
-impl<'n, T: Value<'n>, F> Consumer<'n, T> for Then<F>
+impl<'n, T: Value<'n>, N, P, F> Consumer<'n, T> for Then<N, P, F>
 where
-    F: FnOnce(T, &mut Context<'n>) -> Result<(), Stop> + Send + 'n,
+    N: Fn() -> &'static str + Send + 'n,
+    P: Ports<'n> + Send + 'n,
+    F: FnOnce(T, P, &mut Context<'n>) -> Result<(), Stop> + Send + 'n,
 {
     #[inline]
     fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop> {
-        self.0(producer, net)
+        self.2(producer, self.1, net)
+    }
+
+    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+        to.name(this.0());
+        this.1.describe(to);
     }
 }
 
 /// Runs `rest` on what `producer` supplies, in one interaction.
 #[inline]
-pub fn wait<'n, P: Producer<'n>>(
+pub fn wait<'n, S: Producer<'n>, P: Ports<'n> + Send + 'n>(
     net: &mut Context<'n>,
-    producer: P,
-    rest: impl FnOnce(P::Value, &mut Context<'n>) -> Result<(), Stop> + Send + 'n,
+    producer: S,
+    name: impl Fn() -> &'static str + Send + 'n,
+    ports: P,
+    rest: impl FnOnce(S::Value, P, &mut Context<'n>) -> Result<(), Stop> + Send + 'n,
 ) -> Result<(), Stop> {
-    net.link(producer, Then(rest))
+    net.link(producer, Then(name, ports, rest))
 }
 
 /// The same, for a supply that [`begin`] handed back.
 #[cold]
 #[inline(never)]
-pub fn wait_rarely<'n, T: Value<'n>>(
+pub fn wait_rarely<'n, T: Value<'n>, P: Ports<'n> + Send + 'n>(
     net: &mut Context<'n>,
     supply: Supply<'n, T>,
-    rest: impl FnOnce(T, &mut Context<'n>) -> Result<(), Stop> + Send + 'n,
+    name: impl Fn() -> &'static str + Send + 'n,
+    ports: P,
+    rest: impl FnOnce(T, P, &mut Context<'n>) -> Result<(), Stop> + Send + 'n,
 ) -> Result<(), Stop> {
-    wait(net, supply, rest)
+    wait(net, supply, name, ports, rest)
 }
 
 /// [`Context::link`] to a port. The port comes first so that a type error blames the producer.

@@ -20,6 +20,7 @@ pub mod codegen;
 mod context;
 mod error;
 mod heap;
+mod inspection;
 mod limits;
 mod list;
 mod net;
@@ -57,6 +58,12 @@ pub mod executor {
     pub use crate::schedule::crew::Crew;
     pub use crate::schedule::run::{Executor, Run, Spawn, Task};
     pub use crate::schedule::worker::Worker;
+}
+
+/// What [`Net::diagnose`] and [`Net::snapshot`] give.
+#[cfg(feature = "alloc")]
+pub mod inspect {
+    pub use crate::inspection::{Diagnosis, Shown, Snapshot};
 }
 
 /// One finished structure for many readers.

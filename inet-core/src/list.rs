@@ -1,5 +1,6 @@
 //! Lists of attributes, and their way in and out of a net.
 
+use crate::inspection::{Description, simple};
 use crate::{Context, Duplicate, Error, Inputs, Net, Pos, Stop, Value};
 use core::iter::FusedIterator;
 
@@ -42,6 +43,13 @@ impl<'n, T: Send + 'n> Value<'n> for List<'n, T> {
         if let Self::Cons(_, tail) = this {
             inputs.add(tail);
         }
+    }
+
+    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+        let Self::Cons(head, tail) = this else { return to.name("Nil") };
+        to.name("Cons");
+        to.attribute(simple(head));
+        to.input(tail);
     }
 }
 

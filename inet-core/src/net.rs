@@ -218,6 +218,56 @@ impl<'n> Net<'n, '_> {
         self.context.is_full(port)
     }
 
+    /// Names the agents that are still waiting, and says why. It reads the whole heap.
+    ///
+    /// ```
+    /// use inets::{Dup, Seq};
+    ///
+    /// let report = inets::with_net(|net| {
+    ///     let ((_result, ret), (back, to_back)) = (net.name::<u8>()?, net.name()?);
+    ///     net.link(back, Dup(ret, to_back))?;
+    ///     net.reduce(&Seq::new())?;
+    ///     assert!(!net.diagnose().is_empty());
+    ///     Ok(net.diagnose().to_string())
+    /// })?;
+    /// assert_eq!(report, "in a vicious circle, each waiting for the next:\n  `Dup` → `Dup`");
+    /// # Ok::<(), inets::Error>(())
+    /// ```
+    #[cfg(feature = "alloc")]
+    pub fn diagnose(&self) -> crate::inspect::Diagnosis {
+        crate::inspect::Diagnosis::new(&self.look(&[], false))
+    }
+
+    /// The net as it is now: every consumer, and what lies behind those and behind `ports`.
+    ///
+    /// ```
+    /// let text = inets::with_net(|net| {
+    ///     let list = net.list([1, 2])?;
+    ///     let (a, b) = net.duplicate(list)?;
+    ///     Ok(net.snapshot(&[("a", &a), ("b", &b)]).to_string())
+    /// })?;
+    /// assert_eq!(text, "Dup(a, b) ~ Cons(1, Cons(2, Nil))");
+    /// # Ok::<(), inets::Error>(())
+    /// ```
+    #[cfg(feature = "alloc")]
+    pub fn snapshot(
+        &self,
+        ports: &[(&str, &dyn crate::inspect::Shown<'n>)],
+    ) -> crate::inspect::Snapshot {
+        self.look(ports, true)
+    }
+
+    #[cfg(feature = "alloc")]
+    #[allow(unsafe_code)]
+    fn look(
+        &self,
+        ports: &[(&str, &dyn crate::inspect::Shown<'n>)],
+        in_full: bool,
+    ) -> crate::inspect::Snapshot {
+        // SAFETY: a run, and any connecting of ports, would borrow the net mutably.
+        unsafe { crate::inspect::Snapshot::new(self.context.arena, ports, in_full) }
+    }
+
     /// What the net has used so far.
     pub fn stats(&self) -> Stats {
         self.context.arena.with(|state| Stats { peak_memory: state.pool.size, ..state.stats })

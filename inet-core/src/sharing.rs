@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use crate::codegen::wait;
+use crate::inspection::{Description, Out};
 use crate::port::Brand;
 use crate::wire::cell::peek;
 use crate::{Consumer, Context, Duplicate, List, Neg, Pos, Stop, Value};
@@ -136,7 +137,13 @@ pub fn finished<'n, T: Shareable<'n>>(
     port: Pos<'n, T>,
 ) -> Result<Pos<'n, T>, Stop> {
     let (whole, ret) = net.name()?;
-    wait(net, port, move |value: T, net| value.finish(ret, net))?;
+    wait(
+        net,
+        port,
+        || "Share",
+        (Out(ret), ()),
+        |value: T, (Out(ret), ()), net| value.finish(ret, net),
+    )?;
     Ok(whole)
 }
 
@@ -144,10 +151,16 @@ impl<'n, T: Send + 'n> Shareable<'n> for List<'n, T> {
     fn finish(self, ret: Neg<'n, Self>, net: &mut Context<'n>) -> Result<(), Stop> {
         let Self::Cons(head, tail) = self else { return net.link(self, ret) };
         let tail = finished(net, tail)?;
-        wait(net, tail, move |tail, net| {
-            let tail = net.pos(tail)?;
-            net.link(Self::Cons(head, tail), ret)
-        })
+        wait(
+            net,
+            tail,
+            || "Share",
+            (Out(ret), ()),
+            move |tail, (Out(ret), ()), net| {
+                let tail = net.pos(tail)?;
+                net.link(Self::Cons(head, tail), ret)
+            },
+        )
     }
 }
 
@@ -166,11 +179,22 @@ impl<'n, T: Shareable<'n>> Consumer<'n, T> for Share<'n, T> {
     fn interact(self, value: T, net: &mut Context<'n>) -> Result<(), Stop> {
         let (whole, ret) = net.name()?;
         value.finish(ret, net)?;
-        wait(net, whole, move |value, net| {
-            // The port goes out of scope here, so the end of the net drops what is in its cell.
-            let cell = net.pos(value)?.target;
-            net.link(Shared { cell, marker: PhantomData }, self.0)
-        })
+        wait(
+            net,
+            whole,
+            || "Share",
+            (Out(self.0), ()),
+            |value, (Out(ret), ()), net| {
+                // The port goes out of scope here, so the end of the net drops what is in its cell.
+                let cell = net.pos(value)?.target;
+                net.link(Shared { cell, marker: PhantomData }, ret)
+            },
+        )
+    }
+
+    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+        to.name("Share");
+        to.output(&this.0);
     }
 }
 
@@ -196,5 +220,10 @@ impl<'n, T: Value<'n> + Clone + Sync> Consumer<'n, Shared<'n, T>> for Fetch<'n, 
     fn interact(self, shared: Shared<'n, T>, net: &mut Context<'n>) -> Result<(), Stop> {
         let value = fetch(net, shared)?;
         net.link(value, self.0)
+    }
+
+    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+        to.name("Fetch");
+        to.output(&this.0);
     }
 }

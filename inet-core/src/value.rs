@@ -1,5 +1,6 @@
 //! Value types: the producers.
 
+use crate::inspection::Description;
 use crate::{Context, Inputs, Neg, Stop, share::Shareable};
 
 /// A value type. Its values are the positive agents, or producers: one for each variant.
@@ -64,6 +65,12 @@ pub trait Value<'n>: Send + Sized + 'n {
     #[inline]
     fn visit_inputs<'a>(this: &'a Self, inputs: &mut Inputs<'a, 'n>) {
         let _ = (this, inputs);
+    }
+
+    /// Says what it is, for a diagnosis or a picture.
+    #[doc(hidden)]
+    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+        to.unknown(this);
     }
 }
 

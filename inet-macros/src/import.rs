@@ -71,6 +71,12 @@ pub fn schedule(block: &mut Block) -> Vec<usize> {
             }
         })
         .collect();
+    // Such a block is in no cycle of imports. It can wait until it knows which agents are proved.
+    let is_ours =
+        |import: &Import| import.path.segments.first().is_some_and(|first| first.ident == "inets");
+    if block.imports.iter().all(is_ours) {
+        return vec![usize::MAX; types.len()];
+    }
     let is_mentioned = |import: &Import| types.iter().any(|types| mentions(types, &import.name));
     block.imports.sort_by_key(|import| !is_mentioned(import));
     let mut late: Vec<_> = block
@@ -91,21 +97,32 @@ pub fn schedule(block: &mut Block) -> Vec<usize> {
     stages
 }
 
-/// The hidden macros that are due with the signatures that `request` has so far.
-pub fn exports(request: &Request, block: &Block, stages: &[usize]) -> TokenStream {
-    if !stages.contains(&request.signatures.len()) {
+/// The hidden macros that are due at this stage. `proved` says which agents can form no vicious circle.
+pub fn exports(
+    request: &Request,
+    block: &Block,
+    stages: &[usize],
+    stage: usize,
+    proved: &[bool],
+) -> TokenStream {
+    if !stages.contains(&stage) {
         return TokenStream::new();
     }
     let scope = Scope::new(request, block, &mut Vec::new());
-    let due = block.declarations.iter().zip(&scope.items).zip(stages).filter(
-        |((declaration, _), stage)| {
-            **stage == request.signatures.len() && !matches!(declaration.kind, Kind::Net { .. })
-        },
-    );
-    due.map(|((declaration, item), _)| export(declaration, item)).collect()
+    let due = block.declarations.iter().enumerate().filter(|(at, declaration)| {
+        stages[*at] == stage && !matches!(declaration.kind, Kind::Net { .. })
+    });
+    let is_unproved = |at: usize, declaration: &Declaration| {
+        matches!(declaration.kind, Kind::Agent { .. })
+            && !declaration.external
+            && !block.is_deadlock_free
+            && proved.get(at) != Some(&true)
+    };
+    due.map(|(at, declaration)| export(declaration, &scope.items[at], is_unproved(at, declaration)))
+        .collect()
 }
 
-fn export(declaration: &Declaration, item: &Item) -> TokenStream {
+fn export(declaration: &Declaration, item: &Item, is_unproved: bool) -> TokenStream {
     let (Declaration { vis, name, .. }, signature) = (declaration, signature(item));
     // Exported macros share the crate's root, so each needs a name of its own.
     let hidden =
@@ -113,6 +130,7 @@ fn export(declaration: &Declaration, item: &Item) -> TokenStream {
     let marks = MARKS
         .into_iter()
         .filter(|mark| has_mark(declaration, mark))
+        .chain(is_unproved.then_some("unproved"))
         .map(|mark| format_ident!("{mark}"));
     let signature = quote!(#(#[#marks])* #signature);
     let exported = matches!(vis, syn::Visibility::Public(_)).then(|| quote!(#[macro_export]));
@@ -138,12 +156,22 @@ fn has_mark(declaration: &Declaration, mark: &str) -> bool {
 /// `item` as an `extern` declaration that needs nothing in scope.
 fn signature(item: &Item) -> TokenStream {
     let slots = |slots: &[Slot]| {
-        let slots = slots.iter().map(|Slot { role, ty }| match role {
+        let slots = slots.iter().map(|Slot { role, ty, .. }| match role {
             Role::Attribute => quote!(#ty),
             Role::In => quote!(in #ty),
             Role::Out => quote!(out #ty),
         });
         quote!((#(#slots),*))
+    };
+    let partition = |slots: &[Slot]| {
+        let ports = |class: usize| {
+            (0..slots.len())
+                .filter(move |&at| slots[at].class == class && slots[at].role != Role::Attribute)
+        };
+        let classes =
+            (0..slots.len()).map(|class| ports(class).map(syn::Index::from).collect::<Vec<_>>());
+        let classes = classes.filter(|ports| !ports.is_empty()).map(|ports| quote!(#(#ports),*));
+        quote!(#[partition(#(#classes)|*)])
     };
     let brand = item.branded.then(|| quote!('n,));
     let others = (!item.spelt_by_types).then(|| quote!('others,));
@@ -158,11 +186,13 @@ fn signature(item: &Item) -> TokenStream {
         Shape::Type(variants) => {
             let names = variants.iter().map(|variant| &variant.name);
             let slots = variants.iter().map(|variant| slots(&variant.slots));
-            quote!(extern type #head { #(#names #slots),* })
+            let partitions = variants.iter().map(|variant| partition(&variant.slots));
+            quote!(extern type #head { #(#partitions #names #slots),* })
         }
         Shape::Agent { slots: own, principal, returns } => {
             let (returns, slots) = (returns.then(|| quote!(#[returns])), slots(own));
-            quote!(#returns extern agent #head #slots >< #principal;)
+            let partition = partition(own);
+            quote!(#partition #returns extern agent #head #slots >< #principal;)
         }
         Shape::Net(_) => TokenStream::new(),
     }

@@ -1,7 +1,7 @@
 //! The compiler behind `inets::inet!`. Use it through that crate.
 //!
 //! A block is parsed (`parse`), its imports are fetched (`import`), its rules are checked against
-//! the signatures in `scope` (`check`), each right-hand side is simplified and ordered (`plan`), and
+//! the signatures in `scope` (`check`) and for vicious circles (`prove`), each right-hand side is simplified and ordered (`plan`), and
 //! Rust is written out (`expand`).
 #![forbid(unsafe_code)]
 
@@ -10,6 +10,7 @@ mod expand;
 mod import;
 mod parse;
 mod plan;
+mod prove;
 mod scope;
 mod syntax;
 mod tokens;
@@ -22,7 +23,7 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let request = syn::parse_macro_input!(input as import::Request);
     let mut block = parse::block(request.body.clone());
     let stages = import::schedule(&mut block);
-    let exports = import::exports(&request, &block, &stages);
+    let exports = import::exports(&request, &block, &stages, request.signatures.len(), &[]);
     if let Some(fetch) = request.fetch_next(&block.imports) {
         return quote::quote!(#exports #fetch).into();
     }
@@ -34,7 +35,25 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     }
     // Rules are checked only against sound declarations, so that one mistake gives one error.
     let program = if errors.is_empty() { check::block(&scope, &block, &mut errors) } else { None };
+    let findings =
+        program.as_ref().map(|program| prove::block(&scope, program)).unwrap_or_default();
+    let proved = program
+        .as_ref()
+        .map_or_else(|| vec![true; stages.len()], |program| findings.proved(program));
+    let last_exports = import::exports(&request, &block, &stages, usize::MAX, &proved);
+    let mut warnings = findings.certain;
+    if block.is_deadlock_free {
+        errors.extend(findings.doubts.into_iter().flatten().next());
+        warnings.clear();
+    }
+    let warnings = warnings.iter().map(warning);
     let items = expand::block(&scope, &block, program.as_ref());
     let errors = errors.iter().map(syn::Error::to_compile_error);
-    quote::quote!(#(#errors)* #exports #items).into()
+    quote::quote!(#(#errors)* #(#warnings)* #exports #last_exports #items).into()
+}
+
+/// On stable Rust, a macro can warn only by using something deprecated.
+fn warning(error: &syn::Error) -> proc_macro2::TokenStream {
+    let (note, name) = (error.to_string(), syn::Ident::new("ViciousCircle", error.span()));
+    quote::quote!(const _: () = { #[deprecated(note = #note)] struct ViciousCircle; let _ = #name; };)
 }

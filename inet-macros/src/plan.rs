@@ -25,8 +25,9 @@ pub struct Steps<'b> {
     /// Whether the waits come after every call. Otherwise the last call is a loop that they leave alone.
     pub waits_last: bool,
     pub branches: Vec<Steps<'b>>,
-    /// The names that have one end here or in a later stage, and the other elsewhere.
-    pub free: Vec<usize>,
+    /// The names that have one end here or in a later stage, and the other elsewhere, each with
+    /// whether this end supplies a value.
+    pub free: Vec<(usize, bool)>,
 }
 
 struct Planner<'a> {
@@ -130,7 +131,7 @@ impl<'b> Steps<'b> {
     /// The wait that the stage can end with. In a function, it has to lead to `result`.
     pub fn last_wait(&self, result: Option<usize>) -> Option<&(&'b Wait, Self)> {
         self.waits.last().filter(|(_, then)| {
-            self.waits_last && result.is_none_or(|result| then.free.contains(&result))
+            self.waits_last && result.is_none_or(|result| then.free.contains(&(result, false)))
         })
     }
 
@@ -155,11 +156,11 @@ impl<'b> Steps<'b> {
     }
 }
 
-/// Adds `name` to the set if it is not there, and otherwise takes it out.
-fn toggle(set: &mut Vec<usize>, name: usize) {
-    match set.iter().position(|&other| other == name) {
-        Some(at) => drop(set.remove(at)),
-        None => set.push(name),
+/// Adds one end of a name to the set, or takes out its other end.
+fn toggle(set: &mut Vec<(usize, bool)>, end: (usize, bool)) {
+    match set.iter().position(|other| other.0 == end.0) {
+        Some(at) => _ = set.remove(at),
+        None => set.push(end),
     }
 }
 
@@ -167,10 +168,13 @@ impl Planner<'_> {
     fn steps<'b>(&mut self, stage: &'b Stage) -> Steps<'b> {
         let (scope, mut connections, mut free) =
             (self.scope, stage.connections.clone(), Vec::new());
-        for term in connections.iter_mut().flat_map(|(positive, negative)| [positive, negative]) {
-            walk(scope, term, true, &mut |term, _| {
+        for (term, positive) in connections
+            .iter_mut()
+            .flat_map(|(positive, negative)| [(positive, true), (negative, false)])
+        {
+            walk(scope, term, positive, &mut |term, positive| {
                 if let Term::Name(name) = term {
-                    toggle(&mut free, *name);
+                    toggle(&mut free, (*name, positive));
                 }
             });
         }
@@ -184,8 +188,8 @@ impl Planner<'_> {
             .collect();
         waits
             .iter()
-            .flat_map(|(wait, then)| then.free.iter().chain([&wait.name]))
-            .for_each(|&name| toggle(&mut free, name));
+            .flat_map(|(wait, then)| then.free.iter().copied().chain([(wait.name, true)]))
+            .for_each(|end| toggle(&mut free, end));
         free.extend(branches.iter().flat_map(|branch| &branch.free));
         free.sort_unstable();
         free.dedup();
@@ -217,11 +221,12 @@ impl Planner<'_> {
     }
 
     /// Removes a local name that is given a term directly, by putting the term at its other end.
-    fn eliminate_one(&self, connections: &mut Vec<(Term, Term)>, free: &[usize]) -> bool {
+    fn eliminate_one(&self, connections: &mut Vec<(Term, Term)>, free: &[(usize, bool)]) -> bool {
         let scope = self.scope;
         let local = |term: &Term| match term {
             Term::Name(name)
-                if self.names[*name].origin == Origin::Local && !free.contains(name) =>
+                if self.names[*name].origin == Origin::Local
+                    && free.iter().all(|end| end.0 != *name) =>
             {
                 Some(*name)
             }

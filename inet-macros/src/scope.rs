@@ -35,6 +35,8 @@ pub struct Item {
     pub branded: bool,
     /// Whether its only generics are `params` and the brand.
     pub spelt_by_types: bool,
+    /// Whether it is an imported agent that may form a vicious circle, for all we know.
+    pub is_unproved: bool,
     /// One of [`MARKS`].
     pub mark: Option<&'static str>,
     pub params: Vec<String>,
@@ -61,6 +63,7 @@ pub struct Producer {
 
 pub struct Slot {
     pub role: Role,
+    pub class: usize,
     pub ty: Ty,
 }
 
@@ -85,6 +88,7 @@ impl Item {
                 || declaration.fields().iter().any(|field| field.role != Role::Attribute),
             spelt_by_types: declaration.generics.const_params().next().is_none()
                 && declaration.generics.lifetimes().all(|param| param.lifetime.ident == "n"),
+            is_unproved: declaration.is_marked("unproved"),
             mark: MARKS.into_iter().find(|mark| declaration.is_marked(mark)),
             params: params().map(|param| param.ident.to_string()).collect(),
             value_params: values.map(|param| param.ident.to_string()).collect(),
@@ -155,7 +159,11 @@ impl Scope {
 
     fn shape(&self, declaration: &Declaration, params: &[String], foreign: bool) -> Shape {
         let slots = |fields: &[Field]| {
-            let slot = |f: &Field| Slot { role: f.role, ty: self.lower(&f.ty, params, foreign) };
+            let slot = |f: &Field| Slot {
+                role: f.role,
+                class: f.class,
+                ty: self.lower(&f.ty, params, foreign),
+            };
             fields.iter().map(slot).collect()
         };
         match &declaration.kind {

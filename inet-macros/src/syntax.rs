@@ -6,6 +6,8 @@ use syn::{Attribute, Expr, Generics, Ident, Pat, Path, Type, Visibility};
 
 #[derive(Default)]
 pub struct Block {
+    /// Whether it asks for the proof that it forms no vicious circle.
+    pub is_deadlock_free: bool,
     pub imports: Vec<Import>,
     pub declarations: Vec<Declaration>,
     pub rules: Vec<Rule>,
@@ -62,6 +64,8 @@ pub struct Field {
     pub attrs: Vec<Attribute>,
     pub name: Option<Ident>,
     pub role: Role,
+    /// The same for ports that may be connected through the rest of the net.
+    pub class: usize,
     pub ty: Type,
 }
 

@@ -88,7 +88,7 @@ integers!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 /// An agent that takes the left operand, and waits for the right one.
 macro_rules! binary {
     ($bound:ident -> $out:ident: $($(#[$mark:meta])? $name:ident $text:literal |$a:ident, $b:ident| $result:expr;)*) => {
-        crate::inet! {$(
+        crate::inet! {#![deadlock_free] $(
             #[doc = concat!("`", stringify!($name), "(ret, b) ~ a` sends ", $text, " to `ret`.")]
             /// See the [module](self) for an example.
             #[derive(Debug)]
@@ -132,8 +132,8 @@ pub mod located {
 
     macro_rules! twins {
         ($($name:ident $operation:ident)*) => {
-            crate::inet! {$(
-                pub agent $name<T: Integer>(out T, in T, &'static Location<'static>) >< T;
+            crate::inet! {#![deadlock_free] $(
+                pub agent $name<T: Integer>(out T, in T, #[doc(hidden)] &'static Location<'static>) >< T;
                 $name(ret, b, place) >< a => ret ~ Checked::$operation(a, b).map_err(|why| failure_at(why, place))?;
             )*}
         };

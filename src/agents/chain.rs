@@ -66,6 +66,8 @@ where
 }
 
 crate::inet! {
+    #![deadlock_free]
+
     use crate::pair::Pair;
 
     extern agent Apply<A, B, F>(out B, F) >< A;

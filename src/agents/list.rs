@@ -37,6 +37,8 @@
 //! ```
 
 crate::inet! {
+    #![deadlock_free]
+
     /// `Append(ret, back) ~ front` sends the two lists, joined, to `ret`. See the [module](self)
     /// for an example.
     #[derive(Debug)]

@@ -22,6 +22,8 @@
 //! ```
 
 crate::inet! {
+    #![deadlock_free]
+
     /// `Not(ret) ~ a` sends `!a` to `ret`. See the [module](self) for an example.
     #[derive(Debug)]
     pub agent Not(ret: out bool) >< bool;

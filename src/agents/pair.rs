@@ -19,6 +19,8 @@
 //! ```
 
 crate::inet! {
+    #![deadlock_free]
+
     /// Two subnets. See the [module](self) for an example.
     #[derive(Debug, Duplicate, Share)]
     #[cfg_attr(any(), __inet_tuple)]

@@ -1,7 +1,10 @@
 //! The `inet!` notation: what it accepts, and what it says of what it does not.
 #![forbid(unsafe_code)]
 
+mod circles;
 mod derives;
+// Two of its nets have a vicious circle on purpose.
+#[allow(deprecated)]
 mod features;
 mod generated;
 mod modules;

@@ -12,8 +12,13 @@ use std::{env, fs, process::Command, process::Output};
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Parts of the messages that the library's traits give to rustc.
-const OUR_WORDS: [&str; 4] =
-    ["does not consume", "is not a producer", "is not a value type", "cannot be duplicated"];
+const OUR_WORDS: [&str; 5] = [
+    "does not consume",
+    "is not a producer",
+    "is not a value type",
+    "cannot be duplicated",
+    "vicious circle",
+];
 
 /// rustc's errors that have no code.
 const UNCODED: [&str; 1] = ["lifetime may not live long enough"];

@@ -2,6 +2,8 @@
 //! the inner one is still making it.
 
 inets::inet! {
+    #![deadlock_free]
+
     type Count { Exactly(i64), OneMore(in Count) }
 
     agent Ack(out Count, n: in Count) >< i64;

@@ -9,6 +9,8 @@ pub fn join(a: u64, b: u64) -> u64 {
 }
 
 inets::inet! {
+    #![deadlock_free]
+
     type Tree { Leaf(u32), Node(in Tree, in Tree) }
 
     agent Gen(out Tree, x: u64) >< u32;

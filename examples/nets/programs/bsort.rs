@@ -1,6 +1,8 @@
 //! Bubble sort: for a list of n elements, passes of n - 1 steps, then n - 2, down to one.
 
 inets::inet! {
+    #![deadlock_free]
+
     /// Passes a list on, and counts it.
     pub agent Measure(length: out i64, same: out List<i64>, so_far: i64) >< List<i64>;
     Measure(length, same, n) >< Nil         => length ~ n, same ~ Nil;

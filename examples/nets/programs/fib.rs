@@ -9,6 +9,8 @@ pub fn plain(n: i64) -> i64 {
 }
 
 inets::inet! {
+    #![deadlock_free]
+
     agent Fib(out i64) >< i64;
     Fib(ret) >< n if n < 2 => ret ~ n;
     Fib(ret) >< n          => Fib(a) ~ n - 1, Fib(b) ~ n - 2, ret ~ a + b;

@@ -2,6 +2,8 @@
 //! passed on an element.
 
 inets::inet! {
+    #![deadlock_free]
+
     agent ISort(out List<i64>) >< List<i64>;
     ISort(ret) >< Nil         => ret ~ Nil;
     ISort(ret) >< Cons(x, xs) => ISort(Insert(ret, x)) ~ xs;

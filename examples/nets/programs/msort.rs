@@ -1,6 +1,8 @@
 //! Mergesort: deal the list into two, sort each, and merge.
 
 inets::inet! {
+    #![deadlock_free]
+
     agent MSort(out List<i64>) >< List<i64>;
     MSort(ret) >< Nil          => ret ~ Nil;
     MSort(ret) >< Cons(x, Nil) => ret ~ Cons(x, Nil);

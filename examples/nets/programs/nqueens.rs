@@ -2,6 +2,8 @@
 //! newest first. Each test passes the board on, so that it is copied only to branch.
 
 inets::inet! {
+    #![deadlock_free]
+
     use inets::chain::{Append, Chain, Length};
     use super::bsort::Measure;
 

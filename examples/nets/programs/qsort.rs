@@ -1,6 +1,8 @@
 //! Quicksort, with the first element as the pivot.
 
 inets::inet! {
+    #![deadlock_free]
+
     use inets::list::Append;
 
     agent QSort(out List<i64>) >< List<i64>;

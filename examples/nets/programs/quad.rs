@@ -10,6 +10,8 @@ pub fn hole(d: u32, p: u64) -> bool {
 }
 
 inets::inet! {
+    #![deadlock_free]
+
     use inets::share::{Share, Shared};
 
     #[derive(Share)]

@@ -7,6 +7,8 @@ pub fn word(i: u64) -> String {
 }
 
 inets::inet! {
+    #![deadlock_free]
+
     type Map { Tip, Bin(String, u32, in Map, in Map) }
 
     agent Lower(out List<String>) >< List<String>;

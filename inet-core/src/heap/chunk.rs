@@ -41,7 +41,7 @@ impl Chunk {
 
     /// # Safety
     /// `chunk` has its header, and `index` is below its count.
-    unsafe fn block(chunk: NonNull<Self>, class: Class, index: usize) -> NonNull<()> {
+    pub(super) unsafe fn block(chunk: NonNull<Self>, class: Class, index: usize) -> NonNull<()> {
         // SAFETY: the block lies inside the chunk's layout.
         unsafe { chunk.byte_add(Self::offset(class) + index * Self::stride(class)).cast() }
     }

@@ -90,6 +90,22 @@ impl Pool {
         Some(Refill(Blocks::Used(batch)))
     }
 
+    /// Visits every block, free or not.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn for_each_block(&self, mut visit: impl FnMut(NonNull<()>)) {
+        let mut next = self.chunks;
+        while let Some(chunk) = NonNull::new(next) {
+            // SAFETY: a chunk has its header, and as many blocks as that says.
+            unsafe {
+                let header = chunk.read();
+                let blocks =
+                    (0..header.count).map(|index| Chunk::block(chunk, header.class, index));
+                blocks.filter(|block| !sanitizer::is_hidden(block.as_ptr())).for_each(&mut visit);
+                next = header.next;
+            }
+        }
+    }
+
     /// The most bytes by which the heap can still grow.
     pub(crate) fn room(&self, align: usize) -> usize {
         self.limit.saturating_sub(self.size).min(self.source.room(align))

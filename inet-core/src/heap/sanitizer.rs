@@ -7,6 +7,7 @@ use core::ptr::NonNull;
 unsafe extern "C" {
     fn __asan_poison_memory_region(start: *const u8, size: usize);
     fn __asan_unpoison_memory_region(start: *const u8, size: usize);
+    fn __asan_address_is_poisoned(address: *const u8) -> core::ffi::c_int;
 }
 
 /// Makes any access to the range an error.
@@ -29,6 +30,15 @@ pub(super) fn show<T>(start: *mut T, size: usize) {
         __asan_unpoison_memory_region(start.cast(), size);
     }
     let _ = (start, size);
+}
+
+#[cfg(feature = "alloc")]
+pub(super) fn is_hidden(block: *mut ()) -> bool {
+    core::cfg_select! {
+        // SAFETY: this only looks at the sanitizer's own records.
+        inet_sanitize => unsafe { __asan_address_is_poisoned(block.cast()) != 0 },
+        _ => block.is_null(),
+    }
 }
 
 type Block = (NonNull<()>, Class);

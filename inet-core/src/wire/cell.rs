@@ -42,6 +42,31 @@ pub(crate) unsafe fn has_producer(cell: NonNull<()>) -> bool {
     unsafe { state(cell) == FULL }
 }
 
+/// Where a negative port leads.
+#[cfg(feature = "alloc")]
+pub(crate) enum End {
+    Consumer(NonNull<()>),
+    /// An empty one.
+    Cell(NonNull<()>),
+}
+
+/// Follows a chain of linked names to its end.
+///
+/// # Safety
+/// The negative port to `target` is borrowed, and no run is under way.
+#[cfg(feature = "alloc")]
+pub(crate) unsafe fn far_end(mut target: NonNull<()>) -> End {
+    loop {
+        // SAFETY: a cell that holds a waiting port owns that port.
+        let seen = unsafe { state(target) };
+        match (seen.addr() & TAG, NonNull::new(seen)) {
+            (STORED, _) => return End::Consumer(target),
+            (WAITING, Some(next)) => target = next,
+            _ => return End::Cell(target),
+        }
+    }
+}
+
 /// The producer in a cell for `T`, if it has arrived.
 ///
 /// # Safety

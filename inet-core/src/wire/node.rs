@@ -32,7 +32,27 @@ impl<C> Drop for DropLater<C> {
 impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
     const TRACKED: bool = needs_drop::<T>() || needs_drop::<C>();
     const CLASS: Class = Class::of::<Self>(Self::TRACKED);
-    const CODE: &'static Code = &Code { run: Self::run, needs_fuel: true };
+    const CODE: &'static Code = &Code {
+        run: Self::run,
+        needs_fuel: true,
+        #[cfg(feature = "alloc")]
+        describe: Some(super::task::Describe(Self::describe)),
+    };
+
+    /// # Safety
+    /// `head` is a node of this type, in the net that `sink` is looking into.
+    #[cfg(feature = "alloc")]
+    unsafe fn describe(head: NonNull<Head>, sink: &mut dyn crate::inspection::Sink) {
+        // SAFETY: the consumer is always there, and the producer is once the node is a task.
+        unsafe {
+            let (node, mut to) =
+                (head.cast::<Self>().as_ref(), crate::inspection::Description::new(sink));
+            C::describe(&node.consumer, &mut to);
+            if node.slot.head.was_queued() {
+                to.held(node.slot.producer.assume_init_ref());
+            }
+        }
+    }
 
     /// # Safety
     /// `head` is a filled node of this type, in the net of `net`, and the caller gives it up.

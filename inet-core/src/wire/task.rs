@@ -14,7 +14,15 @@ pub struct Code {
     pub run: for<'n> unsafe fn(NonNull<Head>, &mut Context<'n>) -> Result<(), Stop>,
     /// Whether it is an interaction for certain, and so is run only when there is fuel.
     pub needs_fuel: bool,
+    /// Says what the block holds. Firmware has no use for it.
+    #[cfg(feature = "alloc")]
+    pub describe: Option<Describe>,
 }
+
+/// See [`Code::describe`].
+#[cfg(feature = "alloc")]
+#[derive(Debug)]
+pub struct Describe(pub(super) unsafe fn(NonNull<Head>, &mut dyn crate::inspection::Sink));
 
 /// The start of every block that can be a task.
 #[repr(C)]
@@ -35,7 +43,27 @@ impl Head {
         Self { state: AtomicPtr::new(state), link: UNQUEUED, watch: Watch::default() }
     }
 
-    pub(super) fn was_queued(&self) -> bool {
+    /// `block`, if it is a stored consumer.
+    ///
+    /// # Safety
+    /// `block` starts with a state or a free list's link, which no other thread writes.
+    #[cfg(feature = "alloc")]
+    pub(crate) unsafe fn of(block: NonNull<()>) -> Option<NonNull<Self>> {
+        // SAFETY: passed on to the caller. A link is aligned, and so has no tag.
+        (unsafe { block.cast::<*mut ()>().read() }.addr() & TAG == STORED).then(|| block.cast())
+    }
+
+    /// # Safety
+    /// `head` is a stored consumer in the net that `sink` is looking into.
+    #[cfg(feature = "alloc")]
+    pub(crate) unsafe fn describe(head: NonNull<Self>, sink: &mut dyn crate::inspection::Sink) {
+        if let Some(Describe(describe)) = Ready(head).code().describe {
+            // SAFETY: the code suits the block.
+            unsafe { describe(head, sink) };
+        }
+    }
+
+    pub(crate) fn was_queued(&self) -> bool {
         self.link != UNQUEUED
     }
 }
@@ -97,6 +125,11 @@ impl TaskList {
         let mut one = Self::new();
         one.push_front(task);
         one
+    }
+
+    #[cfg(feature = "alloc")]
+    pub(crate) fn first(&self) -> Option<NonNull<Head>> {
+        NonNull::new(self.first)
     }
 
     #[inline]

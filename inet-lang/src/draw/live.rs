@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::diagram::{Activity, Diagram, End, Loose, Sketch};
+use inet_draw::{Activity, Diagram, End, Loose, Sketch};
+
+use super::sketch;
 use crate::engine::{Engine, VACANT};
 use crate::program::Symbol;
 use crate::session::Stepper;
@@ -11,7 +13,7 @@ use crate::word::Word;
 /// All that the free names and the active pairs reach, unless that is over `most` agents.
 pub(super) fn read(stepper: &Stepper, most: usize) -> Option<Diagram> {
     let engine = stepper.engine();
-    let sketch = Sketch::new(&engine.program, most);
+    let sketch = Sketch::new(most);
     let mut reader = Reader { engine, sketch, unread: Vec::new(), mergers: HashMap::new() };
     // Names with both ends in the net are not drawn, but each is a wire.
     for (name, word) in stepper.free_names(3 * most)? {
@@ -29,7 +31,7 @@ pub(super) fn read(stepper: &Stepper, most: usize) -> Option<Diagram> {
 
 struct Reader<'a> {
     engine: &'a Engine,
-    sketch: Sketch<'a>,
+    sketch: Sketch,
     /// Ports, and the words that they hold.
     unread: Vec<(Loose, Word)>,
     /// The two inputs of a running `Merger` are one agent.
@@ -63,13 +65,19 @@ impl Reader<'_> {
 
     fn term(&mut self, word: Word, awaited: &mut Option<Loose>) -> Loose {
         if word.is_int() {
-            return Loose::Integer(word.value().to_string(), word.0);
+            return Loose::Attribute(word.value().to_string(), word.0);
         } else if word.is_name() {
             return Loose::Name(word.0);
         } else if let Some(&merger) = self.mergers.get(&word) {
             return Loose::End(merger);
         }
-        let agent = self.sketch.agent(word.symbol(), word.0);
+        let agent = sketch::agent(
+            &mut self.sketch,
+            &self.engine.program,
+            word.symbol(),
+            self.engine.arity(word),
+            word.0,
+        );
         self.mergers.extend(word.is(Symbol::MERGING).then_some((word, agent)));
         for index in (0..self.engine.arity(word)).rev() {
             let port = Loose::End(End { port: index + 1, ..agent });
@@ -79,34 +87,5 @@ impl Reader<'_> {
             }
         }
         Loose::End(agent)
-    }
-}
-
-/// Marks the agents of `after` that the next pair of `before` made.
-///
-/// An agent with ports keeps its address. Others have none, so they are told apart by their
-/// neighbours where that is possible, and then by kind.
-pub(super) fn mark_new(before: &Diagram, after: &mut Diagram) {
-    let keys = |diagram: &Diagram| -> Vec<(u64, Option<(u64, usize)>)> {
-        let neighbour = |&(_, wire, side): &(usize, usize, usize)| {
-            let far = diagram.wires[wire].ends[1 - side];
-            (diagram.nodes[far.node].identity, far.port)
-        };
-        let nodes = diagram.nodes.iter().zip(diagram.ports());
-        nodes.map(|(node, ports)| (node.identity, ports.first().map(neighbour))).collect()
-    };
-    let mut survivors: Vec<_> = (keys(before).into_iter().zip(before.activities()))
-        .filter_map(|(key, activity)| (activity != Activity::Next).then_some(key))
-        .collect();
-    let keys = keys(after);
-    after.nodes.iter_mut().for_each(|node| node.is_new = node.symbol.is_some());
-    for by_neighbour in [true, false] {
-        for (node, key) in after.nodes.iter_mut().zip(&keys).filter(|(node, _)| node.is_new) {
-            let same = |old: &(u64, _)| old.0 == key.0 && (!by_neighbour || old.1 == key.1);
-            if let Some(index) = survivors.iter().position(same) {
-                survivors.swap_remove(index);
-                node.is_new = false;
-            }
-        }
     }
 }

@@ -3,36 +3,30 @@
 //!
 //! What the program prints is discarded.
 
-mod diagram;
-mod dot;
-mod flow;
-mod layout;
 mod live;
 mod page;
-mod ports;
-mod rank;
 mod rule;
-mod svg;
+mod sketch;
+
+use inet_draw::{Diagram, Panel, Row, dot, svg};
 
 use crate::diagnostic::{Diagnostic, DiagnosticKind, counted};
 use crate::options::Options;
 use crate::program::{Program, Reader};
 use crate::session::Stepper;
 use crate::source::Source;
-use diagram::{Diagram, Panel, Row};
-use flow::Flow;
 
 /// The most agents and free names in a net drawn as SVG. There may be twice as many wires.
-pub const MAX_SVG_AGENTS: usize = 300;
+pub const MAX_SVG_AGENTS: usize = inet_draw::MAX_SVG_AGENTS;
 
 /// The same for DOT.
 pub const MAX_DOT_AGENTS: usize = 20_000;
 
 /// The same for each net of a [`trace`].
-pub const MAX_TRACE_AGENTS: usize = 100;
+pub const MAX_TRACE_AGENTS: usize = inet_draw::MAX_TRACE_AGENTS;
 
 /// The most steps in a [`trace`]. A statement that adds to the net counts as one.
-pub const MAX_TRACE_STEPS: usize = 500;
+pub const MAX_TRACE_STEPS: usize = inet_draw::MAX_TRACE_STEPS;
 
 /// The kind of file to draw. See [`net`] for an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,10 +49,10 @@ impl Format {
         format!("make {what} smaller{}", if self == Self::Svg { &dot } else { "" })
     }
 
-    fn write(self, title: &str, rows: &[Row], flow: &Flow) -> String {
+    fn write(self, title: &str, rows: &[Row]) -> String {
         match self {
-            Self::Svg => svg::document(title, rows, flow),
-            Self::Dot => dot::document(title, rows, flow),
+            Self::Svg => svg::document(title, rows),
+            Self::Dot => dot::document(title, rows),
         }
     }
 }
@@ -109,7 +103,7 @@ pub fn net(
     })?;
     let row = Row { title: String::new(), panels: vec![Panel { caption: Vec::new(), diagram }] };
     let title = format!("{name}: {}", net_after(stepper.steps));
-    let text = format.write(&title, &[row], &Flow::new(&stepper.engine().program));
+    let text = format.write(&title, &[row]);
     Ok(Picture { text, diagnostics: stepper.warnings.0 })
 }
 
@@ -182,7 +176,7 @@ pub fn rules(source: Source, options: &Options, format: Format) -> Result<Pictur
             "the program has no rules of its own",
         ));
     }
-    Ok(Picture { text: format.write(&title, &rows, &Flow::new(&program)), diagnostics })
+    Ok(Picture { text: format.write(&title, &rows), diagnostics })
 }
 
 /// Makes an HTML page that steps through the reduction, starting after this many interactions.

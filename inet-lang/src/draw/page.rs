@@ -1,11 +1,10 @@
-//! The page that steps through a reduction. Each net and each rule is a `template` element, which
-//! the page's script shows in turn, so no text of the program ever passes through that script.
+//! Records a reduction for the page that steps through it.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::diagram::{Diagram, Row};
-use super::flow::Flow;
-use super::svg::{self, escape};
+use inet_draw::{Diagram, Page, Row, svg};
+
 use super::{
     MAX_TRACE_AGENTS, MAX_TRACE_STEPS, Picture, advance, live, net_after, rule, too_large,
 };
@@ -15,9 +14,6 @@ use crate::program::{Program, Reaction, Rule};
 use crate::session::Stepper;
 use crate::source::{Source, Span};
 use crate::word::Word;
-
-/// The most bytes of a statement or a rule that are shown.
-const LONGEST_TEXT: usize = 2000;
 
 /// What led to a net.
 #[derive(Debug)]
@@ -45,7 +41,7 @@ pub(super) fn write(source: Source, options: &Options, first: u64) -> Result<Pic
     if let (Some(error), true) = (&ending, frames.is_empty()) {
         return Err(error.clone());
     }
-    let text = html(&name, &frames, ending.as_ref(), &stepper.engine().program);
+    let text = html(&name, frames, ending.as_ref(), &stepper.engine().program);
     Ok(Picture { text, diagnostics: stepper.warnings.0.into_iter().chain(ending).collect() })
 }
 
@@ -59,14 +55,13 @@ fn record(stepper: &mut Stepper, first: u64, frames: &mut Vec<Frame>) -> Result<
     let mut cause = if first == 0 { Cause::Statement(statement) } else { Cause::Start(statement) };
     loop {
         let (steps, round) = (stepper.steps, stepper.round);
-        let mut after = diagram.ok_or_else(|| {
+        let after = diagram.ok_or_else(|| {
             let error = too_large(&net_after(steps), MAX_TRACE_AGENTS)
                 .note("make the input smaller, or look at one step with `inet draw --steps N`");
             stepper.statement.iter().cloned().fold(error, Diagnostic::at)
         })?;
         let heading = match (&cause, frames.last()) {
-            (Cause::Rule(_) | Cause::Native(_), Some(before)) => {
-                live::mark_new(&before.diagram, &mut after);
+            (Cause::Rule(_) | Cause::Native(_), Some(_)) => {
                 let round = (!stepper.is_weak()).then(|| format!(", in round {round}"));
                 format!("Step {steps}{}", round.unwrap_or_default())
             }
@@ -101,60 +96,34 @@ fn fire(stepper: &mut Stepper, pair: [Word; 2]) -> Result<Cause, Diagnostic> {
     })
 }
 
-fn html(name: &str, frames: &[Frame], ending: Option<&Diagnostic>, program: &Program) -> String {
-    let flow = Flow::new(program);
-    let (mut templates, mut rules) = (String::new(), Vec::<&Arc<Rule>>::new());
-    for (index, Frame { cause, heading, diagram }) in frames.iter().enumerate() {
-        let (id, panel) = match cause {
-            Cause::Rule(rule) => match rules.iter().position(|known| Arc::ptr_eq(known, rule)) {
-                Some(number) => (format!("rule-{number}"), None),
-                None => {
-                    rules.push(rule);
-                    (format!("rule-{}", rules.len() - 1), Some(rule_panel(program, rule, &flow)))
-                }
-            },
-            Cause::Native(title) => {
-                (format!("rule-at-{index}"), Some(panel("The rule that fired", None, title)))
-            }
+fn html(name: &str, frames: Vec<Frame>, ending: Option<&Diagnostic>, program: &Program) -> String {
+    let (mut page, mut rules) = (Page::new(name), HashMap::new());
+    for Frame { cause, heading, diagram } in frames {
+        let panel = match &cause {
+            Cause::Rule(rule) => rules
+                .entry(Arc::as_ptr(rule))
+                .or_insert_with(|| (rule_panel(program, rule), rule.clone()))
+                .0
+                .clone(),
+            Cause::Native(title) => panel("The rule that fired", None, title),
             Cause::Start(span) | Cause::Statement(span) => {
-                let text = span.as_ref().map_or("", Span::text);
-                (format!("statement-{index}"), Some(panel("The statement", span.as_ref(), text)))
+                panel("The statement", span.as_ref(), span.as_ref().map_or("", Span::text))
             }
         };
-        templates.extend(panel.map(|panel| format!("<template id=\"{id}\">{panel}</template>\n")));
-        templates += &format!(
-            "<template class=\"frame\" data-heading=\"{heading}\" data-cause=\"{id}\">{}</template>\n",
-            svg::net(diagram, &flow).element("")
-        );
+        page.add(heading, panel, diagram, matches!(cause, Cause::Rule(_) | Cause::Native(_)));
     }
-    let (kind, ending) = match ending {
-        Some(error) => ("stopped", escape(&error.to_string())),
-        None => ("finished", "The program has ended.".into()),
-    };
-    format!(
-        include_str!("page.html"),
-        name = escape(name),
-        net_style = svg::STYLE,
-        page_style = include_str!("page.css"),
-        script = include_str!("page.js"),
-        templates = templates,
-        kind = kind,
-        ending = ending,
-    )
+    page.finish(ending.map(Diagnostic::to_string).as_deref())
 }
 
-fn rule_panel(program: &Program, rule: &Rule, flow: &Flow) -> String {
+fn rule_panel(program: &Program, rule: &Rule) -> String {
     let span = rule.source.span(rule.whole_extent());
     let text = rule.text(rule.whole_extent());
     let panels = rule::panels(program, rule, MAX_TRACE_AGENTS);
-    let picture = panels.map(|panels| svg::row(&Row { title: String::new(), panels }, flow));
+    let picture = panels.map(|panels| svg::row(&Row { title: String::new(), panels }));
     panel("The rule that fired", Some(&span).filter(|_| !rule.is_builtin), &text)
         + &picture.map(|picture| picture.element("")).unwrap_or_default()
 }
 
 fn panel(heading: &str, place: Option<&Span>, text: &str) -> String {
-    let place = escape(&place.map_or("built in".into(), Span::to_string));
-    let cut = text.floor_char_boundary(LONGEST_TEXT);
-    let rest = if cut < text.len() { " …" } else { "" };
-    format!("<h2>{heading} <small>{place}</small></h2><pre>{}{rest}</pre>", escape(&text[..cut]))
+    inet_draw::panel(heading, &place.map_or("built in".into(), Span::to_string), text)
 }

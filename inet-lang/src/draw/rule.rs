@@ -1,6 +1,8 @@
 //! The diagrams of a rule, from its text.
 
-use super::diagram::{Diagram, End, Loose, Panel, Sketch};
+use inet_draw::{Diagram, End, Loose, Panel, Sketch};
+
+use super::sketch;
 use crate::diagnostic::excerpt;
 use crate::program::{Program, Ref, Rule, Symbol};
 use crate::source::Extent;
@@ -46,21 +48,21 @@ fn text(rule: &Rule, extent: Extent) -> String {
 fn port(sketch: &mut Sketch, program: &Program, rule: &Rule, index: usize) -> Loose {
     let name = &program.idents[rule.ports[index].name.ident];
     match rule.ports[index].is_int {
-        true => Loose::Integer(name.into(), 0),
+        true => Loose::Attribute(name.into(), 0),
         false => sketch.free_name(name, index as u64),
     }
 }
 
 fn pair(program: &Program, rule: &Rule, most: usize) -> Option<Diagram> {
-    let (mut sketch, mut indices) = (Sketch::new(program, most), 0..rule.ports.len());
+    let (mut sketch, mut indices) = (Sketch::new(most), 0..rule.ports.len());
     let [a, b] = rule.heads.map(|head| match head {
         Symbol::INT => Some(port(&mut sketch, program, rule, indices.next()?)),
         Symbol::ANY => {
             let name = text(rule, rule.ports[indices.next()?].name.extent);
-            Some(Loose::End(sketch.wildcard(&name)))
+            Some(Loose::End(sketch::wildcard(&mut sketch, &name)))
         }
         _ => {
-            let agent = sketch.agent(head, 0);
+            let agent = sketch::agent(&mut sketch, program, head, program.symbols[head].arity, 0);
             for (number, index) in (1..=program.symbols[head].arity).zip(&mut indices) {
                 let far = port(&mut sketch, program, rule, index);
                 sketch.connect(Loose::End(End { port: number, ..agent }), far);
@@ -73,7 +75,7 @@ fn pair(program: &Program, rule: &Rule, most: usize) -> Option<Diagram> {
 }
 
 fn branch(program: &Program, rule: &Rule, body: &Body<Ref>, most: usize) -> Option<Diagram> {
-    let mut sketch = Sketch::new(program, most);
+    let mut sketch = Sketch::new(most);
     for [a, b] in &body.connections {
         let (a, b) = (term(&mut sketch, program, rule, a)?, term(&mut sketch, program, rule, b)?);
         sketch.connect(a, b);
@@ -86,7 +88,7 @@ fn term(sketch: &mut Sketch, program: &Program, rule: &Rule, term: &Term<Ref>) -
     for node in term {
         let mut expression = |operands: usize| {
             stack.truncate(stack.len() - operands);
-            Loose::Integer(text(rule, node.extent), 0)
+            Loose::Attribute(text(rule, node.extent), 0)
         };
         let loose = match node.form {
             Form::Int(_) | Form::Named(Ref::Bound(_)) => expression(0),
@@ -94,17 +96,19 @@ fn term(sketch: &mut Sketch, program: &Program, rule: &Rule, term: &Term<Ref>) -
             Form::Binary(_) | Form::Logic(_) => expression(2),
             Form::Named(Ref::Wire(index)) => Loose::Name(index.into()),
             Form::Named(Ref::Port(index)) if rule.ports[index as usize].is_wildcard => {
-                Loose::End(sketch.wildcard(&text(rule, node.extent)))
+                Loose::End(sketch::wildcard(sketch, &text(rule, node.extent)))
             }
             Form::Named(Ref::Port(index)) => port(sketch, program, rule, index as usize),
             Form::Named(Ref::Agent(symbol)) => {
                 let first = stack.len() - program.symbols[symbol].arity;
-                agent(sketch, symbol, stack.drain(first..))?
+                agent(sketch, program, symbol, stack.drain(first..))?
             }
             Form::Cons(heads) => {
                 let tail = stack.pop()?;
                 let mut members = stack.drain(stack.len() - heads as usize..).rev();
-                members.try_fold(tail, |tail, head| agent(sketch, Symbol::CONS, [head, tail]))?
+                members.try_fold(tail, |tail, head| {
+                    agent(sketch, program, Symbol::CONS, [head, tail])
+                })?
             }
         };
         stack.push(loose);
@@ -114,10 +118,11 @@ fn term(sketch: &mut Sketch, program: &Program, rule: &Rule, term: &Term<Ref>) -
 
 fn agent(
     sketch: &mut Sketch,
+    program: &Program,
     symbol: Symbol,
     ports: impl IntoIterator<Item = Loose>,
 ) -> Option<Loose> {
-    let agent = sketch.agent(symbol, 0);
+    let agent = sketch::agent(sketch, program, symbol, program.symbols[symbol].arity, 0);
     for (port, term) in (1..).zip(ports) {
         sketch.connect(Loose::End(End { port, ..agent }), term);
     }

@@ -340,7 +340,7 @@ impl Machine<'_, '_> {
 
     fn task(&mut self, pair: [Word; 2]) -> Result<NonNull<Head>, Stop> {
         let task = raw::alloc(self.net, TASK)?.cast::<Task>();
-        let head = Head::new(&Code { run: run_task, needs_fuel: false });
+        let head = Head::new(&Code { run: run_task, needs_fuel: false, describe: None });
         // SAFETY: the block is new, and of a task's class.
         unsafe { task.write(Task { head, engine: self.engine, pair }) };
         Ok(task.cast())

@@ -2,6 +2,7 @@
 
 mod builtins;
 mod check;
+mod circles;
 mod directions;
 mod reader;
 mod rules;

@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::limits::{MAX_SOURCE_BYTES, MAX_USE_DEPTH};
 use crate::source::{Source, Span, too_large};
 use crate::syntax::Parser;
-use crate::syntax::tree::{Body, Command, Statement};
+use crate::syntax::tree::{Arm, Body, Command, Statement};
 
 /// A checked statement that describes a net.
 #[derive(Debug)]
@@ -49,9 +49,20 @@ impl Reader {
     pub fn read_all(mut self, program: &mut Program) -> Vec<Diagnostic> {
         let mut diagnostics = Vec::new();
         while let Some(step) = self.next(program, &mut diagnostics) {
-            if matches!(step, Step::Command(Command::Exit, _)) {
-                break;
+            match step {
+                Step::Command(Command::Exit, _) => break,
+                Step::Net(net) => {
+                    diagnostics.extend(program.circle(&net.body, net.span.source()));
+                }
+                _ => {}
             }
+        }
+        for rule in program.rules.all().filter(|rule| !rule.is_builtin) {
+            let bodies = rule
+                .arms
+                .iter()
+                .filter_map(|arm| if let Arm::Body(body) = arm { Some(body) } else { None });
+            diagnostics.extend(bodies.filter_map(|body| program.circle(body, &rule.source)));
         }
         diagnostics
     }

@@ -40,8 +40,8 @@ pub struct Rule {
 
 /// The places are numbered: the consumer's fields, its producer, then the parts of what is opened.
 pub enum Decision {
-    /// Takes the producer at a port into the hand.
-    Wait(usize, Box<Decision>),
+    /// Takes the producer at a port into the hand. `ports` are the others, and whether each is an input.
+    Wait { place: usize, ports: Vec<(usize, bool)>, next: Box<Decision> },
     /// Clones a shared Rust value.
     Fetch(usize, Box<Decision>),
     Open {

@@ -211,7 +211,18 @@ impl Builder<'_> {
     fn look(&mut self, mut state: State<'_>, at: usize) -> Result<Decision> {
         if state.places[at].form == Form::Port(Role::In) {
             state.places[at].form = in_hand(self.scope, &state.places[at].ty);
-            return Ok(Decision::Wait(at, Box::new(self.decide(&state)?)));
+            let ports =
+                state.places.iter().enumerate().filter_map(|(other, place)| match place.form {
+                    Form::Port(_) | Form::Held if other != at => {
+                        Some((other, place.form != Form::Port(Role::Out)))
+                    }
+                    _ => None,
+                });
+            return Ok(Decision::Wait {
+                place: at,
+                ports: ports.collect(),
+                next: Box::new(self.decide(&state)?),
+            });
         }
         let (scope, whole) = (self.scope, state.places[at].ty.clone());
         let (mut rows, mut symbols) = (Vec::new(), Vec::new());
@@ -242,7 +253,7 @@ impl Builder<'_> {
             let slots = patterns::slots(scope, symbol, &whole);
             let parts: Vec<_> = (places.len()..).take(slots.len()).collect();
             let mut fetched = Vec::new();
-            for (Slot { role, ty }, declared) in slots.into_iter().zip(scope.slots(symbol)) {
+            for (Slot { role, ty, .. }, declared) in slots.into_iter().zip(scope.slots(symbol)) {
                 let was_shared = scope.shared(&declared.ty).is_some();
                 let is_fetched =
                     role != declared.role && (was_shared || scope.shared(&ty).is_none());
@@ -329,8 +340,12 @@ impl Builder<'_> {
                 (_, Some(pat)) if !is_erased => (Role::Attribute, pat),
                 _ => (Role::In, pat.clone()),
             };
-            bindings[*at] =
-                pair::bind(&mut checker, &Slot { role, ty: ty.clone() }, &pat, *structural)?;
+            bindings[*at] = pair::bind(
+                &mut checker,
+                &Slot { role, class: 0, ty: ty.clone() },
+                &pat,
+                *structural,
+            )?;
         }
         let (syntax::Rule { guard, body, .. }, source) = (row.rule, row.rule.source());
         let body = syntax::Body {

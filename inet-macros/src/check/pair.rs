@@ -91,7 +91,11 @@ fn matched(checker: &mut Checker<'_>, principal: &Ty, pat: &Pat) -> Result<Match
         let (params, type_args) = (&scope.items[symbol.item].params, checker.instantiate(symbol));
         checker.expect(principal, &scope.principal(symbol).substitute(params, &type_args), pat)?;
         let bindings = scope.slots(symbol).iter().zip(args).map(|(slot, pat)| {
-            let slot = Slot { role: slot.role, ty: slot.ty.substitute(params, &type_args) };
+            let slot = Slot {
+                class: slot.class,
+                role: slot.role,
+                ty: slot.ty.substitute(params, &type_args),
+            };
             bind(checker, &slot, pat, true)
         });
         return Ok(Matched::Agent(symbol, bindings.collect::<Result<_>>()?));
@@ -104,7 +108,7 @@ fn matched(checker: &mut Checker<'_>, principal: &Ty, pat: &Pat) -> Result<Match
         return Ok(Matched::Erased);
     }
     let role = if has_ports { Role::In } else { Role::Attribute };
-    bind(checker, &Slot { role, ty: principal.clone() }, pat, false).map(Matched::Whole)
+    bind(checker, &Slot { role, class: 0, ty: principal.clone() }, pat, false).map(Matched::Whole)
 }
 
 pub fn bind(

@@ -87,11 +87,12 @@ pub fn slots(scope: &Scope, symbol: Symbol, ty: &Ty) -> Vec<Slot> {
             Ty::Known(key, _) if scope.shared(ty).is_some() && slot.role != Role::Attribute => {
                 let stays_shared = scope.has_wires(&own) || matches!(own, Ty::Param(_));
                 Slot {
+                    class: slot.class,
                     role: Role::Attribute,
                     ty: if stays_shared { Ty::Known(key.clone(), vec![own]) } else { own },
                 }
             }
-            _ => Slot { role: slot.role, ty: own },
+            _ => Slot { class: slot.class, role: slot.role, ty: own },
         }
     });
     slots.collect()

@@ -191,12 +191,18 @@ impl<'a> Writer<'a> {
     /// The supply that `wait` is for, its variable, and the closure that does the rest when it comes.
     fn waiting(&mut self, wait: &Wait, then: &'a Steps<'a>) -> [TokenStream; 3] {
         let supply = self.end(wait.name, Role::In);
-        then.free.iter().for_each(|&name| drop(self.end(name, Role::In)));
+        then.free.iter().for_each(|&(name, _)| drop(self.end(name, Role::In)));
+        let port = |&(name, is_input): &(usize, bool)| {
+            (self.variable(name, if is_input { Role::In } else { Role::Out }), is_input)
+        };
+        let ports: Vec<_> = then.free.iter().map(port).collect();
         let (variable, ty) = (&wait.variable, self.unit.inferred_type(self.item, &wait.ty));
         let later =
             Self { jumps: None, stack_checked: false, ..self.at(then) }.stage(&Goal::Nothing);
         let variable = quote!(#variable: #ty);
-        let later = self.unit.continuation(&variable, &later);
+        let (name, no_spare) =
+            (self.unit.declarations[self.item].name.to_string(), self.unit.no_spare());
+        let later = self.unit.continuation(&name, &variable, &ports, &quote!(#no_spare #later));
         [supply, variable, later]
     }
 

@@ -14,7 +14,7 @@ impl Site<'_> {
     /// Statements that end in a return or a jump. Each place is in the variable of its number.
     pub fn decision(&self, decision: &Decision) -> TokenStream {
         match decision {
-            Decision::Wait(place, next) => self.wait(*place, next),
+            Decision::Wait { place, ports, next } => self.wait(*place, ports, next),
             Decision::Fetch(place, next) => {
                 let (private, net, variable, next) =
                     (self.unit().private(), hidden("net"), field_name(*place), self.decision(next));
@@ -85,9 +85,17 @@ impl Site<'_> {
     }
 
     /// The rest is written twice: in place, and as the rule of an agent that waits.
-    fn wait(&self, place: usize, next: &Decision) -> TokenStream {
+    fn wait(&self, place: usize, ports: &[(usize, bool)], next: &Decision) -> TokenStream {
         let (unit, variable) = (self.unit(), field_name(place));
-        let later = unit.continuation(&variable, &self.apart().decision(next));
+        let ports: Vec<_> =
+            ports.iter().map(|&(at, is_input)| (field_name(at), is_input)).collect();
+        let (no_spare, later) = (unit.no_spare(), self.apart().decision(next));
+        let later = unit.continuation(
+            &self.name().to_string(),
+            &variable,
+            &ports,
+            &quote!(#no_spare #later),
+        );
         let output = unit.declarations[self.item()]
             .fields()
             .iter()

@@ -73,6 +73,16 @@ pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenSt
     let (all, actuals, bounds) = (header.all(), header.actuals(), header.bounds());
     let (erasures, visits) = (variants.iter().map(erasure), variants.iter().map(visit));
     let (this, inputs) = (hidden("this"), hidden("inputs"));
+    let description = description(
+        unit,
+        variants
+            .iter()
+            .map(|Variant { name, fields, .. }| (quote!(Self::#name), name, &fields[..])),
+    );
+    let joined = variants
+        .iter()
+        .flat_map(|variant| variant.fields.iter().enumerate())
+        .find(|(at, field)| field.class != *at);
     let output =
         variants.iter().flat_map(|variant| &variant.fields).find(|field| field.role == Role::Out);
     let derived = derives.into_iter().map(|derive| match (derive, output) {
@@ -85,6 +95,10 @@ pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenSt
             let message =
                 format!("`{derive}` cannot be derived for a type with an `out` port: {why}");
             syn::Error::new_spanned(&output.ty, message).into_compile_error()
+        }
+        ("Duplicate" | "Share", _) if let Some((_, port)) = joined => {
+            let message = format!("`{derive}` cannot be derived for a type with two ports in one class: that could form a vicious circle");
+            syn::Error::new_spanned(&port.ty, message).into_compile_error()
         }
         ("Duplicate", _) => duplication(unit, item, variants, &header),
         ("Share", _) => sharing(unit, item, variants, &header),
@@ -108,6 +122,8 @@ pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenSt
                 let _ = &#inputs;
                 match *#this { #(#visits)* }
             }
+
+            #description
         }
 
         #(#derived)*
@@ -118,6 +134,41 @@ pub fn variables(prefix: &str, fields: &[Field]) -> Vec<Ident> {
     let variable =
         |(at, field): (usize, &Field)| hidden_at(&format!("_{prefix}{at}"), field.ty.span());
     fields.iter().enumerate().map(variable).collect()
+}
+
+/// The method by which an agent says what it is. Each case is a constructor, its name and its fields.
+pub fn description<'a>(
+    unit: &Unit<'_>,
+    cases: impl Iterator<Item = (TokenStream, &'a Ident, &'a [Field])>,
+) -> TokenStream {
+    let (private, [this, to]) = (unit.private(), ["this", "to"].map(hidden));
+    let arms = cases.map(|(constructor, name, fields)| {
+        let (own, name) = (variables("field", fields), name.to_string());
+        let is_shown = |field: &Field| {
+            !field
+                .attrs
+                .iter()
+                .any(|attr| attr.path().is_ident("doc") && attr.meta.require_list().is_ok())
+        };
+        let steps =
+            fields.iter().zip(&own).filter(|(field, _)| is_shown(field)).map(|(field, own)| {
+                match field.role {
+                    Role::Attribute => quote!(#to.attribute((&#private::Attribute(#own)).shown());),
+                    Role::In => quote!(#to.input(#own);),
+                    Role::Out => quote!(#to.output(#own);),
+                }
+            });
+        let pattern = parenthesised(own.iter().map(|own| quote!(ref #own)));
+        quote!(#constructor #pattern => { #to.name(#name); #(#steps)* })
+    });
+    quote! {
+        fn describe(#this: &Self, #to: &mut #private::Description<'_, 'n>) {
+            #[allow(unused_imports)]
+            use #private::{Debugged as _, Opaque as _};
+            let _ = &#to;
+            match *#this { #(#arms)* }
+        }
+    }
 }
 
 fn visit(Variant { name, fields, .. }: &Variant) -> TokenStream {
@@ -201,7 +252,11 @@ fn sharing(unit: &Unit<'_>, item: usize, variants: &[Variant], header: &Header) 
         let inputs: Vec<_> = fields.iter().zip(&own).filter(|(field, _)| field.role == Role::In).map(|(_, own)| own).collect();
         let pattern = parenthesised(&own);
         let whole = quote!(#(let #inputs = #net.pos(#inputs)?;)* #net.link(Self::#name #pattern, #ret));
-        let waits = inputs.iter().rfold(whole, |rest, input| quote!(#private::wait(#net, #input, move |#input, #net| { #rest })));
+        let waits = inputs.iter().rfold(whole, |rest, &input| {
+            let others = inputs.iter().filter(|&&other| other != input).map(|&other| (other.clone(), true));
+            let later = unit.continuation("Share", input, &others.chain([(ret.clone(), false)]).collect::<Vec<_>>(), &rest);
+            quote!(#private::wait(#net, #input, #later))
+        });
         quote!(Self::#name #pattern => { #(let #inputs = #private::finished(#net, #inputs)?;)* #waits })
     });
     let values =

@@ -31,6 +31,7 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
         inline = quote!(cfg_attr(not(debug_assertions), inline(always)));
         body = quote!(#base_cases #root::__private::apart(#net, move |#net| { #body }));
     }
+    let description = super::items::description(unit, [(quote!(Self), name, fields)].into_iter());
     let function = unit.scope.items[item].returns().then(|| function(unit, item, fields, &input));
     quote! {
         #[automatically_derived]
@@ -42,6 +43,8 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
                 #(let #inputs = #root::__private::supply(#inputs);)*
                 #body
             }
+
+            #description
         }
 
         #function

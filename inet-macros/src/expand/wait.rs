@@ -17,9 +17,22 @@ impl Unit<'_> {
         quote!(let mut #spare = ::core::option::Option::None::<#private::Spare<'n, ()>>;)
     }
 
-    pub fn continuation(&self, parameter: &impl ToTokens, code: &TokenStream) -> TokenStream {
-        let (net, no_spare) = (hidden("net"), self.no_spare());
-        quote!(move |#parameter, #net| { #no_spare #code })
+    /// The name, the ports and the rule of an agent that waits on behalf of `name`. Each port is a
+    /// variable, and whether that is an input.
+    pub fn continuation(
+        &self,
+        name: &str,
+        parameter: &impl ToTokens,
+        ports: &[(Ident, bool)],
+        code: &TokenStream,
+    ) -> TokenStream {
+        let (private, net, name) = (self.private(), hidden("net"), format!("{name}'"));
+        let list = ports.iter().rfold(quote!(()), |rest, (port, is_input)| match is_input {
+            true => quote!((#private::In(#port), #rest)),
+            false => quote!((#private::Out(#port), #rest)),
+        });
+        let variables = ports.iter().map(|(port, _)| port);
+        quote!(|| #name, #list, move |#parameter, #list, #net| { let _ = (#(&#variables,)*); #code })
     }
 
     /// Ends a rule by waiting for `supply`. If it has come, the code `now` gets it in `variable`.

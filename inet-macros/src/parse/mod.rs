@@ -1,6 +1,7 @@
 //! From tokens to [`Block`].
 
 mod body;
+mod partition;
 
 use crate::syntax::{Block, Declaration, Field, Import, Kind, Role, Rule, Variant};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
@@ -19,6 +20,15 @@ mod keyword {
 pub fn block(tokens: TokenStream) -> Block {
     let mut block = Block::default();
     let parser = |input: ParseStream<'_>| {
+        for attr in input.call(Attribute::parse_inner)? {
+            if !matches!(&attr.meta, syn::Meta::Path(path) if path.is_ident("deadlock_free")) {
+                block.errors.push(Error::new_spanned(
+                    attr,
+                    "the only attribute of a block is `#![deadlock_free]`",
+                ));
+            }
+            block.is_deadlock_free = true;
+        }
         while !input.is_empty() {
             let attempt = input.fork();
             match item(&attempt, &mut block) {
@@ -118,7 +128,7 @@ impl Parse for Declaration {
 
 fn declaration(
     input: ParseStream<'_>,
-    attrs: Vec<Attribute>,
+    mut attrs: Vec<Attribute>,
     vis: Visibility,
 ) -> Result<Declaration> {
     let external = input.parse::<Option<Token![extern]>>()?.is_some();
@@ -135,14 +145,16 @@ fn declaration(
         syn::braced!(inner in input);
         Kind::Type(inner.parse_terminated(variant, Token![,])?.into_iter().collect())
     } else if is_agent {
-        let fields = fields(input)?;
+        let mut fields = fields(input)?;
+        partition::apply(&mut attrs, &mut fields, false)?;
         cross(input, "expected `><` and the value type of the agent's principal port")?;
         let principal = input.parse()?;
         generics.where_clause = input.parse()?;
         input.parse::<Token![;]>()?;
         Kind::Agent { fields, principal }
     } else {
-        let fields = fields(input)?;
+        let mut fields = fields(input)?;
+        partition::apply(&mut attrs, &mut fields, false)?;
         if let Some(field) = fields.iter().find(|field| field.name.is_none()) {
             return Err(Error::new_spanned(&field.ty, "a net's ports need names: `name: in Type`"));
         }
@@ -153,7 +165,7 @@ fn declaration(
 }
 
 fn variant(input: ParseStream<'_>) -> Result<Variant> {
-    let variant =
+    let mut variant =
         Variant { attrs: attributes(input)?, name: input.parse()?, fields: fields(input)? };
     if input.peek(syn::token::Brace) {
         let name = &variant.name;
@@ -161,6 +173,7 @@ fn variant(input: ParseStream<'_>) -> Result<Variant> {
             "a producer's fields go in round brackets, named or not: write `{name}(name: Type, …)`"
         )));
     }
+    partition::apply(&mut variant.attrs, &mut variant.fields, true)?;
     Ok(variant)
 }
 
@@ -187,7 +200,7 @@ fn field(input: ParseStream<'_>) -> Result<Field> {
     } else {
         Role::Attribute
     };
-    Ok(Field { attrs, name, role, ty: input.parse()? })
+    Ok(Field { attrs, name, role, class: 0, ty: input.parse()? })
 }
 
 fn cross(input: ParseStream<'_>, otherwise: &str) -> Result<()> {

@@ -3,9 +3,8 @@
 use dagre::graph::{Graph, GraphOptions};
 use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
 
-use super::diagram::{Activity, Diagram};
-use super::flow::Flow;
-use super::layout::{Layout, Point};
+use crate::diagram::{Activity, Diagram};
+use crate::layout::{Layout, Point};
 
 /// Routing takes time in the square of the ranks that wires cross. A net whose wires would cross
 /// more than this many each, beyond a first hundred, is a tangle: only a tree of them is routed.
@@ -22,14 +21,14 @@ struct Edge {
 }
 
 /// Sets the centre of each shape and the bends of each route, except one from a node to itself.
-pub(super) fn arrange(layout: &mut Layout, diagram: &Diagram, flow: &Flow) {
+pub(crate) fn arrange(layout: &mut Layout, diagram: &Diagram) {
     let ((order, tree), ports) = (walk(diagram), diagram.ports());
     // Clockwise along the bottom of an agent is from right to left.
     let ends = order.iter().flat_map(|&node| ports[node].iter().rev());
     let edges = ends.filter_map(|&(_, wire, side)| {
         let ends = diagram.wires[wire].ends;
         let (from, to) = (ends[side].node, ends[1 - side].node);
-        (from != to && flow.source(diagram, ends) == side).then_some(Edge { wire, side, from, to })
+        (from != to && diagram.source(ends) == side).then_some(Edge { wire, side, from, to })
     });
     let edges: Vec<_> = edges.collect();
     let is_tangle = ranks_crossed(order.len(), &edges) > 100 + RANKS_PER_WIRE * edges.len();
@@ -76,7 +75,7 @@ fn walk(diagram: &Diagram) -> (Vec<usize>, Vec<bool>) {
     let (ports, nodes) = (diagram.ports(), &diagram.nodes);
     let mut waiting: Vec<(usize, Option<usize>)> =
         (0..nodes.len()).rev().map(|node| (node, None)).collect();
-    waiting.sort_by_key(|&(node, _)| nodes[node].symbol.is_none());
+    waiting.sort_by_key(|&(node, _)| nodes[node].kind.is_none());
     let (mut order, mut tree) = (Vec::new(), vec![false; diagram.wires.len()]);
     let mut seen = vec![false; nodes.len()];
     while let Some((node, wire)) = waiting.pop() {

@@ -1,18 +1,17 @@
 //! Writes diagrams in Graphviz's DOT language.
 
-use super::diagram::{Activity, Diagram, PRINCIPAL, Row};
-use super::flow::Flow;
+use crate::diagram::{Activity, Diagram, PRINCIPAL, Row};
 
 const DEFAULTS: &str = "  graph [fontname=monospace, ordering=out]
   node [fontname=monospace, style=filled, fillcolor=white, height=0.4, width=0.4]
   edge [fontname=monospace, dir=both, labelfontsize=9, labeldistance=1.2]
 ";
 
-pub(super) fn document(title: &str, rows: &[Row], flow: &Flow) -> String {
+pub fn document(title: &str, rows: &[Row]) -> String {
     let mut text = format!("digraph {} {{\n{DEFAULTS}", quoted(title));
     for (index, row) in rows.iter().enumerate() {
         if row.title.is_empty() {
-            text.extend(row.panels.iter().map(|panel| net("n", &panel.diagram, flow)));
+            text.extend(row.panels.iter().map(|panel| net("n", &panel.diagram)));
             continue;
         }
         text += &format!("subgraph cluster_{index} {{\n  label={}\n", quoted(&row.title));
@@ -23,7 +22,7 @@ pub(super) fn document(title: &str, rows: &[Row], flow: &Flow) -> String {
             let prefix = format!("r{index}_{number}_");
             text +=
                 &format!("subgraph cluster_{prefix} {{\n  label={}\n", quoted(&caption.join(", ")));
-            text += &(net(&prefix, &panel.diagram, flow) + "}\n");
+            text += &(net(&prefix, &panel.diagram) + "}\n");
         }
         text += "}\n";
     }
@@ -48,15 +47,15 @@ fn style(activity: Activity) -> &'static str {
     }
 }
 
-fn net(prefix: &str, diagram: &Diagram, flow: &Flow) -> String {
+fn net(prefix: &str, diagram: &Diagram) -> String {
     if diagram.nodes.is_empty() {
         return format!("  {prefix}0 [label=\"(nothing to draw)\", shape=plain]\n");
     }
     let mut text = String::new();
     for (index, (node, activity)) in diagram.nodes.iter().zip(diagram.activities()).enumerate() {
-        let kind = match node.symbol {
+        let kind = match &node.kind {
             None => ", shape=plain, fontcolor=\"#1c55b0\"",
-            Some(symbol) if flow.is_function(symbol) => ", fillcolor=\"#e8ecf4\"",
+            Some(kind) if kind.is_function => ", fillcolor=\"#e8ecf4\"",
             Some(_) => "",
         };
         let (label, style) = (quoted(&node.label()), style(activity));
@@ -65,11 +64,11 @@ fn net(prefix: &str, diagram: &Diagram, flow: &Flow) -> String {
     // Clockwise along the bottom of an agent is from right to left.
     for (_, wire, side) in diagram.ports().into_iter().flat_map(|ports| ports.into_iter().rev()) {
         let wire = diagram.wires[wire];
-        if flow.source(diagram, wire.ends) != side {
+        if diagram.source(wire.ends) != side {
             continue;
         }
         let ends = [("tail", wire.ends[side]), ("head", wire.ends[1 - side])];
-        let marks = ends.map(|(name, end)| match diagram.nodes[end.node].symbol {
+        let marks = ends.map(|(name, end)| match diagram.nodes[end.node].kind {
             None => format!("arrow{name}=none"),
             Some(_) if end.port == PRINCIPAL => format!("arrow{name}=inv"),
             Some(_) => format!("arrow{name}=none, {name}label={}", end.port),

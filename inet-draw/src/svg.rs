@@ -1,10 +1,9 @@
 //! Writes diagrams as SVG.
 
-use super::diagram::{Activity, Diagram, PRINCIPAL, Row};
-use super::flow::Flow;
-use super::layout::{CHARACTER, Point, Route, Shape, Socket, lay_out};
+use crate::diagram::{Activity, Diagram, PRINCIPAL, Row};
+use crate::layout::{CHARACTER, Point, Route, Shape, Socket, lay_out};
 
-pub(super) const STYLE: &str = include_str!("net.css");
+pub const STYLE: &str = include_str!("net.css");
 
 const LINE: f64 = 18.0;
 /// How far a principal port's arrow stands out.
@@ -14,7 +13,7 @@ const BETWEEN: f64 = 44.0;
 
 /// Elements, and the size of the box that they fill.
 #[derive(Debug, Default)]
-pub(super) struct Figure {
+pub struct Figure {
     size: Point,
     elements: String,
 }
@@ -47,7 +46,7 @@ impl Figure {
 }
 
 /// Makes `text` stand for itself in XML or HTML, in an element or a quoted attribute.
-pub(super) fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     let escaped = text.chars().map(|c| match c {
         '&' | '<' | '>' | '"' | '\'' => format!("&#{};", u32::from(c)),
         '\n' | '\t' => c.into(),
@@ -57,23 +56,23 @@ pub(super) fn escape(text: &str) -> String {
     escaped.collect()
 }
 
-pub(super) fn document(title: &str, rows: &[Row], flow: &Flow) -> String {
+pub fn document(title: &str, rows: &[Row]) -> String {
     let mut sheet = Figure::default();
     for each in rows {
         if !each.title.is_empty() {
             sheet.place(&Figure::text("title", &each.title), [LINE / 2.0, sheet.size[1] + LINE]);
         }
-        sheet.place(&row(each, flow), [0.0, sheet.size[1]]);
+        sheet.place(&row(each), [0.0, sheet.size[1]]);
     }
     let paper = "<rect class=\"paper\" width=\"100%\" height=\"100%\"/>";
     sheet.element(&format!("<title>{}</title>\n<style>\n{STYLE}</style>\n{paper}\n", escape(title)))
 }
 
 /// The panels side by side, with an arrow after the first.
-pub(super) fn row(row: &Row, flow: &Flow) -> Figure {
+pub fn row(row: &Row) -> Figure {
     let lines = row.panels.iter().map(|panel| panel.caption.len()).max().unwrap_or(0);
     let top = if lines == 0 { 0.0 } else { (lines as f64 + 0.5) * LINE };
-    let nets: Vec<_> = row.panels.iter().map(|panel| net(&panel.diagram, flow)).collect();
+    let nets: Vec<_> = row.panels.iter().map(|panel| net(&panel.diagram)).collect();
     let height = nets.iter().map(|net| net.size[1]).fold(0.0, f64::max);
     let mut figure = Figure::default();
     for (index, (panel, net)) in row.panels.iter().zip(&nets).enumerate() {
@@ -103,14 +102,14 @@ fn class(activity: Activity) -> &'static str {
     }
 }
 
-pub(super) fn net(diagram: &Diagram, flow: &Flow) -> Figure {
+pub fn net(diagram: &Diagram) -> Figure {
     if diagram.nodes.is_empty() {
         return Figure::text("case", "(nothing to draw)");
     }
-    let layout = lay_out(diagram, flow);
+    let layout = lay_out(diagram);
     let mut elements = String::new();
     for (wire, route) in diagram.wires.iter().zip(&layout.routes) {
-        let ports = wire.ends.map(|end| diagram.nodes[end.node].symbol.map(|_| end.port));
+        let ports = wire.ends.map(|end| diagram.nodes[end.node].kind.as_ref().map(|_| end.port));
         let stems = ports.map(|port| if port == Some(PRINCIPAL) { ARROW } else { 0.0 });
         let (class, path) = (class(wire.activity), path(route, stems));
         elements += &format!("<g class=\"wire{class}\"><path d=\"{path}\"/>");
@@ -123,11 +122,11 @@ pub(super) fn net(diagram: &Diagram, flow: &Flow) -> Figure {
     for ((node, activity), shape) in nodes.zip(&layout.shapes) {
         let Shape { label, centre: [x, y], radii: [rx, ry] } = shape;
         let text = format!("<text x=\"{x:.0}\" y=\"{y:.0}\">{}</text>", escape(label));
-        let Some(symbol) = node.symbol else {
+        let Some(kind) = &node.kind else {
             elements += &format!("<g class=\"name\">{text}</g>\n");
             continue;
         };
-        let role = if flow.is_function(symbol) { " function" } else { "" };
+        let role = if kind.is_function { " function" } else { "" };
         let (class, age) = (class(activity), if node.is_new { " new" } else { "" });
         let whole = Some(node.label()).filter(|whole| whole != label);
         let hint = whole.map(|whole| format!("<title>{}</title>", escape(&whole)));

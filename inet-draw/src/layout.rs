@@ -2,20 +2,19 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::diagram::{Diagram, Node, PRINCIPAL};
-use super::flow::Flow;
-use super::ports::clockwise;
+use crate::diagram::{Diagram, Node, PRINCIPAL};
+use crate::ports::clockwise;
 
 /// The advance of one character of the monospace font.
-pub(super) const CHARACTER: f64 = 7.9;
+pub(crate) const CHARACTER: f64 = 7.9;
 const LONGEST_LABEL: usize = 32;
 const MARGIN: f64 = 26.0;
 
-pub(super) type Point = [f64; 2];
+pub(crate) type Point = [f64; 2];
 
 /// An ellipse.
 #[derive(Clone, Debug)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     pub label: String,
     pub centre: Point,
     pub radii: Point,
@@ -23,13 +22,13 @@ pub(super) struct Shape {
 
 /// Where a wire leaves a shape, and in which direction.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Socket {
+pub(crate) struct Socket {
     pub at: Point,
     pub outward: Point,
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Route {
+pub(crate) struct Route {
     pub sockets: [Socket; 2],
     /// The points that it passes, from the first end to the second.
     pub bends: Vec<Point>,
@@ -37,13 +36,13 @@ pub(super) struct Route {
 
 /// The shape of each node and the route of each wire.
 #[derive(Debug)]
-pub(super) struct Layout {
+pub(crate) struct Layout {
     pub size: Point,
     pub shapes: Vec<Shape>,
     pub routes: Vec<Route>,
 }
 
-pub(super) fn lay_out(diagram: &Diagram, flow: &Flow) -> Layout {
+pub(crate) fn lay_out(diagram: &Diagram) -> Layout {
     let ports = diagram.ports();
     let shapes = diagram.nodes.iter().zip(&ports).map(|(node, ports)| shape(node, ports.len()));
     let mut layout = Layout {
@@ -51,14 +50,14 @@ pub(super) fn lay_out(diagram: &Diagram, flow: &Flow) -> Layout {
         shapes: shapes.collect(),
         routes: vec![Route::default(); diagram.wires.len()],
     };
-    super::rank::arrange(&mut layout, diagram, flow);
+    crate::rank::arrange(&mut layout, diagram);
     layout.fit();
     // The ranking knows nothing of clockwise, so its mirror image may suit the ports better.
-    let plain = layout.place_ports(diagram, flow);
+    let plain = layout.place_ports(diagram);
     layout.mirror();
-    if layout.place_ports(diagram, flow) >= plain - 1e-6 {
+    if layout.place_ports(diagram) >= plain - 1e-6 {
         layout.mirror();
-        layout.place_ports(diagram, flow);
+        layout.place_ports(diagram);
     }
     layout
 }
@@ -70,7 +69,7 @@ fn shape(node: &Node, ports: usize) -> Shape {
     }
     let half = label.chars().count() as f64 * CHARACTER / 2.0;
     let height = (ports as f64 * 3.4).max(15.0);
-    let radii = match node.symbol {
+    let radii = match &node.kind {
         Some(_) => [(half * 1.08 + 9.0).max(height), height],
         None => [half + 7.0, 11.0],
     };
@@ -100,14 +99,14 @@ impl Layout {
     }
 
     /// Sets every socket, and gives a measure of how far the wires must bend to reach them.
-    fn place_ports(&mut self, diagram: &Diagram, flow: &Flow) -> f64 {
+    fn place_ports(&mut self, diagram: &Diagram) -> f64 {
         let mut strain = 0.0;
         for (Shape { centre, radii, .. }, ports) in self.shapes.iter().zip(diagram.ports()) {
             let wanted = ports.iter().map(|&(port, wire, side)| {
                 let bends = &self.routes[wire].bends;
                 let Some([x, y]) = (if side == 0 { bends.first() } else { bends.last() }) else {
                     // A wire between two ports of one agent.
-                    let is_source = flow.source(diagram, diagram.wires[wire].ends) == side;
+                    let is_source = diagram.source(diagram.wires[wire].ends) == side;
                     return if is_source == (port == PRINCIPAL) { FRAC_PI_2 } else { 0.0 };
                 };
                 // Leaning towards the vertical keeps wires clear of the neighbours in a rank.

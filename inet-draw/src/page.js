@@ -8,8 +8,8 @@ let position = 0;
 
 function show(wanted) {
   position = Math.max(0, Math.min(last, wanted));
-  const { heading, cause } = nets[position].dataset;
-  const hasFired = cause.startsWith("rule");
+  const { heading, cause, fired } = nets[position].dataset;
+  const hasFired = fired === "true";
   element("heading").textContent = heading;
   element("before").hidden = !hasFired;
   element("ending").hidden = position < last;

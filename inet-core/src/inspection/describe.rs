@@ -1,0 +1,186 @@
+//! What an agent says of itself.
+#![allow(unsafe_code)]
+#![cfg_attr(not(feature = "alloc"), allow(dead_code))]
+
+use crate::port::Brand;
+use crate::sealed::{Private, Sealed};
+use crate::wire::cell::peek;
+use crate::{Neg, Pos, Producer, Value};
+use core::{any::type_name, fmt, fmt::Debug, marker::PhantomData, ptr::NonNull};
+
+/// Describes the producer in a cell.
+pub(crate) type Open = unsafe fn(NonNull<()>, &mut dyn Sink);
+
+/// Takes down one agent after another: a name, then its fields in order.
+pub(crate) trait Sink {
+    fn name(&mut self, name: &'static str, value: Option<&dyn Debug>);
+    fn attribute(&mut self, value: Option<&dyn Debug>);
+    fn input(&mut self, cell: NonNull<()>, open: Open);
+    /// An input whose producer the agent has in hand.
+    fn held(&mut self, describe: &dyn Fn(&mut dyn Sink));
+    fn output(&mut self, target: NonNull<()>);
+}
+
+/// Where an agent of the net `'n` says what it is.
+pub struct Description<'a, 'n>(&'a mut dyn Sink, Brand<'n>);
+
+impl<'a, 'n> Description<'a, 'n> {
+    /// # Safety
+    /// `sink` is looking into the net `'n`, which is borrowed for as long as it does.
+    pub(crate) unsafe fn new(sink: &'a mut dyn Sink) -> Self {
+        Self(sink, PhantomData)
+    }
+
+    /// Names the agent.
+    pub fn name(&mut self, name: &'static str) {
+        self.0.name(name, None);
+    }
+
+    /// Names it by its value if that is of a simple type, and otherwise by its type.
+    pub fn unknown<T>(&mut self, agent: &T) {
+        self.0.name(type_name::<T>(), simple(agent));
+    }
+
+    /// Adds an attribute.
+    pub fn attribute(&mut self, value: Option<&dyn Debug>) {
+        self.0.attribute(value);
+    }
+
+    /// Adds an `in` port.
+    pub fn input<T: Value<'n>>(&mut self, port: &Pos<'n, T>) {
+        /// # Safety
+        /// `cell` is for a `T`, in the net that `sink` is looking into.
+        unsafe fn open<'n, T: Value<'n>>(cell: NonNull<()>, sink: &mut dyn Sink) {
+            // SAFETY: no port can be connected while the net is borrowed, and no other thread is in it.
+            if let Some(producer) = unsafe { peek::<T>(cell) } {
+                T::describe(producer, &mut Description(sink, PhantomData));
+            }
+        }
+        self.0.input(port.target, open::<T>);
+    }
+
+    pub(crate) fn held<T: Value<'n>>(&mut self, producer: &T) {
+        self.0.held(&|sink| T::describe(producer, &mut Description(sink, PhantomData)));
+    }
+
+    /// Adds an `out` port.
+    pub fn output<T>(&mut self, port: &Neg<'n, T>) {
+        self.0.output(port.target);
+    }
+}
+
+impl Debug for Description<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Description").finish_non_exhaustive()
+    }
+}
+
+/// `value`, if it is a number, a character, a truth value or a string. Generic code has no other way
+/// to learn that it can be shown.
+pub(crate) fn simple<T>(value: &T) -> Option<&dyn Debug> {
+    macro_rules! among {
+        ($($ty:ty),*) => {$(
+            if typeid::of::<T>() == typeid::of::<$ty>() {
+                // SAFETY: the two types differ at most in a lifetime, which outlasts the borrow.
+                return Some(unsafe { &*core::ptr::from_ref(value).cast::<$ty>() });
+            }
+        )*};
+    }
+    among!(
+        i8,
+        i16,
+        i32,
+        i64,
+        i128,
+        isize,
+        u8,
+        u16,
+        u32,
+        u64,
+        u128,
+        usize,
+        f32,
+        f64,
+        bool,
+        char,
+        (),
+        &str
+    );
+    #[cfg(feature = "alloc")]
+    among!(alloc::string::String);
+    None
+}
+
+/// An attribute. `(&Attribute(x)).shown()` finds [`Debugged`] if it applies, and otherwise [`Opaque`].
+#[derive(Debug)]
+pub struct Attribute<'a, T>(pub &'a T);
+
+/// See [`Attribute`].
+pub trait Debugged<'a> {
+    /// The attribute.
+    fn shown(&self) -> Option<&'a dyn Debug>;
+}
+
+impl<'a, T: Debug> Debugged<'a> for Attribute<'a, T> {
+    fn shown(&self) -> Option<&'a dyn Debug> {
+        Some(self.0)
+    }
+}
+
+/// See [`Attribute`].
+pub trait Opaque<'a> {
+    /// The attribute, if it is of a simple type.
+    fn shown(&self) -> Option<&'a dyn Debug>;
+}
+
+impl<'a, T> Opaque<'a> for &Attribute<'a, T> {
+    fn shown(&self) -> Option<&'a dyn Debug> {
+        simple(self.0)
+    }
+}
+
+/// The ports of an agent that the macro has made: a list of [`In`] and [`Out`], in nested pairs.
+pub trait Ports<'n> {
+    /// Adds each.
+    fn describe(&self, to: &mut Description<'_, 'n>);
+}
+
+/// A positive port, or a producer in hand.
+#[derive(Debug)]
+pub struct In<P>(pub P);
+
+/// A negative port.
+#[derive(Debug)]
+pub struct Out<'n, T>(pub Neg<'n, T>);
+
+impl<'n> Ports<'n> for () {
+    fn describe(&self, _: &mut Description<'_, 'n>) {}
+}
+
+impl<'n, P: Producer<'n>, R: Ports<'n>> Ports<'n> for (In<P>, R) {
+    fn describe(&self, to: &mut Description<'_, 'n>) {
+        P::describe_supply(&self.0.0, to, Private);
+        self.1.describe(to);
+    }
+}
+
+impl<'n, T, R: Ports<'n>> Ports<'n> for (Out<'n, T>, R) {
+    fn describe(&self, to: &mut Description<'_, 'n>) {
+        to.output(&self.0.0);
+        self.1.describe(to);
+    }
+}
+
+/// A positive port of any value type, to be shown under a name. `Net::snapshot` has an example.
+pub trait Shown<'n>: Sealed {
+    #[doc(hidden)]
+    fn describe(&self, to: &mut Description<'_, 'n>);
+}
+
+impl<T> Sealed for Pos<'_, T> {}
+
+impl<'n, T: Value<'n>> Shown<'n> for Pos<'n, T> {
+    fn describe(&self, to: &mut Description<'_, 'n>) {
+        to.input(self);
+    }
+}

@@ -1,0 +1,244 @@
+//! Reads a net's heap into plain data.
+#![allow(unsafe_code)]
+
+use super::describe::{Description, Open, Shown, Sink};
+use crate::arena::Arena;
+use crate::wire::cell::{End, far_end, has_producer};
+use crate::wire::task::Head;
+use alloc::{borrow::Cow, collections::BTreeSet, string::String, vec::Vec};
+use core::fmt::{self, Debug, Write};
+use core::ptr::NonNull;
+
+/// The most bytes of an attribute that are kept.
+const LONGEST_TEXT: usize = 60;
+
+/// A net at one moment. Its `Display` form is the notation of `inet!`. `Net::snapshot` has an example.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    pub(super) agents: Vec<Agent>,
+    pub(super) ports: Vec<(String, Link)>,
+    next: Option<usize>,
+}
+
+/// One agent of a snapshot.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub struct Agent {
+    pub(super) name: Cow<'static, str>,
+    pub fields: Vec<Field>,
+    pub standing: Standing,
+    /// The same in two snapshots if it may be the same agent.
+    pub address: usize,
+}
+
+/// What is at an agent's principal port.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    /// It is a producer, and some link leads to it.
+    Supplies,
+    /// It is a consumer whose producer has not come. A link may lead to it.
+    Waits,
+    /// It is a consumer, in an active pair with this agent.
+    Meets(usize),
+}
+
+/// A port or an attribute.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub enum Field {
+    Attribute(Cow<'static, str>),
+    Input(Link),
+    Output(Link),
+}
+
+/// What an auxiliary port is connected to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Link {
+    /// The principal port of this agent.
+    Agent(usize),
+    /// The other port that has this number, if the snapshot has one.
+    Wire(usize),
+}
+
+impl Agent {
+    /// Its name, without the paths that a type's has.
+    pub fn name(&self) -> Cow<'_, str> {
+        let Cow::Borrowed(full) = self.name else { return Cow::Borrowed(&self.name) };
+        let is_word = |c: char| c.is_alphanumeric() || c == '_' || c == ':';
+        let words = full
+            .split_inclusive(|c| !is_word(c))
+            .map(|word| word.rsplit("::").next().unwrap_or(word));
+        if full.contains("::") {
+            words.collect::<String>().replace("<'_>", "").replace("'_, ", "").into()
+        } else {
+            full.into()
+        }
+    }
+}
+
+impl Snapshot {
+    /// `in_full` says whether to format attributes.
+    ///
+    /// # Safety
+    /// `arena` is that of `'n`, and its net is borrowed and not running.
+    pub(crate) unsafe fn new<'n>(
+        arena: &'n Arena,
+        ports: &[(&str, &dyn Shown<'n>)],
+        in_full: bool,
+    ) -> Self {
+        let (mut heads, first) = arena.with(|state| {
+            let mut heads = Vec::new();
+            // SAFETY: no run is under way, so every block starts with a link or a state.
+            state.pool.for_each_block(|block| heads.extend(unsafe { Head::of(block) }));
+            (heads, state.offered.first().or(state.shelved.first()))
+        });
+        heads.sort_unstable();
+        let agents =
+            heads.iter().map(|head| Agent::new(head.addr().get(), Standing::Waits)).collect();
+        let mut reader = Reader {
+            heads: &heads,
+            agents,
+            at: 0,
+            cells: BTreeSet::new(),
+            unread: Vec::new(),
+            in_full,
+        };
+        let mut named = Vec::new();
+        for (name, port) in ports {
+            // The port is taken down as the one field of an agent that is then forgotten.
+            reader.at = reader.add(0);
+            let holder = reader.at;
+            // SAFETY: passed on to the caller.
+            port.describe(&mut unsafe { Description::new(&mut reader) });
+            if let Some(Field::Input(link)) = reader.agents[holder].fields.pop() {
+                named.push((String::from(*name), link));
+            }
+            reader.agents[holder].name = "".into();
+        }
+        for (at, head) in heads.iter().enumerate() {
+            reader.at = at;
+            // SAFETY: the block is a stored consumer of this net.
+            unsafe { Head::describe(*head, &mut reader) };
+            // An active pair gives its producer as one more input.
+            // SAFETY: as above.
+            if unsafe { head.as_ref() }.was_queued()
+                && let Some(Field::Input(Link::Agent(producer))) = reader.agents[at].fields.pop()
+            {
+                reader.agents[at].standing = Standing::Meets(producer);
+            }
+        }
+        while let Some((at, cell, open)) = reader.unread.pop() {
+            reader.at = at;
+            // SAFETY: `Description::input` made this function for this cell.
+            unsafe { open(cell, &mut reader) };
+        }
+        Self {
+            agents: reader.agents,
+            ports: named,
+            next: first.and_then(|first| heads.binary_search(&first).ok()),
+        }
+    }
+
+    /// The agents, by the numbers that links give them. One with no name stands for nothing.
+    #[doc(hidden)]
+    pub fn agents(&self) -> &[Agent] {
+        &self.agents
+    }
+
+    /// The ports that were given names.
+    #[doc(hidden)]
+    pub fn ports(&self) -> &[(String, Link)] {
+        &self.ports
+    }
+
+    /// The consumer of the pair that a run would take first.
+    #[doc(hidden)]
+    pub fn next_pair(&self) -> Option<usize> {
+        self.next
+    }
+}
+
+impl Agent {
+    fn new(address: usize, standing: Standing) -> Self {
+        Self { name: "_".into(), fields: Vec::new(), standing, address }
+    }
+}
+
+struct Reader<'a> {
+    /// The stored consumers in order of address. They are the first agents.
+    heads: &'a [NonNull<Head>],
+    agents: Vec<Agent>,
+    /// The agent that is describing itself.
+    at: usize,
+    /// The full cells that have been met.
+    cells: BTreeSet<NonNull<()>>,
+    unread: Vec<(usize, NonNull<()>, Open)>,
+    in_full: bool,
+}
+
+impl Reader<'_> {
+    fn add(&mut self, address: usize) -> usize {
+        self.agents.push(Agent::new(address, Standing::Supplies));
+        self.agents.len() - 1
+    }
+
+    fn text(&self, value: Option<&dyn Debug>) -> Option<Cow<'static, str>> {
+        struct Short(String);
+
+        impl Write for Short {
+            fn write_str(&mut self, text: &str) -> fmt::Result {
+                let fitting = text.floor_char_boundary(LONGEST_TEXT.saturating_sub(self.0.len()));
+                self.0.push_str(&text[..fitting]);
+                if fitting == text.len() { Ok(()) } else { Err(fmt::Error) }
+            }
+        }
+
+        let (value, mut short) = (value.filter(|_| self.in_full)?, Short(String::new()));
+        let rest = if write!(short, "{value:?}").is_ok() { "" } else { "…" };
+        Some((short.0 + rest).into())
+    }
+}
+
+impl Sink for Reader<'_> {
+    fn name(&mut self, name: &'static str, value: Option<&dyn Debug>) {
+        self.agents[self.at].name = self.text(value).unwrap_or(name.into());
+    }
+
+    fn attribute(&mut self, value: Option<&dyn Debug>) {
+        let text = self.text(value).unwrap_or("_".into());
+        self.agents[self.at].fields.push(Field::Attribute(text));
+    }
+
+    fn input(&mut self, cell: NonNull<()>, open: Open) {
+        // SAFETY: the port is borrowed. A cell that is met again is shown as a wire, so that the
+        // producers stay trees.
+        let link = if unsafe { has_producer(cell) } && self.cells.insert(cell) {
+            let agent = self.add(cell.addr().get());
+            self.unread.push((agent, cell, open));
+            Link::Agent(agent)
+        } else {
+            Link::Wire(cell.addr().get())
+        };
+        self.agents[self.at].fields.push(Field::Input(link));
+    }
+
+    fn held(&mut self, describe: &dyn Fn(&mut dyn Sink)) {
+        let holder = self.at;
+        // No block starts at an odd address.
+        self.at = self.add(self.agents[holder].address + 2 * self.agents[holder].fields.len() + 1);
+        self.agents[holder].fields.push(Field::Input(Link::Agent(self.at)));
+        describe(self);
+        self.at = holder;
+    }
+
+    fn output(&mut self, target: NonNull<()>) {
+        // SAFETY: the port is borrowed.
+        let link = match unsafe { far_end(target) } {
+            End::Consumer(head) if let Ok(agent) = self.heads.binary_search(&head.cast()) => {
+                Link::Agent(agent)
+            }
+            End::Consumer(block) | End::Cell(block) => Link::Wire(block.addr().get()),
+        };
+        self.agents[self.at].fields.push(Field::Output(link));
+    }
+}
