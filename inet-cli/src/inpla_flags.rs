@@ -3,7 +3,8 @@
 use std::ffi::OsString;
 
 const WITH_VALUE: [&str; 3] = ["-Xms", "-Xmt", "-Xes"];
-const WITHOUT_VALUE: [&str; 2] = ["-foptimise-tail-calls", "-fverbose-memory-usage"];
+const WITHOUT_VALUE: [&str; 3] =
+    ["-foptimise-tail-calls", "-fverbose-memory-usage", "-fverbose-simulation-info"];
 
 /// Rewrites them as the hidden options that [`Settings`](crate::settings::Settings) ignores.
 pub fn translate(arguments: impl Iterator<Item = OsString>) -> impl Iterator<Item = OsString> {

@@ -17,8 +17,12 @@ pub fn read(file: &Path) -> Result<Source, Refusal> {
     } else {
         Source::open(file)
     };
-    source.map_err(|error| Refusal {
+    source.map_err(|error| unreadable(file, &error))
+}
+
+pub fn unreadable(file: &Path, error: &io::Error) -> Refusal {
+    Refusal {
         status: if error.kind() == ErrorKind::FileTooLarge { Status::Limit } else { Status::Usage },
         message: format!("cannot read `{}`: {error}", file.display()),
-    })
+    }
 }

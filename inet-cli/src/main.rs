@@ -3,10 +3,12 @@
 
 mod commands;
 mod console;
+mod data;
 mod executor;
 mod inpla_flags;
 mod input;
 mod output;
+mod pipe;
 mod plot;
 mod quantity;
 mod render;
@@ -14,12 +16,12 @@ mod settings;
 mod status;
 
 use std::io::IsTerminal;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use commands::{check, completions, draw, profile, repl, run};
+use commands::{check, completions, draw, profile, repl, run, typed};
 use settings::Settings;
 
 const EXAMPLES: &str = "\
@@ -29,6 +31,8 @@ Examples:
   inet draw sort.in -o net.svg    Draw its net
   inet trace sort.in -o run.html  Step through its reduction in a browser
   inet profile qsort.in           See how parallel it is
+  inet types qsort.in             Print the types of its agents
+  inet export qsort.in -o main.rs Translate it to typed Rust
   inet -f qsort.in -t 4           Inpla's own command line
   echo 'a << Add(1, 2); a;' | inet
 
@@ -47,6 +51,10 @@ struct Cli {
     #[arg(short, value_name = "FILE")]
     file: Option<PathBuf>,
 
+    /// A program to run, as `inet run` does
+    #[arg(value_name = "PROGRAM", conflicts_with = "file")]
+    program: Option<PathBuf>,
+
     #[command(flatten)]
     settings: Settings,
 }
@@ -58,18 +66,37 @@ enum Command {
     Draw(draw::Draw),
     Trace(draw::Trace),
     Profile(profile::Measure),
+    Types(typed::Types),
+    Export(typed::Export),
     Completions(completions::Completions),
 }
 
+/// A word that names no file is more likely meant as a command.
+fn misspelt_command(word: &Path) -> Option<status::Refusal> {
+    let is_word = word.to_str()?.chars().all(char::is_alphabetic);
+    let commands: Vec<_> =
+        Cli::command().get_subcommands().map(|command| command.get_name().to_owned()).collect();
+    let message = format!(
+        "`{}` is neither a file nor a command; the commands are {}",
+        word.display(),
+        commands.join(", ")
+    );
+    (is_word && !word.exists() && !word.with_added_extension("in").exists())
+        .then(|| status::Refusal::usage(message))
+}
+
 fn main() -> ExitCode {
-    let Cli { command, file, settings } =
+    let Cli { command, file, program, settings } =
         Cli::parse_from(inpla_flags::translate(std::env::args_os()));
-    let outcome = match (command, file) {
+    let outcome = match (command, file.or(program.clone())) {
+        (None, _) if let Some(slip) = program.as_deref().and_then(misspelt_command) => Err(slip),
         (Some(Command::Run(run)), _) => run.execute(),
         (Some(Command::Check(check)), _) => check.execute(),
         (Some(Command::Draw(draw)), _) => draw.execute(),
         (Some(Command::Trace(trace)), _) => trace.execute(),
         (Some(Command::Profile(profile)), _) => profile.execute(),
+        (Some(Command::Types(types)), _) => types.execute(),
+        (Some(Command::Export(export)), _) => export.execute(),
         (Some(Command::Completions(completions)), _) => completions.execute(Cli::command()),
         (None, None) if std::io::stdin().is_terminal() => repl::execute(&settings),
         (None, file) => run::Run { file: file.unwrap_or_else(|| "-".into()), settings }.execute(),

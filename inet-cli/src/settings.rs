@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clap::Args;
-use inet_lang::Options;
+use inet_lang::{Options, Session};
 
+use crate::data::Input;
 use crate::executor::Choice;
 use crate::quantity::parse_bytes;
 use crate::status::{Refusal, Status};
@@ -33,6 +34,22 @@ impl Constants {
             .rev()
             .try_fold(Options::new(), define)
             .map_err(|error| Refusal::usage(error.message()))
+    }
+}
+
+#[derive(Debug, Args)]
+pub struct Inputs {
+    /// Connect the name NAME to the contents of a CSV, JSON or Matrix Market file
+    #[arg(long = "input", value_name = "NAME=FILE", value_parser = Input::parse)]
+    inputs: Vec<Input>,
+}
+
+impl Inputs {
+    /// A session in which they are connected.
+    pub fn session(&self, options: Options) -> Result<Session, Refusal> {
+        let mut session = Session::new(options);
+        reading(|| self.inputs.iter().try_for_each(|input| input.connect(&mut session)))
+            .map(|()| session)
     }
 }
 
@@ -71,6 +88,9 @@ pub struct Settings {
     #[command(flatten)]
     bounds: Bounds,
 
+    #[command(flatten)]
+    pub inputs: Inputs,
+
     /// Reduce only the pairs from which a living name can be reached
     #[arg(short, long)]
     weak: bool,
@@ -83,6 +103,10 @@ pub struct Settings {
     #[arg(long)]
     full_lists: bool,
 
+    /// Print each result whole, as one line of JSON
+    #[arg(long)]
+    json: bool,
+
     /// Interpret every rule, and generate no machine code
     #[arg(long)]
     no_jit: bool,
@@ -94,7 +118,8 @@ pub struct Settings {
 
 impl Settings {
     pub fn options(&self) -> Result<Options, Refusal> {
-        let mut options = self.bounds.options()?.weak(self.weak).full_lists(self.full_lists);
+        let mut options =
+            self.bounds.options()?.weak(self.weak).full_lists(self.full_lists).json(self.json);
         if self.no_jit {
             options = options.compile_after(None);
         }
@@ -102,16 +127,27 @@ impl Settings {
     }
 }
 
+static IS_READING: AtomicBool = AtomicBool::new(false);
+
 /// A flag that Ctrl-C sets. A second Ctrl-C before it is cleared ends the process.
 pub fn interrupt_flag() -> Arc<AtomicBool> {
     let flag = Arc::new(AtomicBool::new(false));
     let set = Arc::clone(&flag);
     // Without a handler, Ctrl-C still ends the process, so a failure here can be passed over.
     let _ = ctrlc::set_handler(move || {
-        // ORDERING: the flag carries no data.
-        if set.swap(true, Relaxed) {
+        // ORDERING: the flags carry no data.
+        if set.swap(true, Relaxed) || IS_READING.load(Relaxed) {
             std::process::exit(Status::Interrupted as i32);
         }
     });
     flag
+}
+
+/// Waits for input. Nothing looks at the flag meanwhile, so the first Ctrl-C ends the process.
+pub fn reading<R>(read: impl FnOnce() -> R) -> R {
+    // ORDERING: the flag carries no data.
+    IS_READING.store(true, Relaxed);
+    let outcome = read();
+    IS_READING.store(false, Relaxed);
+    outcome
 }

@@ -276,6 +276,11 @@ impl OwnedNet {
     pub fn stats(&self) -> crate::Stats {
         self.net.stats()
     }
+
+    /// Whether the allocator has refused it memory.
+    pub fn was_refused(&self) -> bool {
+        self.net.arena.with(|state| state.pool.was_refused)
+    }
 }
 
 #[cfg(feature = "alloc")]

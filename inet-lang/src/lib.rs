@@ -23,6 +23,7 @@
 compile_error!("inet-lang needs a 64-bit target: a cell must hold a 63-bit integer");
 
 mod console;
+mod data;
 mod decode;
 mod diagnostic;
 #[cfg(feature = "draw")]
@@ -37,9 +38,11 @@ mod program;
 mod session;
 mod source;
 mod syntax;
+mod typed;
 mod word;
 
 pub use console::{Console, Event};
+pub use data::Data;
 pub use diagnostic::{Diagnostic, DiagnosticKind, Label};
 pub use engine::RuleCount;
 pub use error::Error;
@@ -47,6 +50,7 @@ pub use inet_core::{Executor, Stats};
 pub use options::Options;
 pub use session::{Ending, Session};
 pub use source::{Source, Span};
+pub use typed::{export, types};
 
 use program::{Program, Reader};
 

@@ -1,7 +1,7 @@
 //! Settings for checking and running.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::limits::{MAX_INT, MIN_INT};
@@ -25,6 +25,7 @@ pub struct Options {
     pub(crate) undo_failures: bool,
     pub(crate) seed: u64,
     pub(crate) full_lists: bool,
+    pub(crate) json: bool,
     #[cfg_attr(not(jit), allow(dead_code))]
     pub(crate) compile_after: Option<u32>,
     pub(crate) suspend_after: Option<u32>,
@@ -41,6 +42,11 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(crate) fn is_cancelled(&self) -> bool {
+        // ORDERING: the flag carries no data.
+        self.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed))
+    }
+
     /// Full reduction, seed 0, 4 GiB of memory, and no limit on interactions.
     pub fn new() -> Self {
         Self {
@@ -52,6 +58,7 @@ impl Options {
             undo_failures: false,
             seed: 0,
             full_lists: false,
+            json: false,
             compile_after: Some(2_000),
             suspend_after: None,
             max_memory: 4 << 30,
@@ -107,6 +114,20 @@ impl Options {
     /// Prints every member of a list. By default, as in Inpla, a list stops after 31.
     pub fn full_lists(self, full_lists: bool) -> Self {
         Self { full_lists, ..self }
+    }
+
+    /// Prints each term whole, as one line of JSON.
+    ///
+    /// ```
+    /// use inet_lang::{Options, Session, Source};
+    ///
+    /// let (source, mut output) = (Source::new("a.in", "a ~ [1, Leaf(2)]; a;"), Vec::new());
+    /// Session::new(Options::new().json(true)).run(source, &inet_exec_seq::Seq::new(), &mut output)?;
+    /// assert_eq!(output, b"[1,{\"Leaf\":[2]}]\n");
+    /// # Ok::<(), inet_lang::Error>(())
+    /// ```
+    pub fn json(self, json: bool) -> Self {
+        Self { json, ..self }
     }
 
     /// How many times a rule is interpreted before it is compiled to machine code, or `None` for

@@ -23,6 +23,8 @@ struct Text {
     name: String,
     path: Option<PathBuf>,
     text: String,
+    /// The lines that came before it in the same stream.
+    lines_before: usize,
     line_starts: OnceLock<Vec<usize>>,
 }
 
@@ -52,7 +54,20 @@ impl Source {
     }
 
     fn from_parts(name: String, path: Option<PathBuf>, text: String) -> Self {
-        Self(Arc::new(Text { name, path, text, line_starts: OnceLock::new() }))
+        Self(Arc::new(Text { name, path, text, lines_before: 0, line_starts: OnceLock::new() }))
+    }
+
+    /// Makes a source that has just been read the next part of a stream. It then counts its lines on,
+    /// and shares the limit on interactions with the parts before.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn after_lines(mut self, lines: usize) -> Self {
+        Arc::get_mut(&mut self.0).into_iter().for_each(|text| text.lines_before = lines);
+        self
+    }
+
+    pub(crate) fn continues(&self) -> bool {
+        self.0.lines_before != 0
     }
 
     /// The name shown in diagnostics.
@@ -161,7 +176,7 @@ impl Span {
 
     /// The line on which it starts, from 1.
     pub fn line(&self) -> usize {
-        self.source.line_at(self.range().start).0 + 1
+        self.source.line_at(self.range().start).0 + 1 + self.source.0.lines_before
     }
 
     /// The bytes in [`Source::text`] of the line on which it starts, without the line end.

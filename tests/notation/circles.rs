@@ -1,6 +1,6 @@
 //! Nets that are proved free of vicious circles, and the report on those that are stuck.
 
-use crate::refusals::cargo;
+use crate::refusals::cargo::cargo;
 use fastrand::Rng;
 use inets::{Consumer, Context, Limits, Neg, Seq, Stop, with_net};
 use std::path::Path;

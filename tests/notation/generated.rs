@@ -1,6 +1,6 @@
 //! Agents with nested rules, drawn from a seed, against a plain first-match interpreter.
 
-use crate::refusals::cargo;
+use crate::refusals::cargo::cargo;
 use fastrand::Rng;
 use std::fmt::Write;
 use std::path::Path;

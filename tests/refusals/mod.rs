@@ -4,10 +4,13 @@
 //! `LINE:COLUMN message`, and must be the same to the letter. One that rustc words is `LINE [CODE]`,
 //! and of those only the line and the code count. `INETS_RENEW=1` writes these files anew.
 
+pub mod cargo;
+
+use cargo::cargo;
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::{env, fs, process::Command, process::Output};
+use std::{env, fs};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -22,31 +25,6 @@ const OUR_WORDS: [&str; 5] = [
 
 /// rustc's errors that have no code.
 const UNCODED: [&str; 1] = ["lifetime may not live long enough"];
-
-/// Runs cargo on a package of this name that has the programs, and depends on the library.
-pub fn cargo(folder: &str, programs: &[PathBuf], arguments: &[&str]) -> Output {
-    let scratch = Path::new(env!("CARGO_TARGET_TMPDIR")).join("refusals");
-    let project = scratch.join(folder.replace('/', "-"));
-    let mut manifest = format!(
-        "[package]\nname = \"refusals\"\nedition = \"2024\"\n[workspace]\n\
-         [dependencies]\ninets = {{ path = {ROOT:?} }}\n"
-    );
-    for program in programs {
-        manifest +=
-            &format!("[[bin]]\nname = {:?}\npath = {program:?}\n", program.file_stem().unwrap());
-    }
-    fs::create_dir_all(&project).unwrap();
-    fs::write(project.join("Cargo.toml"), manifest).unwrap();
-    fs::copy(Path::new(ROOT).join("Cargo.lock"), project.join("Cargo.lock")).unwrap();
-    let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(arguments).args([
-        "--offline",
-        "--config",
-        "profile.dev.debug = false",
-        "--target-dir",
-    ]);
-    cargo.arg(scratch.join("target")).current_dir(project).output().unwrap()
-}
 
 /// The errors of each program, in order.
 fn compile(folder: &str, programs: &[PathBuf]) -> BTreeMap<String, Vec<String>> {

@@ -6,3 +6,4 @@ pub mod draw;
 pub mod profile;
 pub mod repl;
 pub mod run;
+pub mod typed;

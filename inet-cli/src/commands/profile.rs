@@ -5,12 +5,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 use inet_exec_seq::{Profile, Rounds};
-use inet_lang::{RuleCount, Session};
+use inet_lang::RuleCount;
 
 use crate::console::{self, Terminal};
 use crate::output::Destination;
 use crate::quantity::grouped;
-use crate::settings::{Bounds, interrupt_flag};
+use crate::settings::{Bounds, Inputs, interrupt_flag};
 use crate::status::{Outcome, Status};
 use crate::{input, plot, render};
 
@@ -30,12 +30,19 @@ pub struct Measure {
     #[arg(long, value_name = "OUT")]
     plot: Option<PathBuf>,
 
+    /// Write the interactions of each round to this file, which must end in .csv
+    #[arg(long, value_name = "OUT")]
+    csv: Option<PathBuf>,
+
     /// How many rules to list
     #[arg(long, value_name = "N", default_value_t = 10)]
     top: usize,
 
     #[command(flatten)]
     bounds: Bounds,
+
+    #[command(flatten)]
+    inputs: Inputs,
 }
 
 impl Measure {
@@ -43,9 +50,15 @@ impl Measure {
         let plot =
             self.plot.as_ref().map(|path| Destination::new(path, &self.file, &[("svg", ())]));
         let (plot, options) = (plot.transpose()?, self.bounds.options()?.count_rules(true));
+        let csv = self
+            .csv
+            .as_ref()
+            .map(|path| Destination::new(path, &self.file, &[("csv", ())]))
+            .transpose()?;
         let source = input::read(&self.file)?;
         let name = render::printable(source.name());
-        let mut session = Session::new(console::with_progress(options).cancel(interrupt_flag()));
+        let mut session =
+            self.inputs.session(console::with_progress(options).cancel(interrupt_flag()))?;
         let (rounds, mut terminal) = (Rounds::new(), Terminal::muted());
         let ending = session.run(source, &rounds, &mut terminal);
         let (status, profile) = (terminal.finish(ending.as_ref().err()), rounds.profile());
@@ -59,6 +72,14 @@ impl Measure {
         console::print(report.as_bytes())?;
         if let Some((destination, ())) = plot {
             destination.write(&plot::rounds(&name, &profile)?)?;
+        }
+        if let Some((destination, ())) = csv {
+            let rows = profile
+                .stretches()
+                .map(|(rounds, work)| format!("{},{},{work}\n", rounds.start + 1, rounds.end));
+            destination.write(
+                &("first_round,last_round,interactions\n".to_owned() + &rows.collect::<String>()),
+            )?;
         }
         Ok(status)
     }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
 
-use inet_lang::{Ending, Error, Session, Source};
+use inet_lang::{Ending, Error, Source};
 use rustyline::error::ReadlineError;
 use rustyline::{Config, DefaultEditor};
 
@@ -18,8 +18,9 @@ pub fn execute(settings: &Settings) -> Outcome {
     // The editor installs its own handler for Ctrl-C, which ours must replace.
     let mut prompt = Prompt::new().map_err(terminal_failure)?;
     let (executor, interrupted) = (settings.executor.start()?, interrupt_flag());
-    let mut session =
-        Session::new(settings.options()?.undo_failures(true).cancel(interrupted.clone()));
+    let mut session = settings
+        .inputs
+        .session(settings.options()?.undo_failures(true).cancel(interrupted.clone()))?;
     let version = env!("CARGO_PKG_VERSION");
     render::remark(&format!(
         "inet {version}. End a statement with `;`. Leave with `exit;` or Ctrl-D."

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use inet_lang::Session;
+use inet_lang::Ending;
 
 use crate::console::Terminal;
-use crate::settings::{Settings, interrupt_flag};
+use crate::pipe::Pipe;
+use crate::settings::{Settings, interrupt_flag, reading};
 use crate::status::Outcome;
 use crate::{input, render};
 
@@ -23,10 +24,19 @@ pub struct Run {
 impl Run {
     pub fn execute(self) -> Outcome {
         let (options, executor) = (self.settings.options()?, self.settings.executor.start()?);
-        let source = input::read(&self.file)?;
-        let mut session = Session::new(options.cancel(interrupt_flag()));
+        let mut pipe = (self.file.as_os_str() == "-").then(Pipe::new);
+        let mut file = pipe.is_none().then(|| input::read(&self.file)).transpose()?;
+        let mut ending = Ok(Ending::Finished);
+        let mut session = self.settings.inputs.session(options.cancel(interrupt_flag()))?;
         let mut terminal = Terminal::new(session.stats());
-        let ending = executor.run(&mut session, source, &mut terminal);
+        while matches!(ending, Ok(Ending::Finished)) {
+            let next =
+                pipe.as_mut().map_or_else(|| Ok(file.take()), |pipe| reading(|| pipe.next()));
+            let Some(source) = next.map_err(|error| input::unreadable(&self.file, &error))? else {
+                break;
+            };
+            ending = executor.run(&mut session, source, &mut terminal);
+        }
         let status = terminal.finish(ending.as_ref().err());
         if self.settings.stats {
             render::remark(&terminal.summary(session.stats()));

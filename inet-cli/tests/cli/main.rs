@@ -1,6 +1,10 @@
 //! The `inet` command, run as a process.
 
 mod arguments;
+#[path = "../../../tests/refusals/cargo.rs"]
+mod cargo;
+mod data;
+mod export;
 mod pictures;
 mod programs;
 #[cfg(unix)]

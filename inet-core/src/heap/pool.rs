@@ -51,6 +51,8 @@ pub(crate) struct Pool {
     /// Bytes in all chunks.
     pub(crate) size: usize,
     pub(crate) limit: usize,
+    /// Whether the source has refused a chunk that was within the limit.
+    pub(crate) was_refused: bool,
 }
 
 /// What the pool hands to a worker whose list is empty.
@@ -65,7 +67,14 @@ pub(super) enum Blocks {
 impl Pool {
     pub(crate) fn new(source: Source) -> Self {
         let (chunks, batches) = (ptr::null_mut(), [ptr::null_mut(); Class::COUNT]);
-        Self { source, chunks, batches, size: 0, limit: Limits::DEFAULT_MAX_MEMORY }
+        Self {
+            source,
+            chunks,
+            batches,
+            size: 0,
+            limit: Limits::DEFAULT_MAX_MEMORY,
+            was_refused: false,
+        }
     }
 
     /// # Safety
@@ -121,7 +130,9 @@ impl Pool {
             return None;
         }
         let layout = Chunk::layout(class, count)?;
-        let chunk = self.source.obtain(layout)?.cast::<Chunk>();
+        let memory = self.source.obtain(layout);
+        self.was_refused |= memory.is_none();
+        let chunk = memory?.cast::<Chunk>();
         // SAFETY: the memory is new, and its layout starts with room for the header.
         unsafe { chunk.write(Chunk { next: self.chunks, class, count }) };
         self.chunks = chunk.as_ptr();

@@ -118,7 +118,8 @@ impl Engine {
         if self.version != rules.version() {
             self.version = rules.version();
             if self.is_counting {
-                self.earlier_tally = self.tally();
+                let earlier = std::mem::take(&mut self.earlier_tally);
+                self.earlier_tally = self.tally(earlier);
             }
             (self.cases, self.functions) = (Cases::new(), Functions::default());
             #[cfg(jit)]

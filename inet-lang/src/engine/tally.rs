@@ -33,9 +33,8 @@ impl Engine {
         }
     }
 
-    /// The counts so far, including those of rules that have been replaced.
-    pub(super) fn tally(&self) -> Tally {
-        let mut tally = self.earlier_tally.clone();
+    /// Adds the counts since the rules last changed.
+    pub(super) fn tally(&self, mut tally: Tally) -> Tally {
         for case in self.cases.iter() {
             // ORDERING: as in `count`.
             let interactions = case.interactions.load(Relaxed);
@@ -56,7 +55,7 @@ impl Engine {
 
     /// The busiest rule first.
     pub fn rule_counts(&self) -> Vec<RuleCount> {
-        let mut counts: Vec<_> = self.tally().into_iter().collect();
+        let mut counts: Vec<_> = self.tally(self.earlier_tally.clone()).into_iter().collect();
         counts.sort_by(|a, b| b.1.interactions.cmp(&a.1.interactions).then(a.0.cmp(&b.0)));
         counts.into_iter().map(|(_, count)| count).collect()
     }

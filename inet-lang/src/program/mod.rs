@@ -65,6 +65,11 @@ impl Program {
         self.infer_directions();
     }
 
+    /// The agent of this name, which may be new. `None` if the table is full.
+    pub fn symbol(&mut self, name: &str, arity: usize, shape: Shape) -> Option<Symbol> {
+        self.symbols.intern(self.idents.intern(name), arity, shape)
+    }
+
     /// The name of an agent, without its ports.
     pub fn name(&self, symbol: Symbol) -> &str {
         &self.idents[self.symbols[symbol].ident]

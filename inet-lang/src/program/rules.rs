@@ -59,7 +59,6 @@ impl Rule {
     }
 
     /// The patterns and the right-hand side in the source.
-    #[cfg(feature = "draw")]
     pub fn whole_extent(&self) -> Extent {
         match self.arms.last() {
             Some(Arm::Body(body)) => self.extent.to(body.extent),
@@ -87,6 +86,8 @@ pub(crate) struct Rules {
     /// Those that directions have not been inferred from yet.
     new: Vec<Arc<Rule>>,
     version: u64,
+    /// The latest that has taken another's place, with its version.
+    replacing: Option<(u64, Arc<Rule>)>,
 }
 
 fn key([a, b]: [Symbol; 2]) -> [Symbol; 2] {
@@ -105,8 +106,8 @@ impl Rules {
         self.new.push(rule.clone());
         if rule.is_builtin {
             self.builtin.insert(heads, rule);
-        } else {
-            self.user.insert(heads, (self.version, rule));
+        } else if self.user.insert(heads, (self.version, rule.clone())).is_some() {
+            self.replacing = Some((self.version, rule));
         }
     }
 
@@ -120,6 +121,11 @@ impl Rules {
     /// Changes whenever a rule is defined.
     pub fn version(&self) -> u64 {
         self.version
+    }
+
+    /// A rule that has taken another's place after that version.
+    pub fn replacing_since(&self, version: u64) -> Option<&Rule> {
+        self.replacing.as_ref().filter(|(since, _)| *since > version).map(|(_, rule)| &**rule)
     }
 
     /// What this agent has rules for. A wildcard is [`Symbol::ANY`].

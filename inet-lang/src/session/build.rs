@@ -55,6 +55,7 @@ impl Session {
         introduced: &mut Vec<Ident>,
     ) -> Result<(), Diagnostic> {
         self.engine.prepare();
+        self.holders = None;
         let built = self.net.with(|net| {
             net.set_max_memory(self.options.max_memory);
             let (globals, serial) = (&mut self.globals, &mut self.serial);

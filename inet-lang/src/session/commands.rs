@@ -10,6 +10,7 @@ use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::error::Error;
 use crate::program::Symbol;
 use crate::source::Span;
+use crate::syntax::Ident;
 use crate::syntax::tree::Name;
 
 /// Inpla lists names in the order of its hash table: by this key, and then newest first.
@@ -21,10 +22,29 @@ fn listing_key(name: &str) -> usize {
 impl Session {
     pub(super) fn printer(&mut self, keeps_names: bool) -> Printer<'_> {
         let (engine, globals, state) = (&*self.engine, &self.globals, &mut self.print_state);
-        Printer { engine, globals, state, full_lists: self.options.full_lists, keeps_names }
+        Printer {
+            engine,
+            globals,
+            state,
+            options: &self.options,
+            full_lists: self.options.full_lists,
+            keeps_names,
+        }
+    }
+
+    fn print_json(&mut self, ident: Ident, out: &mut impl Write) -> io::Result<()> {
+        match self.globals.get(ident) {
+            Some(global) => self.printer(false).json(global.word, out),
+            None => out.write_all(b"null"),
+        }
     }
 
     pub(super) fn print(&mut self, names: &[Name], out: &mut impl Write) -> io::Result<()> {
+        if self.options.json {
+            return names.iter().try_for_each(|name| {
+                self.print_json(name.ident, out).and_then(|()| writeln!(out))
+            });
+        }
         for (index, name) in names.iter().enumerate() {
             out.write_all(if index == 0 { b"" } else { b" " })?;
             match self.globals.get(name.ident) {
@@ -37,7 +57,19 @@ impl Session {
 
     pub(super) fn print_interface(&mut self, out: &mut impl Write) -> io::Result<()> {
         let mut all = self.globals.all();
-        if all.is_empty() {
+        if self.options.json {
+            out.write_all(b"{")?;
+            for (at, &(ident, _)) in all.iter().enumerate() {
+                write!(
+                    out,
+                    "{}\"{}\":",
+                    if at == 0 { "" } else { "," },
+                    &self.engine.program.idents[ident]
+                )?;
+                self.print_json(ident, out)?;
+            }
+            return writeln!(out, "}}");
+        } else if all.is_empty() {
             return writeln!(out, "<NO-INTERFACE>");
         }
         all.reverse();
@@ -61,10 +93,14 @@ impl Session {
         out: &mut impl Write,
     ) -> Result<(), Error> {
         let Some(root) = self.globals.get(name.ident).map(|global| global.word) else {
-            return Ok(writeln!(out, "<NOT-DEFINED>")?);
+            return Ok(writeln!(
+                out,
+                "{}",
+                if self.options.json { "null" } else { "<NOT-DEFINED>" }
+            )?);
         };
         if shown(root).is_none() {
-            return Ok(writeln!(out, "<EMPTY>")?);
+            return Ok(writeln!(out, "{}", if self.options.json { "null" } else { "<EMPTY>" })?);
         }
         let (program, mut count) = (&self.engine.program, 0_u64);
         for agent in beneath(&self.engine, root).filter(|word| !word.is_name()) {
@@ -94,6 +130,9 @@ impl Session {
                     names.insert(word);
                 }
             }
+        }
+        if self.options.json {
+            return writeln!(out, "{{\"agents\":{agents},\"names\":{}}}", names.len());
         }
         writeln!(out, "Using {agents} agent nodes and {} name nodes.\n", names.len())
     }

@@ -46,13 +46,7 @@ impl Session {
         let error = match (fault, error) {
             (Some(fault), _) => return self.explain_fault(fault, statement),
             (None, inet_core::Error::Cancelled) => interrupted(),
-            (None, inet_core::Error::OutOfMemory) => limit(format!(
-                "out of memory: the limit is {} bytes",
-                self.options.max_memory
-            ))
-            .note(
-                "raise it with `--max-memory`, or look for a rule that grows the net without end",
-            ),
+            (None, inet_core::Error::OutOfMemory) => self.out_of_memory(),
             (None, inet_core::Error::BudgetSpent) => {
                 let count = self.options.max_interactions.unwrap_or_default();
                 limit(format!("stopped at the limit of {count} interactions"))
@@ -61,6 +55,24 @@ impl Session {
             (None, error) => Diagnostic::new(DiagnosticKind::Runtime, error.to_string()),
         };
         error.label(statement, "while reducing this")
+    }
+
+    pub(super) fn out_of_memory(&self) -> Diagnostic {
+        let (message, remedy) = match self.net.was_refused() {
+            true => {
+                let size = self.net.stats().peak_memory.div_ceil(1_000_000);
+                (
+                    format!("out of memory: the system refused more when the net had {size} MB"),
+                    "give the process more",
+                )
+            }
+            false => (
+                format!("out of memory: the limit is {} bytes", self.options.max_memory),
+                "raise it with `--max-memory`",
+            ),
+        };
+        Diagnostic::new(DiagnosticKind::Limit, message)
+            .note(format!("{remedy}, or look for a rule that grows the net without end"))
     }
 
     fn explain_fault(&self, fault: Fault, statement: Span) -> Diagnostic {
@@ -111,7 +123,14 @@ impl Session {
         let mut buffer = [0; 80];
         let mut rest = &mut buffer[..];
         let (engine, globals, state) = (&*self.engine, &self.globals, &mut PrintState::default());
-        let mut printer = Printer { engine, globals, state, full_lists: false, keeps_names: false };
+        let mut printer = Printer {
+            engine,
+            globals,
+            state,
+            options: &self.options,
+            full_lists: false,
+            keeps_names: false,
+        };
         let printed = if term.is_name() {
             printer.far_end(term, &mut rest)
         } else {

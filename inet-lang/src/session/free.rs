@@ -10,12 +10,18 @@ use crate::syntax::Ident;
 use crate::word::Word;
 
 impl Session {
+    /// Another living name whose term holds `name`.
+    fn holder(&mut self, name: Word) -> Option<Ident> {
+        let holders = self.holders.get_or_insert_with(|| self.globals.holders(&self.engine));
+        holders.get(&name)?.iter().copied().find(|&holder| self.globals.get(holder).is_some())
+    }
+
     /// Frees a name and its term, or warns that another name's term still holds it.
     pub(super) fn free(&mut self, ident: Ident, span: Span) -> Option<Diagnostic> {
         let Global { word, is_spent } = self.globals.get(ident)?;
         // Only a name with an end in some port can be held.
         if (is_spent || word.far().is_none())
-            && let Some(holder) = self.globals.referrer(&self.engine, word)
+            && let Some(holder) = self.holder(word)
         {
             let idents = &self.engine.program.idents;
             let message = format!(

@@ -71,11 +71,32 @@ impl Globals {
         all
     }
 
-    /// Another name whose term holds `name`.
-    pub fn referrer(&self, engine: &Engine, name: Word) -> Option<Ident> {
-        let holds = |other: Word| other != name && beneath(engine, other).any(|word| word == name);
-        self.by_word.iter().filter(|&(&other, _)| holds(other)).map(|(_, &ident)| ident).min()
+    /// For each global name, the others whose terms hold it, oldest first.
+    pub fn holders(&self, engine: &Engine) -> HashMap<Word, Vec<Ident>> {
+        let mut holders = HashMap::<_, Vec<_>>::new();
+        for (ident, Global { word, .. }) in self.all() {
+            for held in
+                beneath(engine, word).filter(|&held| held.is(Symbol::GLOBAL) && held != word)
+            {
+                holders.entry(held).or_default().push(ident);
+            }
+        }
+        holders
     }
+}
+
+/// What a word leads to.
+pub(super) fn parts(engine: &Engine, word: Word) -> impl DoubleEndedIterator<Item = Word> {
+    let ports = if word.is_name() {
+        0..0
+    } else {
+        usize::from(word.is(Symbol::CLOSURE))..engine.arity(word)
+    };
+    word.is_name()
+        .then(|| word.far())
+        .flatten()
+        .into_iter()
+        .chain(ports.map(move |index| word.port(index)))
 }
 
 /// Every word below `root`, not counting `root` itself.
@@ -83,14 +104,7 @@ impl Globals {
 /// Terms are trees, except that the table's word for a spent name is a third reference to its
 /// cell, and that a merger's inputs share a node. So a cycle leads back to `root` or to a merger.
 pub(super) fn beneath(engine: &Engine, root: Word) -> impl Iterator<Item = Word> {
-    let expand = |waiting: &mut Vec<Word>, word: Word| {
-        if word.is_name() {
-            waiting.extend(word.far());
-        } else {
-            let ports = usize::from(word.is(Symbol::CLOSURE))..engine.arity(word);
-            waiting.extend(ports.rev().map(|index| word.port(index)));
-        }
-    };
+    let expand = |waiting: &mut Vec<Word>, word: Word| waiting.extend(parts(engine, word).rev());
     let (mut waiting, mut mergers) = (Vec::new(), HashSet::new());
     expand(&mut waiting, root);
     std::iter::from_fn(move || {

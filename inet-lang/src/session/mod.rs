@@ -2,17 +2,19 @@
 
 mod build;
 mod commands;
+mod connect;
 mod explain;
 mod free;
 mod globals;
+mod json;
 mod print;
 mod recover;
 mod reduce;
 #[cfg(feature = "draw")]
 mod step;
 
+use std::collections::HashMap;
 use std::ops::ControlFlow;
-use std::sync::atomic::Ordering::Relaxed;
 
 use inet_core::raw::OwnedNet;
 use inet_core::{Executor, Stats};
@@ -24,6 +26,7 @@ use crate::error::Error;
 use crate::options::Options;
 use crate::program::{NetStatement, Reader, Step};
 use crate::source::{Source, Span};
+use crate::syntax::Ident;
 use crate::syntax::tree::Command;
 use crate::word::Word;
 use globals::Globals;
@@ -70,6 +73,10 @@ pub struct Session {
     print_state: PrintState,
     /// In weak reduction, the pairs that no name needed.
     postponed: Vec<[Word; 2]>,
+    /// How many more there are that no name can ever need, since they have no wire to anything else.
+    abandoned: usize,
+    /// For each living name, the others whose terms held it when `free` first asked since the last net.
+    holders: Option<HashMap<Word, Vec<Ident>>>,
     /// Whether a failed statement has left the net unfit for another.
     is_damaged: bool,
     /// The totals of the nets that this one has replaced.
@@ -90,6 +97,8 @@ impl Session {
             serial: 0,
             print_state: PrintState::default(),
             postponed: Vec::new(),
+            abandoned: 0,
+            holders: None,
             is_damaged: false,
             earlier: Stats::default(),
             last_interaction: None,
@@ -111,8 +120,10 @@ impl Session {
             let snapshot = self.snapshot();
             self.restore(snapshot);
         }
-        self.last_interaction =
-            self.options.max_interactions.map(|n| n.saturating_add(self.stats().interactions));
+        if !source.continues() {
+            self.last_interaction =
+                self.options.max_interactions.map(|n| n.saturating_add(self.stats().interactions));
+        }
         let ending = self.run_statements(source, executor, console);
         let flushed = console.flush();
         ending.and_then(|ending| Ok(flushed.map(|()| ending)?))
@@ -174,14 +185,19 @@ impl Session {
             for diagnostic in diagnostics.drain(..) {
                 report(diagnostic, console)?;
             }
-            // ORDERING: the flag carries no data.
-            if self.options.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+            if self.options.is_cancelled() {
                 return Err(explain::interrupted().into());
             }
             match step {
                 Step::Nothing => {}
                 Step::Command(Command::Exit, _) => return Ok(ControlFlow::Break(Ending::Exit)),
-                Step::Command(command, span) => self.command(command, span, console)?,
+                Step::Command(command, span) => match self.command(command, span, console) {
+                    Err(Error::Output(_)) if self.options.is_cancelled() => {
+                        writeln!(console)?;
+                        return Err(explain::interrupted().into());
+                    }
+                    outcome => outcome?,
+                },
                 Step::Net(statement) => return Ok(ControlFlow::Continue(statement)),
             }
         }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use super::globals::Globals;
 use crate::engine::Engine;
+use crate::options::Options;
 use crate::program::{Shape, Symbol};
 use crate::word::Word;
 
@@ -32,6 +33,7 @@ pub(super) struct Printer<'a> {
     pub engine: &'a Engine,
     pub globals: &'a Globals,
     pub state: &'a mut PrintState,
+    pub options: &'a Options,
     pub full_lists: bool,
     /// Whether a connected global name inside a term is shown as the name, not as its term.
     pub keeps_names: bool,
@@ -70,6 +72,7 @@ impl Printer<'_> {
     pub fn term(&mut self, term: Word, root: Option<Word>, out: &mut impl Write) -> io::Result<()> {
         let (mut jobs, mut mergers) = (vec![Job::Term(term)], HashSet::new());
         while let Some(job) = jobs.pop() {
+            self.check_cancel()?;
             match job {
                 Job::Term(term) => match self.follow(term, root, self.keeps_names) {
                     name if name.is_name() => self.name(name, root, out)?,
@@ -102,7 +105,11 @@ impl Printer<'_> {
         Ok(())
     }
 
-    fn follow(&self, mut term: Word, root: Option<Word>, keeps_names: bool) -> Word {
+    pub fn check_cancel(&self) -> io::Result<()> {
+        if self.options.is_cancelled() { Err(io::Error::other("interrupted")) } else { Ok(()) }
+    }
+
+    pub fn follow(&self, mut term: Word, root: Option<Word>, keeps_names: bool) -> Word {
         while term.is_name()
             && Some(term) != root
             && !(keeps_names && self.globals.ident(term).is_some())

@@ -9,9 +9,10 @@ use inet_core::Stop;
 use inet_core::raw::OwnedNet;
 
 use super::Session;
-use super::globals::{Global, Globals};
+use super::globals::{Global, Globals, beneath};
 use crate::engine::{Machine, Reports};
 use crate::program::Symbol;
+use crate::syntax::Ident;
 use crate::word::Word;
 
 /// A net that holds only what the living names and postponed pairs reach.
@@ -22,32 +23,84 @@ pub(super) struct Snapshot {
     postponed: Vec<[Word; 2]>,
 }
 
+impl Snapshot {
+    fn empty() -> Self {
+        Self { net: OwnedNet::empty(), globals: Globals::default(), postponed: Vec::new() }
+    }
+}
+
+#[derive(Debug)]
+pub(super) enum Backup {
+    Whole(Snapshot),
+    Part(Snapshot),
+}
+
 impl Session {
     /// `None` if the allocator refuses.
     pub(super) fn snapshot(&mut self) -> Option<Snapshot> {
         self.sweep();
         self.postponed.append(&mut self.engine.reports().pairs);
-        let mut net = OwnedNet::empty();
-        let moved = net.with(|net| {
+        let mut snapshot = Snapshot::empty();
+        self.copy_into(&mut snapshot, &self.globals, &self.postponed).map(|()| snapshot)
+    }
+
+    fn copy_into(&self, snapshot: &mut Snapshot, old: &Globals, pairs: &[[Word; 2]]) -> Option<()> {
+        let moved = snapshot.net.with(|net| {
             net.set_max_memory(usize::MAX);
-            let machine = Machine::new(net, &self.engine);
-            Mover { machine, old: &self.globals, moved: HashMap::new() }.all(&self.postponed)
+            Mover { machine: Machine::new(net, &self.engine), old, moved: HashMap::new() }
+                .all(pairs, &mut snapshot.globals)
         });
-        moved.ok().map(|(globals, postponed)| Snapshot { net, globals, postponed })
+        moved.ok().map(|pairs| snapshot.postponed.extend(pairs))
+    }
+
+    /// What it takes to undo a statement that connects these names. If their terms are finished,
+    /// nothing else can change, and only they are copied.
+    pub(super) fn backup(&mut self, names: impl Iterator<Item = Ident>) -> Option<Backup> {
+        let mut touched = Globals::default();
+        names
+            .filter_map(|ident| Some((ident, self.globals.get(ident)?)))
+            .for_each(|(ident, global)| touched.insert(ident, global));
+        let is_open = |word: Word| {
+            word.is(Symbol::GLOBAL)
+                || word.is(Symbol::MERGING)
+                || (word.is_name() && word.far().is_none())
+        };
+        let is_finished = |(_, Global { word, is_spent }): (Ident, Global)| {
+            !is_spent && word.far().is_some() && !beneath(&self.engine, word).any(is_open)
+        };
+        if !self.postponed.is_empty() || !touched.all().into_iter().all(is_finished) {
+            return self.snapshot().map(Backup::Whole);
+        }
+        let mut part = Snapshot::empty();
+        self.copy_into(&mut part, &touched, &[]).map(|()| Backup::Part(part))
+    }
+
+    /// `introduced` are the names that the failed statement has made.
+    pub(super) fn undo(&mut self, backup: Backup, introduced: &[Ident]) {
+        let whole = match backup {
+            Backup::Whole(snapshot) => Some(snapshot),
+            Backup::Part(part) => {
+                let touched = part.globals.all().into_iter().map(|(ident, _)| ident);
+                touched
+                    .chain(introduced.iter().copied())
+                    .for_each(|ident| self.globals.remove(ident));
+                self.postponed.clear();
+                self.engine.reports().pairs.clear();
+                let mut rest = self.snapshot();
+                rest.as_mut().and_then(|rest| self.copy_into(rest, &part.globals, &[])).and(rest)
+            }
+        };
+        self.restore(whole);
     }
 
     /// Replaces the net. Without a snapshot, only the rules and constants are kept.
     pub(super) fn restore(&mut self, snapshot: Option<Snapshot>) {
         self.earlier = self.stats();
-        Snapshot { net: self.net, globals: self.globals, postponed: self.postponed } = snapshot
-            .unwrap_or_else(|| Snapshot {
-                net: OwnedNet::empty(),
-                globals: Globals::default(),
-                postponed: Vec::new(),
-            });
+        Snapshot { net: self.net, globals: self.globals, postponed: self.postponed } =
+            snapshot.unwrap_or_else(Snapshot::empty);
         *self.engine.reports() = Reports::default();
         self.print_state.forget_labels();
-        self.is_damaged = false;
+        (self.is_damaged, self.abandoned, self.holders) = (false, 0, None);
     }
 }
 
@@ -59,7 +112,7 @@ struct Mover<'a, 'n> {
 }
 
 impl Mover<'_, '_> {
-    fn all(&mut self, pairs: &[[Word; 2]]) -> Result<(Globals, Vec<[Word; 2]>), Stop> {
+    fn all(&mut self, pairs: &[[Word; 2]], globals: &mut Globals) -> Result<Vec<[Word; 2]>, Stop> {
         let all = self.old.all();
         for &(_, Global { word, .. }) in &all {
             let ends = u8::from(word.far().is_some());
@@ -73,13 +126,12 @@ impl Mover<'_, '_> {
         }
         let pairs = pairs.iter().map(|&[a, b]| Ok([self.term(a)?, self.term(b)?]));
         let pairs = pairs.collect::<Result<_, Stop>>()?;
-        let mut globals = Globals::default();
         for (ident, old) in all {
             // An end that was lost with the old net is free again.
             let (word, ends) = self.moved[&old.word];
             globals.insert(ident, Global { word, is_spent: ends > 1 });
         }
-        Ok((globals, pairs))
+        Ok(pairs)
     }
 
     fn term(&mut self, root: Word) -> Result<Word, Stop> {

@@ -1,13 +1,15 @@
 //! Runs the statement that describes a net: builds it, then reduces it fully or weakly.
 
+use std::collections::{HashSet, VecDeque};
+
 use inet_core::{Executor, Limits};
 
 use super::Session;
-use super::globals::beneath;
+use super::globals::parts;
 use crate::console::{Console, Event};
 use crate::diagnostic::Diagnostic;
 use crate::engine::Machine;
-use crate::program::{NetStatement, Wire};
+use crate::program::{NetStatement, Symbol, Wire};
 use crate::word::Word;
 
 type Reduced = Result<(), inet_core::Error>;
@@ -22,11 +24,13 @@ impl Session {
         self.check_names(&statement)?;
         let is_old = |wire: &Wire| self.globals.get(wire.name.ident).is_some();
         let (span, mut before) = (statement.span.clone(), None);
-        let is_separate = !statement.wires.iter().any(is_old) && self.postponed.is_empty();
+        let touches = statement.wires.iter().any(is_old);
+        let is_separate = !touches && self.postponed.is_empty();
         if !is_separate {
             self.print_state.forget_labels();
             if self.options.undo_failures && span.source().path().is_none() {
-                before = self.snapshot();
+                let ends = statement.wires.iter().filter(|wire| wire.second_end.is_none());
+                before = self.backup(ends.map(|wire| wire.name.ident));
             }
         }
         self.next_progress =
@@ -34,13 +38,13 @@ impl Session {
         let mut introduced = Vec::new();
         let outcome = self.build_net(statement, &mut introduced).and_then(|()| {
             let reduced = match self.options.weak {
-                true => self.reduce_weakly(executor, console),
+                true => self.reduce_weakly(touches, executor, console),
                 false => self.reduce(executor, console),
             };
             reduced.map_err(|error| self.explain(error, span))
         });
-        if outcome.is_err() && before.is_some() {
-            self.restore(before);
+        if let Some(backup) = before.filter(|_| outcome.is_err()) {
+            self.undo(backup, &introduced);
         } else if outcome.is_err() {
             self.is_damaged = true;
             introduced.into_iter().for_each(|ident| self.globals.remove(ident));
@@ -83,9 +87,14 @@ impl Session {
     }
 
     /// Takes the newest pair each time, as Inpla does. One that reaches no living name waits for
-    /// the next statement.
-    fn reduce_weakly(&mut self, executor: &impl Executor, console: &mut impl Console) -> Reduced {
-        let mut candidates = std::mem::take(&mut self.postponed);
+    /// the next statement that `touches` a name that was living, since no other can get to it.
+    fn reduce_weakly(
+        &mut self,
+        touches: bool,
+        executor: &impl Executor,
+        console: &mut impl Console,
+    ) -> Reduced {
+        let mut candidates = if touches { std::mem::take(&mut self.postponed) } else { Vec::new() };
         self.sweep();
 
         loop {
@@ -93,7 +102,9 @@ impl Session {
             self.check_room(candidates.len())?;
             let Some(pair) = candidates.pop() else { return Ok(()) };
             if !self.is_needed(pair) {
-                self.postponed.push(pair);
+                let is_closed =
+                    !self.within(pair).any(|word| word.is_name() && word.far().is_none());
+                if is_closed { self.abandoned += 1 } else { self.postponed.push(pair) }
             } else if let Err(error) = self.reduce_pair(pair, executor, console) {
                 self.postponed.append(&mut candidates);
                 return Err(error);
@@ -105,7 +116,7 @@ impl Session {
     /// without ports takes no room in the heap, but does take room while it waits.
     pub(super) fn check_room(&self, pairs: usize) -> Reduced {
         let most = self.options.max_memory / size_of::<[Word; 2]>();
-        if pairs + self.postponed.len() > most {
+        if pairs + self.postponed.len() + self.abandoned > most {
             Err(inet_core::Error::OutOfMemory)
         } else {
             Ok(())
@@ -126,8 +137,20 @@ impl Session {
 
     /// Whether a living name can be reached from `pair`.
     pub(super) fn is_needed(&self, pair: [Word; 2]) -> bool {
-        let mut words = pair.into_iter().flat_map(|agent| beneath(&self.engine, agent));
-        words.any(|word| self.globals.ident(word).is_some())
+        self.within(pair).any(|word| self.globals.ident(word).is_some())
+    }
+
+    /// Every word in a pair, nearest first, so that a large term at one port does not hide a name at
+    /// another. Only a merger's inputs share a node, and so only one of those can close a cycle.
+    fn within(&self, pair: [Word; 2]) -> impl Iterator<Item = Word> {
+        let (mut waiting, mut mergers) = (VecDeque::from(pair), HashSet::new());
+        std::iter::from_fn(move || {
+            let word = waiting.pop_front()?.unboxed();
+            if !word.is(Symbol::MERGING) || mergers.insert(word) {
+                waiting.extend(parts(&self.engine, word));
+            }
+            Some(word)
+        })
     }
 
     /// Releases the names whose ends have met.

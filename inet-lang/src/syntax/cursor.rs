@@ -105,6 +105,9 @@ impl<'a> Cursor<'a> {
                 let error = self.error(format!("unexpected character {name}"), self.extent);
                 advice.into_iter().fold(error, Diagnostic::note)
             }
+            Token::ThinArrow => {
+                self.error("unexpected `->`: a rule or a guard is followed by `=>`", self.extent)
+            }
             Token::UnclosedComment => self.error("this comment has no closing `*/`", self.extent),
             Token::UnclosedString => self.error("this string has no closing `\"`", self.extent),
             Token::End => self

@@ -17,6 +17,8 @@ pub(super) enum Token {
     Not,
     Cross,
     Arrow,
+    /// `->`, which is a slip for `=>`.
+    ThinArrow,
     Abbreviation,
     Tilde,
     Bar,
@@ -82,6 +84,10 @@ pub(crate) fn is_agent_name(text: &str) -> bool {
     token(text) == (Token::Agent, text.len())
 }
 
+pub(crate) fn is_identifier(text: &str) -> bool {
+    is_agent_name(text) || token(text) == (Token::Name, text.len())
+}
+
 /// The token that `text` starts with, and its length.
 fn token(text: &str) -> (Token, usize) {
     let run = |inside: fn(u8) -> bool| text.bytes().position(|b| !inside(b)).unwrap_or(text.len());
@@ -95,6 +101,7 @@ fn token(text: &str) -> (Token, usize) {
         }
         [b'>', b'<', ..] => (Token::Cross, 2),
         [b'=', b'>', ..] => (Token::Arrow, 2),
+        [b'-', b'>', ..] => (Token::ThinArrow, 2),
         [b'<', b'<', ..] => (Token::Abbreviation, 2),
         [b'&', b'&', ..] => (Token::Logic(Logic::And), 2),
         [b'|', b'|', ..] => (Token::Logic(Logic::Or), 2),

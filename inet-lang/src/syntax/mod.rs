@@ -9,5 +9,5 @@ mod term;
 pub(crate) mod tree;
 
 pub(crate) use ident::{Ident, Idents};
-pub(crate) use lexer::is_agent_name;
+pub(crate) use lexer::{is_agent_name, is_identifier};
 pub(crate) use statement::{Parser, is_incomplete};

@@ -73,6 +73,8 @@ fn ends_bindings(token: Token) -> bool {
 struct OpenTest {
     arm: usize,
     is_guard: bool,
+    /// Where it is, if it is one bare word.
+    word: Option<Extent>,
 }
 
 impl Cursor<'_> {
@@ -187,7 +189,12 @@ impl Cursor<'_> {
             if is_guard || self.token == Token::Keyword(Keyword::If) {
                 self.advance();
                 self.check_depth(open.len())?;
-                open.push(OpenTest { arm: arms.len(), is_guard });
+                let first = (self.token == Token::Name && self.peek() == Token::Arrow)
+                    .then_some(self.extent);
+                if is_guard && self.token == Token::Keyword(Keyword::Else) {
+                    return Err(self.last_guard(self.extent));
+                }
+                open.push(OpenTest { arm: arms.len(), is_guard, word: first });
                 arms.push(Arm::If { test: self.term()?, otherwise: 0 });
                 if is_guard {
                     self.expect(Token::Arrow, "`=>`")?;
@@ -207,6 +214,10 @@ impl Cursor<'_> {
             }
             if !test.is_guard {
                 self.expect(Token::Keyword(Keyword::Else), "`else`")?;
+            } else if let Some(word) = test.word.filter(|&word| {
+                self.token != Token::Bar && self.source.span(word).text() == "otherwise"
+            }) {
+                return Err(self.last_guard(word));
             } else if self.token != Token::Bar {
                 return Err(self
                     .unexpected("another guard")
@@ -217,6 +228,13 @@ impl Cursor<'_> {
                 self.expect(Token::Arrow, "`=>`")?;
             }
         }
+    }
+
+    fn last_guard(&self, word: Extent) -> Diagnostic {
+        self.error(
+            format!("write `_` for the last guard, not `{}`", self.source.span(word).text()),
+            word,
+        )
     }
 
     fn body(&mut self) -> Parsed<Body> {

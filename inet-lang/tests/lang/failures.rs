@@ -242,3 +242,52 @@ fn a_fault_is_found_behind_endless_loops_even_if_it_holds_their_result() {
         run_on(&Seq::new(), &program, &Options::new().max_interactions(12 << 23)).unwrap_err();
     assert_eq!(error.kind(), DiagnosticKind::Runtime, "{error}");
 }
+
+#[test]
+fn undoing_a_statement_copies_only_the_finished_terms_that_it_touches() {
+    let (mut session, mut output) =
+        (inet_lang::Session::new(Options::new().undo_failures(true)), Vec::new());
+    let mut run = |text: &str| {
+        session
+            .run(inet_lang::Source::new("typed", text), &inet_exec_seq::Seq::new(), &mut output)
+            .is_ok()
+    };
+    assert!(run(
+        "kept ~ [1, Box(open)];  a ~ (5, [6]);  f(r) >< (int n, xs) => r ~ (1 / (n - 5), xs);"
+    ));
+    assert!(!run("b << f(a);"));
+    assert!(run("open ~ 2;  a b kept;"));
+    assert_eq!(output, b"(5,[6]) <NON-DEFINED> [1,Box(2)]\n");
+}
+
+#[test]
+fn an_interrupt_stops_the_printing_of_a_term() {
+    use std::sync::{Arc, atomic::AtomicBool, atomic::Ordering::SeqCst};
+    struct Impatient(Arc<AtomicBool>, usize);
+
+    impl std::io::Write for Impatient {
+        fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+            self.1 += bytes.len();
+            self.0.store(self.1 > 100, SeqCst);
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+
+    impl inet_lang::Console for Impatient {}
+
+    let mut console = Impatient(Arc::default(), 0);
+    let source = inet_lang::Source::new(
+        "a.in",
+        "nat(r) >< (int n) | n == 0 => r ~ Z | _ => r ~ S(t), nat(t) ~ n - 1;  nat(a) ~ 9999;  a;",
+    );
+    let outcome = inet_lang::Session::new(Options::new().cancel(console.0.clone())).run(
+        source,
+        &inet_exec_seq::Seq::new(),
+        &mut console,
+    );
+    assert!(outcome.unwrap_err().to_string().contains("interrupted") && console.1 < 120);
+}

@@ -1,0 +1,71 @@
+//! JSON, in the form that `--json` writes, at any depth.
+
+use inet_lang::Data;
+use struson::reader::{
+    JsonReader, JsonReaderPosition, JsonStreamReader, ReaderError, ReaderSettings, ValueType,
+};
+
+use super::{Flaw, integer};
+
+const AGENT: &str = "expected an agent: an object with one key, such as {\"Pair\": [1, 2]}";
+
+fn place(position: &JsonReaderPosition) -> (u64, u64) {
+    position.line_pos.map_or((1, 1), |at| (at.line + 1, at.column + 1))
+}
+
+pub(super) fn read(text: &str, data: &mut Data) -> Result<(), Flaw> {
+    let settings = ReaderSettings {
+        max_nesting_depth: None,
+        track_path: false,
+        restrict_number_values: false,
+        ..ReaderSettings::default()
+    };
+    let mut reader = JsonStreamReader::new_custom(text.as_bytes(), settings);
+    let flaw = |error: ReaderError| match error {
+        ReaderError::SyntaxError(error) => {
+            Flaw::new(place(&error.location), format!("this is not JSON: {}", error.kind))
+        }
+        ReaderError::UnexpectedValueType { location, .. }
+        | ReaderError::UnexpectedStructure { location, .. } => Flaw::new(place(&location), AGENT),
+        other => Flaw::new((1, 1), other.to_string()),
+    };
+    // The arrays that are open: the name of each that is an agent's, and its members so far.
+    let mut open: Vec<(Option<String>, usize)> = Vec::new();
+    loop {
+        let goes_on = open.is_empty() || reader.has_next().map_err(flaw)?;
+        let kind = goes_on.then(|| reader.peek()).transpose().map_err(flaw)?;
+        let here = place(&reader.current_position(false));
+        match kind {
+            Some(ValueType::Number) => data
+                .int(integer(reader.next_number_as_str().map_err(flaw)?, here)?)
+                .map_err(Flaw::of(here))?,
+            Some(kind @ (ValueType::Array | ValueType::Object)) => {
+                let name = (kind == ValueType::Object)
+                    .then(|| reader.begin_object().and_then(|()| reader.next_name_owned()));
+                open.push((name.transpose().map_err(flaw)?, 0));
+                reader.begin_array().map_err(flaw)?;
+                continue;
+            }
+            Some(_) => {
+                return Err(Flaw::new(here, "this value is not an integer, a list or an agent"));
+            }
+            None => {
+                let (name, members) = open.pop().unwrap_or_default();
+                reader
+                    .end_array()
+                    .and_then(|()| name.as_ref().map_or(Ok(()), |_| reader.end_object()))
+                    .map_err(flaw)?;
+                let made = match name.as_deref() {
+                    None => data.list(members),
+                    Some("()") => data.tuple(members),
+                    Some(name) => data.agent(name, members),
+                };
+                made.map_err(Flaw::of(here))?;
+            }
+        }
+        match open.last_mut() {
+            Some((_, members)) => *members += 1,
+            None => return reader.consume_trailing_whitespace().map_err(flaw),
+        }
+    }
+}

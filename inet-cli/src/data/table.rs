@@ -1,0 +1,114 @@
+//! Rows of integers, with commas, semicolons, tabs or spaces between them.
+
+use inet_lang::Data;
+
+use super::{Flaw, integer};
+
+fn is_comment(line: &str) -> bool {
+    line.trim_start().starts_with(['#', '%'])
+}
+
+/// The first of these that the last row has outside quotes. A title may have any of them.
+fn separator(text: &str) -> Option<u8> {
+    let last = text
+        .lines()
+        .rfind(|line| line.contains(|c: char| c.is_ascii_digit()) && !is_comment(line))?;
+    let unquoted: String = last.split('"').step_by(2).collect();
+    [b';', b',', b'\t', b'|']
+        .into_iter()
+        .find(|&separator| unquoted.trim().contains(char::from(separator)))
+}
+
+/// Calls `visit` with the line and the cells of each row, without the empty cells at its end.
+fn rows(text: &str, mut visit: impl FnMut(u64, &[&str]) -> Result<(), Flaw>) -> Result<(), Flaw> {
+    fn clean(cell: &str) -> &str {
+        cell.trim().trim_matches('"').trim()
+    }
+    let mut row = |line: u64, cells: &[&str]| {
+        let used = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        if used == 0 || is_comment(cells[0]) { Ok(()) } else { visit(line, &cells[..used]) }
+    };
+    let Some(separator) = separator(text) else {
+        return (1..).zip(text.lines()).try_for_each(|(number, line)| {
+            row(number, &line.split_whitespace().map(clean).collect::<Vec<_>>())
+        });
+    };
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes());
+    let mut record = csv::StringRecord::new();
+    loop {
+        // The reader's place is before any blank lines.
+        let (line, rest) =
+            (reader.position().line(), &text.as_bytes()[reader.position().byte() as usize..]);
+        let line = line + rest.iter().take_while(|&&byte| byte == b'\n').count() as u64;
+        if !reader
+            .read_record(&mut record)
+            .map_err(|error| Flaw::new((line, 1), error.to_string()))?
+        {
+            return Ok(());
+        }
+        row(line, &record.iter().map(clean).collect::<Vec<_>>())?;
+    }
+}
+
+fn looks_numeric(cell: &str) -> bool {
+    cell.trim_start_matches(['-', '+', '\u{2212}', '.', '(', '\''])
+        .starts_with(|c: char| c.is_ascii_digit())
+}
+
+pub(super) fn read(text: &str, data: &mut Data) -> Result<(), Flaw> {
+    // The empty columns on the left, and all the columns, of the first row of numbers.
+    let (mut shape, mut count) = (None, 0);
+    // A heading with a number in it, which is a faulty row instead if the rows are as wide.
+    let mut doubtful: Option<(usize, Flaw)> = None;
+    rows(text, |line, cells| {
+        let indent = cells.iter().take_while(|cell| cell.is_empty()).count();
+        if shape.is_none() && !looks_numeric(cells[indent]) {
+            let flaw = integer(cells[indent], (line, indent as u64 + 1)).err();
+            doubtful = flaw
+                .filter(|_| cells.iter().any(|cell| looks_numeric(cell)))
+                .map(|flaw| (cells.len(), flaw));
+            return Ok(());
+        }
+        let (indent, width) = *shape.get_or_insert((indent, cells.len()));
+        if let Some((_, flaw)) = doubtful.take().filter(|(columns, _)| *columns == width) {
+            return Err(flaw);
+        } else if cells.len() != width || cells[..indent].iter().any(|cell| !cell.is_empty()) {
+            let message = format!(
+                "this row has {} columns, but the first has {}",
+                cells.iter().filter(|cell| !cell.is_empty()).count(),
+                width - indent
+            );
+            return Err(Flaw::new((line, cells.len().min(width) as u64 + 1), message));
+        }
+        for (column, cell) in (1..).zip(cells).skip(indent) {
+            if cell.len() > 4
+                && cell.ends_with(".000")
+                && cell.trim_start_matches('-').len() <= 7
+                && !cell.starts_with('0')
+            {
+                return Err(Flaw::new(
+                    (line, column),
+                    format!("`{cell}` may be thousands or a fraction: write it with no point"),
+                ));
+            }
+            data.int(integer(cell, (line, column))?).map_err(Flaw::of((line, column)))?;
+        }
+        count += 1;
+        data.tuple(width - indent).map_err(Flaw::of((line, 1)))
+    })?;
+    // One row of words is the header of an empty table. More are rows that hold no integers.
+    if count == 0 {
+        let mut seen = 0;
+        rows(text, |line, cells| {
+            seen += 1;
+            let faulty =
+                (1..).zip(cells).find_map(|(column, cell)| integer(cell, (line, column)).err());
+            faulty.filter(|_| seen > 1 || doubtful.is_some()).map_or(Ok(()), Err)
+        })?;
+    }
+    data.list(count).map_err(Flaw::of((1, 1)))
+}
