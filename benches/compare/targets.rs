@@ -90,7 +90,7 @@ pub fn report(results: &Results) -> String {
     use Experiment::{Cutoff, Latency, Library, Programs, Trees};
     let (mut sheet, all) = (Sheet { results, lines: Vec::new() }, cores());
     for who in [(Seq, 1), (Threads, all), (Rayon, all)] {
-        sheet.against_inpla(who, 5.0, 3.0, 2.0);
+        sheet.against_inpla(who, 10.0, 4.0, 2.0);
     }
     for who in [(Inet, 1), (Inet, all)] {
         sheet.against_inpla(who, 7.0, 4.0, 30.0);

@@ -70,8 +70,8 @@ impl fmt::Display for Error {
             }
             Self::Executor(failure) => return write!(f, "the executor failed: {failure}"),
             Self::Unresolved => {
-                "no value has reached the port: `Net::diagnose` tells whether pairs are left to reduce, a \
-                 port was dropped, or agents wait for each other in a circle"
+                "no value has reached the port: reduce the net first, and look for a dropped port \
+                 or for agents that wait on each other in a circle, which `Net::diagnose` names"
             }
             Self::Broken => "the net was damaged by an earlier error or panic: build a new one",
         })

@@ -70,6 +70,9 @@ pub type Neg<'n, T> = Port<'n, T, Negative>;
 /// Makes `'n` invariant, so that no two nets ever share one.
 pub(crate) type Brand<'n> = PhantomData<fn(&'n ()) -> &'n ()>;
 
+/// Makes `T` invariant, and owns none.
+pub(crate) type Invariant<T> = fn(T) -> T;
+
 #[allow(unsafe_code)]
 // SAFETY: a port does nothing without a `Context`, and all that it leads to is `Send`: it can only
 // be made for a `Value`, and only `Consumer`s wait on it.

@@ -3,7 +3,7 @@
 
 use crate::codegen::wait;
 use crate::inspection::{Description, Out};
-use crate::port::Brand;
+use crate::port::{Brand, Invariant};
 use crate::wire::cell::peek;
 use crate::{Consumer, Context, Duplicate, List, Neg, Pos, Stop, Value};
 use core::{fmt, marker::PhantomData, ptr::NonNull};
@@ -39,7 +39,7 @@ use core::{fmt, marker::PhantomData, ptr::NonNull};
 pub struct Shared<'n, T> {
     /// A cell for `T` whose positive port can never be connected.
     cell: NonNull<()>,
-    marker: PhantomData<(Brand<'n>, fn(T) -> T)>,
+    marker: PhantomData<(Brand<'n>, Invariant<T>)>,
 }
 
 // SAFETY: it leads to its value only through `view`, which asks for `T: Sync`.

@@ -76,7 +76,7 @@ inets::inet! {
 
     net squares(ret: out u64, list: in List<u64>) { Squares(Sum(ret)) ~ list }
 
-    net late_zero(ret: out u64) { Div(ret, zero) ~ 1, Fib(one) ~ 20, zero ~ one * 0 }
+    net late_zero(ret: out u64) { Div(ret, zero) ~ 1, Fib(late) ~ 20, zero ~ late - 6765 }
 }
 
 #[test]

@@ -2,7 +2,8 @@
 
 use inet_lang::Data;
 use struson::reader::{
-    JsonReader, JsonReaderPosition, JsonStreamReader, ReaderError, ReaderSettings, ValueType,
+    JsonReader, JsonReaderPosition, JsonStreamReader, ReaderError, ReaderSettings, SyntaxErrorKind,
+    ValueType,
 };
 
 use super::{Flaw, integer};
@@ -23,7 +24,16 @@ pub(super) fn read(text: &str, data: &mut Data) -> Result<(), Flaw> {
     let mut reader = JsonStreamReader::new_custom(text.as_bytes(), settings);
     let flaw = |error: ReaderError| match error {
         ReaderError::SyntaxError(error) => {
-            Flaw::new(place(&error.location), format!("this is not JSON: {}", error.kind))
+            let cause = match error.kind {
+                SyntaxErrorKind::CommentsNotEnabled => "it may have no comments",
+                SyntaxErrorKind::TrailingCommaNotEnabled => "no comma follows the last member",
+                SyntaxErrorKind::MissingComma => "a comma is missing",
+                SyntaxErrorKind::IncompleteDocument => "it ends too soon",
+                SyntaxErrorKind::TrailingData => "more follows the first value",
+                SyntaxErrorKind::MalformedNumber => "the number is malformed",
+                _ => "this character is unexpected",
+            };
+            Flaw::new(place(&error.location), format!("this is not JSON: {cause}"))
         }
         ReaderError::UnexpectedValueType { location, .. }
         | ReaderError::UnexpectedStructure { location, .. } => Flaw::new(place(&location), AGENT),

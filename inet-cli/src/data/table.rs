@@ -5,7 +5,15 @@ use inet_lang::Data;
 use super::{Flaw, integer};
 
 fn is_comment(line: &str) -> bool {
-    line.trim_start().starts_with(['#', '%'])
+    line.trim_start().starts_with(['#', '%']) && !is_failed_formula(line)
+}
+
+/// Whether `text` starts as `#DIV/0!` or `#N/A` does, which a spreadsheet saves in place of a number.
+fn is_failed_formula(text: &str) -> bool {
+    text.trim_start().strip_prefix('#').is_some_and(|name| {
+        let rest = name.trim_start_matches(|c: char| c.is_ascii_uppercase() || "/0".contains(c));
+        name.starts_with("N/A") || rest.len() < name.len() && rest.starts_with(['!', '?'])
+    })
 }
 
 /// The first of these that the last row has outside quotes. A title may have any of them.
@@ -55,12 +63,14 @@ fn rows(text: &str, mut visit: impl FnMut(u64, &[&str]) -> Result<(), Flaw>) -> 
 }
 
 fn looks_numeric(cell: &str) -> bool {
-    cell.trim_start_matches(['-', '+', '\u{2212}', '.', '(', '\''])
-        .starts_with(|c: char| c.is_ascii_digit())
+    is_failed_formula(cell)
+        || cell
+            .trim_start_matches(['-', '+', '\u{2212}', '.', '(', '\''])
+            .starts_with(|c: char| c.is_ascii_digit())
 }
 
 pub(super) fn read(text: &str, data: &mut Data) -> Result<(), Flaw> {
-    // The empty columns on the left, and all the columns, of the first row of numbers.
+    // The line, the empty columns on the left, and all the columns, of the first row of numbers.
     let (mut shape, mut count) = (None, 0);
     // A heading with a number in it, which is a faulty row instead if the rows are as wide.
     let mut doubtful: Option<(usize, Flaw)> = None;
@@ -73,10 +83,12 @@ pub(super) fn read(text: &str, data: &mut Data) -> Result<(), Flaw> {
                 .map(|flaw| (cells.len(), flaw));
             return Ok(());
         }
-        let (indent, width) = *shape.get_or_insert((indent, cells.len()));
+        let (first, indent, width) = *shape.get_or_insert((line, indent, cells.len()));
         if let Some((_, flaw)) = doubtful.take().filter(|(columns, _)| *columns == width) {
             return Err(flaw);
-        } else if cells.len() != width || cells[..indent].iter().any(|cell| !cell.is_empty()) {
+        } else if let Some(at) = cells.iter().take(indent).position(|cell| !cell.is_empty()) {
+            return Err(Flaw::new((first, at as u64 + 1), "a value is missing"));
+        } else if cells.len() != width {
             let message = format!(
                 "this row has {} columns, but the first has {}",
                 cells.iter().filter(|cell| !cell.is_empty()).count(),

@@ -4,7 +4,7 @@ use super::{slice::Bounds, worker::Worker};
 use crate::Error;
 use crate::arena::Arena;
 use crate::cells::{Cells, Supplied};
-use crate::port::Brand;
+use crate::port::{Brand, Invariant};
 use crate::wire::task::Ready;
 use core::{fmt, marker::PhantomData};
 
@@ -113,7 +113,7 @@ pub trait Spawn<'r> {
 pub struct Run<'r, C: Cells> {
     pub(super) arena: &'r Arena,
     pub(super) bounds: Bounds<'r>,
-    marker: PhantomData<(Brand<'r>, fn(C) -> C)>,
+    marker: PhantomData<(Brand<'r>, Invariant<C>)>,
 }
 
 #[allow(unsafe_code)]

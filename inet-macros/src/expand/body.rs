@@ -13,6 +13,9 @@ use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::{Ident, Lifetime, spanned::Spanned};
 
+/// Finds the way to an agent that needs no call.
+pub type Jumps<'a> = &'a dyn Fn(&Agent) -> Option<Jump>;
+
 /// How an agent is called.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Form {
@@ -83,7 +86,7 @@ pub struct Writer<'a> {
     names: &'a [Name],
     steps: &'a Steps<'a>,
     /// How to reach an agent without a call. It is absent in code that seldom runs, which is kept short.
-    jumps: Option<&'a dyn Fn(&Agent) -> Option<Jump>>,
+    jumps: Option<Jumps<'a>>,
     /// Whether each name has its variables yet.
     made: Vec<bool>,
     code: TokenStream,
@@ -100,7 +103,7 @@ impl<'a> Writer<'a> {
         item: usize,
         plan: &'a Plan<'a>,
         goal: &Goal,
-        jumps: Option<&'a dyn Fn(&Agent) -> Option<Jump>>,
+        jumps: Option<Jumps<'a>>,
     ) -> TokenStream {
         let Plan { names, first } = plan;
         let made = names.iter().map(|name| name.origin != Origin::Local).collect();
