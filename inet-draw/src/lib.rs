@@ -8,6 +8,7 @@
 mod diagram;
 #[doc(hidden)]
 pub mod dot;
+mod layers;
 mod layout;
 mod page;
 mod ports;

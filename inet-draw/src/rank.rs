@@ -1,12 +1,10 @@
-//! Has `dagre` put a diagram's nodes in ranks and route its wires between them.
-
-use dagre::graph::{Graph, GraphOptions};
-use dagre::{EdgeLabel, LayoutOptions, NodeLabel};
+//! Puts a diagram's nodes in ranks, and routes its wires between them.
 
 use crate::diagram::{Activity, Diagram};
+use crate::layers::{self, Link};
 use crate::layout::{Layout, Point};
 
-/// Routing takes time in the square of the ranks that wires cross. A net whose wires would cross
+/// Routing takes time and room for each rank that a wire crosses. A net whose wires would cross
 /// more than this many each, beyond a first hundred, is a tangle: only a tree of them is routed.
 const RANKS_PER_WIRE: usize = 4;
 
@@ -33,35 +31,29 @@ pub(crate) fn arrange(layout: &mut Layout, diagram: &Diagram) {
     let edges: Vec<_> = edges.collect();
     let is_tangle = ranks_crossed(order.len(), &edges) > 100 + RANKS_PER_WIRE * edges.len();
 
-    let mut graph: Graph<NodeLabel, EdgeLabel> =
-        Graph::with_options(GraphOptions { multigraph: true, ..GraphOptions::default() });
-    // The keys sort as the nodes were walked.
-    let mut keys = vec![String::new(); order.len()];
-    for (index, &node) in order.iter().enumerate() {
-        let [width, height] = layout.shapes[node].radii.map(|radius| 2.0 * radius);
-        keys[node] = format!("n{index:05}");
-        graph.set_node(&keys[node], Some(NodeLabel { width, height, ..NodeLabel::default() }));
-    }
-    for &Edge { wire, from, to, .. } in edges.iter().filter(|edge| !is_tangle || tree[edge.wire]) {
-        let weight = if diagram.wires[wire].activity == Activity::None { 1 } else { 4 };
-        let label = EdgeLabel { weight, ..EdgeLabel::default() };
-        graph.set_edge(&keys[from], &keys[to], Some(label), Some(&wire.to_string()));
-    }
-    let options =
-        LayoutOptions { nodesep: 30.0, ranksep: 36.0, tie_keep_first: true, ..Default::default() };
-    dagre::layout(&mut graph, Some(options));
+    let mut places = vec![0; order.len()];
+    order.iter().enumerate().for_each(|(place, &node)| places[node] = place);
+    let radii: Vec<Point> = order.iter().map(|&node| layout.shapes[node].radii).collect();
+    let is_routed = |wire: usize| !is_tangle || tree[wire];
+    let links = edges.iter().filter(|edge| is_routed(edge.wire)).map(|edge| Link {
+        from: places[edge.from],
+        to: places[edge.to],
+        weight: if diagram.wires[edge.wire].activity == Activity::None { 1.0 } else { 4.0 },
+    });
+    let (centres, mut paths) = layers::draw(&radii, &links.collect::<Vec<_>>());
+    order.iter().zip(centres).for_each(|(&node, centre)| layout.shapes[node].centre = centre);
 
-    for (shape, key) in layout.shapes.iter_mut().zip(&keys) {
-        shape.centre = graph.node(key).and_then(|n| Some([n.x?, n.y?])).unwrap_or_default();
-    }
-    for Edge { wire, side, from, to } in edges {
-        let routed = graph.edge(&keys[from], &keys[to], Some(&wire.to_string()));
+    for Edge { wire, side, from, to } in edges.into_iter().rev() {
+        let passed = if is_routed(wire) { paths.pop() } else { None };
         let [a, b] = [from, to].map(|node| layout.shapes[node].centre);
-        let mut bends: Vec<Point> = match routed.map(|edge| &edge.points[..]) {
-            // The first and last are on the nodes' boxes.
-            Some([_, inner @ .., _]) => inner.iter().map(|point| [point.x, point.y]).collect(),
-            _ => vec![[a[0].midpoint(b[0]), a[1].midpoint(b[1])]],
-        };
+        let points: Vec<Point> =
+            [a].into_iter().chain(passed.into_iter().flatten()).chain([b]).collect();
+        // A wire bends halfway between each two ranks, and in each rank that it passes.
+        let steps = points.windows(2).map(|pair| (pair[0], pair[1]));
+        let mut bends: Vec<Point> = steps
+            .flat_map(|(a, b)| [a, [a[0].midpoint(b[0]), a[1].midpoint(b[1])]])
+            .skip(1)
+            .collect();
         if side == 1 {
             bends.reverse();
         }
@@ -90,7 +82,7 @@ fn walk(diagram: &Diagram) -> (Vec<usize>, Vec<bool>) {
     (order, tree)
 }
 
-/// The total length of the edges if every node lay as low as it can. The layout does no worse.
+/// The total length of the edges if every node lay as low as it can.
 fn ranks_crossed(nodes: usize, edges: &[Edge]) -> usize {
     let mut below = vec![Vec::new(); nodes];
     edges.iter().for_each(|edge| below[edge.from].push(edge.to));
