@@ -105,7 +105,8 @@ fn a_stream_needs_memory_independent_of_its_length() {
     for backend in Backend::all() {
         for seed in 0..size(4, 12) {
             let outcome = with_net(|net| {
-                net.set_max_memory(LIMIT);
+                // The sanitizer's quarantine keeps freed items, which count as memory.
+                net.set_max_memory(if cfg!(inet_sanitize) { 4 * LIMIT } else { LIMIT });
                 let (sum, expected) = pipeline(net, &mut Rng::with_seed(seed))?;
                 backend.reduce(net)?;
                 Ok(net.read(sum)? == expected)

@@ -49,7 +49,9 @@ fn an_endless_loop_does_not_starve_the_rest_of_the_net() {
         let outcome = with_net(|net| {
             net.link(0, Spin(|_| ()))?;
             let out = triangle(net, 10)?;
-            let stopped = backend.reduce_with(net, Limits::new().max_interactions(1_200_000));
+            // The sanitizer's quarantine keeps freed blocks, which lengthen a turn.
+            let budget = if cfg!(inet_sanitize) { 2_400_000 } else { 1_200_000 };
+            let stopped = backend.reduce_with(net, Limits::new().max_interactions(budget));
             assert!(matches!(stopped, Err(Error::BudgetSpent)));
             net.read(out)
         });
