@@ -4,13 +4,13 @@
 //! the agent would keep its own room in the rule's stack frame.
 
 use crate::arena::Arena;
-use crate::codegen::Supply;
+use crate::codegen::{self, Place, Supply};
 use crate::heap::{Cache, Class};
 use crate::port::Brand;
 use crate::schedule::slice::Slice;
 use crate::sealed::Private;
-use crate::wire::{cell::Spare, outbox::Outbox, stamp::Stamps, task::TaskList};
-use crate::{Consumer, Dup, Duplicate, Erase, Error, Failure, Neg, Pos, Producer, Stop, Value};
+use crate::wire::{outbox::Outbox, stamp::Stamps, task::TaskList};
+use crate::{Consumer, Duplicate, Erase, Error, Failure, Neg, Pos, Producer, Stop, Value};
 use core::{fmt, marker::PhantomData, panic::Location, ptr::NonNull};
 
 /// A worker's handle on the net `'n`. Rules get one, and a [`Net`](crate::Net) dereferences to
@@ -77,7 +77,8 @@ impl<'n> Context<'n> {
     /// Makes a name: a wire with two free ends. What goes into the [`Neg`] comes out of the [`Pos`].
     #[inline(always)]
     pub fn name<T: Value<'n>>(&mut self) -> Result<(Pos<'n, T>, Neg<'n, T>), Stop> {
-        self.empty_cell(&mut None::<Spare<T>>)
+        let cell = self.new_cell()?;
+        Ok(self.empty_cell(cell))
     }
 
     /// Connects a value or a positive port to a consumer or a negative port.
@@ -110,7 +111,7 @@ impl<'n> Context<'n> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pos<P: Producer<'n>>(&mut self, producer: P) -> Result<Pos<'n, P::Value>, Stop> {
         match producer.into_supply(Private) {
-            Supply::Now(value) => self.full_cell(value, &mut None::<Spare<P::Value>>),
+            Supply::Now(value) => Ok(self.new_cell()?.fill(value)),
             Supply::Later(port) => Ok(port),
         }
     }
@@ -130,15 +131,14 @@ impl<'n> Context<'n> {
         self.link(producer, Erase)
     }
 
-    /// Connects `producer` to [`Dup`], and gives the ports of the two copies.
+    /// Connects `producer` to [`Dup`](crate::Dup), and gives the ports of the two copies.
     #[inline]
     pub fn duplicate<T: Duplicate<'n>>(
         &mut self,
         producer: impl Producer<'n, Value = T>,
     ) -> Result<(Pos<'n, T>, Pos<'n, T>), Stop> {
-        let ((a, to_a), (b, to_b)) = (self.name()?, self.name()?);
-        self.link(producer, Dup(to_a, to_b))?;
-        Ok((a, b))
+        let place = Place { nests: true, forks: false };
+        codegen::duplicate(self, producer.into_supply(Private), place)
     }
 
     /// Stops the run with [`Error::Rule`].

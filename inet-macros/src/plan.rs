@@ -1,7 +1,7 @@
 //! Turns a set of connections into a sequence of steps.
 //!
-//! Any order gives the same result. This one lets the most run in place: values go out first, then
-//! each consumer runs after those that feed it, and a recursion comes last, where it can be a loop.
+//! Any order gives the same result. This one lets the most run in place: each consumer runs after those
+//! that feed it, and a recursion comes last, where it can be a loop.
 
 use inet_flow::Graph;
 
@@ -44,6 +44,8 @@ pub struct Call {
     pub forks: bool,
     /// Whether it can lead back to the agent whose rule this is.
     pub recurs: bool,
+    /// Whether it is the last call, and the rule's one recursion or its walk along a list.
+    pub loops: bool,
 }
 
 /// Calls `visit` on each name in `term`, with whether that end of it supplies a value.
@@ -73,6 +75,11 @@ impl Term {
 }
 
 impl Call {
+    /// Whether the consumer is a function too.
+    pub fn returns(&self, scope: &Scope) -> bool {
+        scope.items[self.consumer.symbol.item].returns()
+    }
+
     /// The names that the consumer sends to.
     pub fn outputs(&self, scope: &Scope) -> Vec<usize> {
         let ports = scope.slots(self.consumer.symbol).iter().zip(&self.consumer.args);
@@ -124,34 +131,50 @@ impl<'b> Steps<'b> {
         [self].into_iter().chain(later.flat_map(Self::all)).collect()
     }
 
-    pub fn recurs(&self) -> bool {
-        self.all().iter().any(|steps| steps.calls.iter().any(|call| call.recurs))
+    pub fn all_calls(&self) -> impl Iterator<Item = &Call> {
+        self.all().into_iter().flat_map(|steps| &steps.calls)
     }
 
-    /// The wait that the stage can end with. In a function, it has to lead to `result`.
-    pub fn last_wait(&self, result: Option<usize>) -> Option<&(&'b Wait, Self)> {
-        self.waits.last().filter(|(_, then)| {
-            self.waits_last && result.is_none_or(|result| then.free.contains(&(result, false)))
-        })
+    /// The most calls on one way through the rule.
+    pub fn most_calls(&self) -> usize {
+        let waited: usize = self.waits.iter().map(|(_, then)| then.most_calls()).sum();
+        self.calls.len() + waited + self.branches.iter().map(Self::most_calls).max().unwrap_or(0)
     }
 
-    /// The call that it can end with. In a function, that has to return `result`.
-    pub fn last_call(&self, scope: &Scope, result: Option<usize>) -> Option<&Call> {
-        self.calls.last().filter(|call| {
-            !self.waits_last
-                && result.is_none_or(|result| {
-                    scope.items[call.consumer.symbol.item].returns()
-                        && call.outputs(scope) == [result]
-                })
+    /// The wait that the stage ends with.
+    pub fn last_wait(&self) -> Option<&(&'b Wait, Self)> {
+        self.waits.last().filter(|_| self.waits_last)
+    }
+
+    /// Whether nothing in the stage is better left until `call` has returned.
+    fn can_end_with(&self, scope: &Scope, call: &Call) -> bool {
+        let is_passed_on = |&name: &usize| self.free.contains(&(name, false));
+        call.loops || !call.returns(scope) || call.outputs(scope).iter().any(is_passed_on)
+    }
+
+    /// The call that it ends with. In a function, that has to return all its `results`.
+    pub fn last_call(&self, scope: &Scope, results: Option<&[usize]>) -> Option<&Call> {
+        self.calls.last().filter(|call| match results {
+            _ if self.waits_last => false,
+            None => self.can_end_with(scope, call),
+            Some(results) => call.returns(scope) && call.outputs(scope) == results,
         })
     }
 
     /// Every call that the rule can end with.
-    pub fn last_calls(&self, scope: &Scope, result: Option<usize>) -> Vec<&Call> {
-        let later = self.branches.iter().chain(self.last_wait(result).map(|(_, then)| then));
+    pub fn last_calls(&self, scope: &Scope, results: Option<&[usize]>) -> Vec<&Call> {
+        let later = self.branches.iter().chain(self.last_wait().map(|(_, then)| then));
         later
-            .flat_map(|steps| steps.last_calls(scope, result))
-            .chain(self.last_call(scope, result))
+            .flat_map(|steps| steps.last_calls(scope, results))
+            .chain(self.last_call(scope, results))
+            .collect()
+    }
+
+    /// The calls that the rule does not end with.
+    pub fn inner_calls(&self, scope: &Scope, results: Option<&[usize]>) -> Vec<&Call> {
+        let last = self.last_calls(scope, results);
+        self.all_calls()
+            .filter(|&call| !last.iter().any(|&last| std::ptr::eq(last, call)))
             .collect()
     }
 }
@@ -213,10 +236,11 @@ impl Planner<'_> {
         let is_awaited = |name: &usize| {
             stage.all().iter().any(|stage| stage.waits.iter().any(|wait| wait.name == *name))
         };
-        let loops = steps
-            .calls
-            .last()
-            .is_some_and(|call| call.recurs && !call.outputs(scope).iter().any(is_awaited));
+        let is_awaited = |call: &Call| call.outputs(scope).iter().any(is_awaited);
+        steps.calls.iter_mut().for_each(|call| call.loops = call.loops && !is_awaited(call));
+        let loops = steps.calls.last().is_some_and(|call| {
+            call.recurs && !is_awaited(call) && steps.can_end_with(scope, call)
+        });
         Steps { waits_last: !steps.waits.is_empty() && !loops, ..steps }
     }
 
@@ -258,9 +282,13 @@ impl Planner<'_> {
         self.flatten(steps, &mut producer);
         self.flatten(steps, &mut negative);
         match negative {
-            Term::Agent(consumer) => {
-                steps.calls.push(Call { producer, consumer, forks: false, recurs: false })
-            }
+            Term::Agent(consumer) => steps.calls.push(Call {
+                producer,
+                consumer,
+                forks: false,
+                recurs: false,
+                loops: false,
+            }),
             Term::Name(name) => steps.sends.push((producer, name)),
             Term::Value(_) => unreachable!("a value is never on the negative side"),
         }
@@ -290,7 +318,7 @@ impl Planner<'_> {
         let feeds =
             |from: &Call, to: &Call| from.outputs(scope).iter().any(|&name| to.uses(name) > 0);
         let descends = |call: &Call| {
-            let part = Origin::Input { structural: true };
+            let part = Origin::Input { is_tail: true };
             call.recurs
                 && (0..self.names.len()).any(|n| self.names[n].origin == part && call.uses(n) > 0)
         };
@@ -298,13 +326,22 @@ impl Planner<'_> {
         for (at, from) in calls.iter().enumerate() {
             (0..calls.len()).filter(|&to| feeds(from, &calls[to])).for_each(|to| graph.add(at, to));
         }
-        // A walk along a list goes last even if it feeds the others, so that it needs no stack.
+        // A walk along a list goes last even if it feeds the others, so that it needs no stack. It does
+        // not if one of them could then only be stored, to wait for it.
         let walks: Vec<_> = (0..calls.len()).filter(|&at| descends(&calls[at])).collect();
-        let last = if let [only] = walks[..] { Some(only) } else { None };
+        let is_needed = |name: &usize| calls.iter().any(|call| call.producer.is_name(*name));
+        let last = match walks[..] {
+            [only] if !calls[only].outputs(scope).iter().any(is_needed) => Some(only),
+            _ => None,
+        };
+        let is_linear = last.is_some() || calls.iter().filter(|call| call.recurs).count() == 1;
         let order = graph.order(last, |at| calls[at].recurs);
         let mut unplaced: Vec<_> = calls.drain(..).map(Some).collect();
         for (&at, forks) in order.iter().zip(graph.forks(&order)) {
             calls.extend(unplaced[at].take().map(|call| Call { forks, ..call }));
+        }
+        if let Some(call) = calls.last_mut() {
+            call.loops = call.recurs && is_linear;
         }
     }
 }

@@ -50,7 +50,7 @@ pub enum Shape {
     Agent {
         slots: Vec<Slot>,
         principal: Ty,
-        /// Whether it can also be called as a function that returns its one output.
+        /// Whether it can also be called as a function that returns its outputs.
         returns: bool,
     },
     Net(Vec<Slot>),
@@ -119,7 +119,7 @@ fn built_in() -> [Declaration; 3] {
     [
         parse_quote!(#[sequence] extern type List<T> { Nil, Cons(T, in List<T>) }),
         parse_quote!(extern agent Erase<T> >< T;),
-        parse_quote!(extern agent Dup<T>(out T, out T) >< T;),
+        parse_quote!(#[returns] extern agent Dup<T>(out T, out T) >< T;),
     ]
 }
 
@@ -150,9 +150,6 @@ impl Scope {
                 scope.shape(declaration, &scope.items[index].params, foreign);
         }
         while scope.propagate() {}
-        for index in 0..block.declarations.len() {
-            scope.decide_on_returning(index);
-        }
         errors.extend(scope.clash());
         scope
     }
@@ -175,7 +172,10 @@ impl Scope {
             Kind::Agent { fields, principal } => Shape::Agent {
                 slots: slots(fields),
                 principal: self.lower(principal, params, foreign),
-                returns: foreign && declaration.is_marked("returns"),
+                returns: match foreign || declaration.external {
+                    true => foreign && declaration.is_marked("returns"),
+                    false => fields.iter().any(|field| field.role == Role::Out),
+                },
             },
             Kind::Net { fields, .. } => Shape::Net(slots(fields)),
         }
@@ -241,18 +241,6 @@ impl Scope {
                 }
             }
             _ => {}
-        }
-    }
-
-    /// A result with no ports is complete when it is made, so returning it loses no streaming.
-    fn decide_on_returning(&mut self, index: usize) {
-        let item = &self.items[index];
-        let outputs: Vec<_> =
-            item.slots().into_iter().filter(|slot| slot.role == Role::Out).collect();
-        let can = item.own
-            && matches!(outputs[..], [output] if !self.holds_ports(&output.ty) || self.shared(&output.ty).is_some());
-        if let Shape::Agent { returns, .. } = &mut self.items[index].shape {
-            *returns = can;
         }
     }
 
@@ -328,6 +316,20 @@ impl Scope {
     pub fn has_wires(&self, ty: &Ty) -> bool {
         self.type_of(ty)
             .is_some_and(|item| self.items[item].branded && !self.items[item].is_shared())
+    }
+
+    /// Whether a value of this type is a row of agents, as a list is, and so may be very deep. One that
+    /// the block cannot see into may be.
+    pub fn is_row(&self, ty: &Ty) -> bool {
+        let Some(item) = self.type_of(ty) else { return !matches!(ty, Ty::Known(..)) };
+        let Shape::Type(variants) = &self.items[item].shape else { return false };
+        let is_own = |slot: &&Slot| slot.role == Role::In && self.type_of(&slot.ty) == Some(item);
+        variants.iter().map(|variant| variant.slots.iter().filter(is_own).count()).max() == Some(1)
+    }
+
+    /// Whether a function gives a result of this type in a cell, rather than in hand.
+    pub fn is_boxed(&self, ty: &Ty) -> bool {
+        self.holds_ports(ty) && self.shared(ty).is_none()
     }
 
     pub fn holds_ports(&self, ty: &Ty) -> bool {

@@ -18,7 +18,7 @@ struct Cell<T> {
     producer: MaybeUninit<T>,
 }
 
-/// The block of a cell whose ends have both arrived, kept so that a new cell can reuse it.
+/// An unused block for a cell: a new one, or one whose ends have both arrived.
 #[derive(Debug)]
 pub struct Spare<'n, T>(NonNull<()>, Brand<'n>, PhantomData<fn(T) -> T>);
 
@@ -145,6 +145,32 @@ impl<T> Cell<T> {
     }
 }
 
+impl<'n, T> Spare<'n, T> {
+    /// Takes `spare`, if it can as well be a cell for `T`.
+    #[inline(always)]
+    pub(crate) fn take_as<S>(spare: &mut Option<Spare<'n, S>>) -> Option<Self> {
+        if const { Cell::<T>::CLASS.same(Cell::<S>::CLASS) }
+            && let Some(Spare(block, ..)) = spare.take()
+        {
+            return Some(Self(block, PhantomData, PhantomData));
+        }
+        None
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn fill(self, producer: T) -> Pos<'n, T>
+    where
+        T: Value<'n>,
+    {
+        // SAFETY: the block is unused, and this is its only port.
+        unsafe {
+            Cell::<T>::init(self.0, FULL);
+            Cell::put(self.0, producer);
+            Pos::new(self.0)
+        }
+    }
+}
+
 impl<'n> Context<'n> {
     #[inline(always)]
     pub(crate) fn recycle<T>(&mut self, spare: Spare<'n, T>) {
@@ -152,42 +178,17 @@ impl<'n> Context<'n> {
         unsafe { self.cache.free(spare.0, Cell::<T>::CLASS) }
     }
 
-    /// A block for a cell of `T`: the spare if it fits.
     #[inline(always)]
-    fn cell_block<T, S>(&mut self, spare: &mut Option<Spare<'n, S>>) -> Result<NonNull<()>, Stop> {
-        if const { Cell::<T>::CLASS.same(Cell::<S>::CLASS) }
-            && let Some(spare) = spare.take()
-        {
-            return Ok(spare.0);
-        }
-        self.alloc(Cell::<T>::CLASS)
+    pub(crate) fn new_cell<T>(&mut self) -> Result<Spare<'n, T>, Stop> {
+        Ok(Spare(self.alloc(Cell::<T>::CLASS)?, PhantomData, PhantomData))
     }
 
     #[inline(always)]
-    pub(crate) fn empty_cell<T: Value<'n>, S>(
-        &mut self,
-        spare: &mut Option<Spare<'n, S>>,
-    ) -> Result<(Pos<'n, T>, Neg<'n, T>), Stop> {
-        let block = self.cell_block::<T, S>(spare)?;
+    pub(crate) fn empty_cell<T: Value<'n>>(&self, spare: Spare<'n, T>) -> (Pos<'n, T>, Neg<'n, T>) {
         // SAFETY: the block is unused, and these are its only two ports.
         unsafe {
-            Cell::<T>::init(block, self.stamps.fresh);
-            Ok((Pos::new(block), Neg::new(block)))
-        }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn full_cell<T: Value<'n>, S>(
-        &mut self,
-        producer: T,
-        spare: &mut Option<Spare<'n, S>>,
-    ) -> Result<Pos<'n, T>, Stop> {
-        let block = self.cell_block::<T, S>(spare)?;
-        // SAFETY: the block is unused, and this is its only port.
-        unsafe {
-            Cell::<T>::init(block, FULL);
-            Cell::put(block, producer);
-            Ok(Pos::new(block))
+            Cell::<T>::init(spare.0, self.stamps.fresh);
+            (Pos::new(spare.0), Neg::new(spare.0))
         }
     }
 

@@ -129,8 +129,8 @@ pub struct Name {
 pub enum Origin {
     /// It has both ends on the right-hand side.
     Local,
-    /// It is bound on the left, and supplies a value. `structural` if it is the producer's.
-    Input { structural: bool },
+    /// It is bound on the left, and supplies a value. `is_tail` if it is the rest of a list, or the like.
+    Input { is_tail: bool },
     /// It is bound on the left, and takes a value.
     Output,
 }

@@ -122,7 +122,7 @@ pub fn bind(
             checker.bind_attributes(pat, &slot.ty, true)?;
             return Ok(Binding::Attribute(Box::new(pat.clone())));
         }
-        Role::In => Origin::Input { structural },
+        Role::In => Origin::Input { is_tail: structural && checker.scope.is_row(&slot.ty) },
         Role::Out => Origin::Output,
     };
     match (host::variable(pat), pat) {

@@ -89,20 +89,22 @@ impl Site<'_> {
         let (unit, variable) = (self.unit(), field_name(place));
         let ports: Vec<_> =
             ports.iter().map(|&(at, is_input)| (field_name(at), is_input)).collect();
-        let (no_spare, later) = (unit.no_spare(), self.apart().decision(next));
+        let (no_spare, later) = (unit.no_spare(self.item()), self.apart().decision(next));
         let later = unit.continuation(
             &self.name().to_string(),
             &variable,
             &ports,
             &quote!(#no_spare #later),
         );
-        let output = unit.declarations[self.item()]
-            .fields()
-            .iter()
-            .position(|field| field.role == Role::Out);
-        let output = output.filter(|_| self.form() == Form::Function).map(field_name);
         let now = self.is_in_place().then(|| self.decision(next));
-        unit.wait(variable.to_token_stream(), &variable, now, &later, output)
+        let wait = unit.wait_later(&later, now.is_some());
+        let later = if self.form() == Form::Function {
+            unit.with_new_outputs(self.item(), &wait)
+        } else {
+            let (private, [net, spare]) = (unit.private(), ["net", "spare"].map(hidden));
+            quote!(#private::recycle(#net, #spare); #wait return ::core::result::Result::Ok(());)
+        };
+        unit.wait(&variable, &variable, now, &later)
     }
 
     pub fn attempt(&self, places: &[usize], Arm { tests, then }: &Arm) -> TokenStream {
@@ -125,9 +127,10 @@ impl Site<'_> {
                     Binding::Attribute(pat) => pat.to_token_stream(),
                     Binding::Port(_) => field_name(at).into_token_stream(),
                 });
+                let results = self.results(rule).unwrap_or_default();
                 let ports =
                     rule.consumer.iter().enumerate().filter_map(|(at, binding)| match binding {
-                        Binding::Port(name) if self.result(rule) != Some(*name) => {
+                        Binding::Port(name) if !results.contains(name) => {
                             let (port, variable) = (input_name(*name), field_name(at));
                             Some(quote!(let #port = #variable;))
                         }

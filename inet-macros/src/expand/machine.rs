@@ -6,6 +6,7 @@
 
 use super::body::{Form, Goal, Jump, Writer, input_name};
 use super::items::parenthesised;
+use super::style::Style;
 use super::{Unit, hidden, hidden_at};
 use crate::check::{Agent, Binding, Decision, Matched, Rule, Then};
 use crate::plan::Plan;
@@ -34,13 +35,14 @@ pub struct Site<'a> {
 }
 
 impl Unit<'_> {
-    /// In a function, the name whose value is returned.
-    fn result(&self, item: usize, rule: &Rule, form: Form) -> Option<usize> {
+    /// The names of a rule's outputs.
+    pub fn outputs(&self, item: usize, rule: &Rule) -> Vec<usize> {
         let ports = self.declarations[item].fields().into_iter().zip(&rule.consumer);
-        ports.filter(|_| form == Form::Function).find_map(|(field, binding)| match binding {
+        let outputs = ports.filter_map(|(field, binding)| match binding {
             Binding::Port(name) if field.role == Role::Out => Some(*name),
             _ => None,
-        })
+        });
+        outputs.collect()
     }
 
     /// The agents that each one's rules could end by jumping to.
@@ -50,7 +52,8 @@ impl Unit<'_> {
             self.program.iter().flat_map(|program| &program.rules).zip(&self.plans).enumerate()
         {
             let calls = rules.iter().zip(plans).flat_map(|(rule, plan)| {
-                plan.first.last_calls(self.scope, self.result(item, rule, form))
+                let results = (form == Form::Function).then(|| self.outputs(item, rule));
+                plan.first.last_calls(self.scope, results.as_deref())
             });
             calls
                 .filter(|call| self.can_inline(item, &call.consumer))
@@ -97,18 +100,10 @@ impl<'a> Machine<'a> {
         machine
     }
 
-    /// Whether this is a recursive function with no loop. Its recursive rules then get frames of their
-    /// own, and the rest is inlined in the caller, so that a leaf of the recursion costs no call.
-    pub fn is_thin(&self) -> bool {
+    /// Whether the head's rules can end by jumping.
+    pub fn loops(&self) -> bool {
         let head = self.members[0];
-        self.form == Form::Function
-            && self.members.len() == 1
-            && self
-                .unit
-                .plans
-                .get(head)
-                .is_some_and(|plans| plans.iter().any(|plan| plan.first.recurs()))
-            && !self.unit.jumps[self.form as usize].fed_by(head).contains(&head)
+        self.members.len() > 1 || self.unit.jumps[self.form as usize].fed_by(head).contains(&head)
     }
 
     /// How many of the head's first rules are base cases that its callers should inline: they call
@@ -156,7 +151,7 @@ impl<'a> Machine<'a> {
     pub fn write_base_cases(&self) -> TokenStream {
         let head = self.members[0];
         let arms = (0..self.base_cases()).map(|index| self.site(0).arm(index, false));
-        let (pair, no_spare) = (self.pair(head), self.unit.no_spare());
+        let (pair, no_spare) = (self.pair(head), self.unit.no_spare(head));
         let other = hidden("other");
         if let Some(Some(Decision::Try(places, arms))) =
             self.unit.program.map(|program| &program.decisions[head])
@@ -190,8 +185,9 @@ impl<'a> Machine<'a> {
         quote!((#(#attributes,)* #producer))
     }
 
-    /// The body of a function that starts with the head's fields and producer in `arguments`.
-    pub fn write(&self, arguments: &TokenStream) -> TokenStream {
+    /// The body of a function that starts with the head's fields and producer in `arguments`, and
+    /// perhaps with the `cell` that the producer came in.
+    pub fn write(&self, arguments: &TokenStream, cell: &TokenStream) -> TokenStream {
         if self.unit.program.is_none() {
             let net = hidden("net");
             return quote!(let _ = (#arguments, #net); ::core::unreachable!());
@@ -208,7 +204,7 @@ impl<'a> Machine<'a> {
         }
         let (state, ty, again) = (state(0), self.state_type(self.members[0]), label("again", 0));
         quote! {
-            let mut #state: #ty = ((#arguments,), ::core::option::Option::None);
+            let mut #state: #ty = ((#arguments,), #cell);
             #again: loop { #code }
         }
     }
@@ -229,24 +225,37 @@ impl<'a> Machine<'a> {
     }
 
     fn member(&self, at: usize) -> TokenStream {
-        let (item, site) = (self.members[at], self.site(at));
-        let (state, [spare, producer]) = (state(at), ["spare", "producer"].map(hidden));
+        let (item, private) = (self.members[at], self.unit.private());
+        let (state, [net, spare, cell, producer]) =
+            (state(at), ["net", "spare", "cell", "producer"].map(hidden));
         let fields = self.unit.declarations[item].fields();
         let held = (0..fields.len()).filter(|&at| self.form.holds(fields[at].role)).map(field_name);
-        let start = quote!(let ((#(#held,)* #producer,), mut #spare) = #state;);
+        let (no_spare, rules) = (self.unit.no_spare(item), self.rules(at));
+        quote! {
+            let ((#(#held,)* #producer,), #cell) = #state;
+            #no_spare
+            #private::keep(#net, &mut #spare, #cell);
+            #rules
+        }
+    }
+
+    /// The rules of the member `at`, whose fields, producer and spares are in their variables.
+    pub fn rules(&self, at: usize) -> TokenStream {
+        let (item, site, producer) = (self.members[at], self.site(at), hidden("producer"));
+        let fields = self.unit.declarations[item].fields();
         if let Some(decision) =
             self.unit.program.and_then(|program| program.decisions[item].as_ref())
         {
             let (principal, code) = (field_name(fields.len()), site.decision(decision));
-            return quote!(#start let #principal = #producer; #code);
+            return quote!(let #principal = #producer; #code);
         }
         // A rule may be written out several times, and only one copy should be linted.
-        let original = at == 0 && self.form == Form::Consumer;
+        let original = at == 0 && (self.form == Form::Consumer || self.unit.delegates(item));
         let arms = (0..site.rules().len()).map(|index| site.arm(index, original));
         let place = site.name().span();
         let (pair, matched) = (hidden_at("pair", place), self.pair(item));
         let choice = quote_spanned!(place=> match #pair { #(#arms)* });
-        quote!(#start let #pair = #matched; #choice)
+        quote!(let #pair = #matched; #choice)
     }
 }
 
@@ -280,8 +289,9 @@ impl<'a> Site<'a> {
         Self { is_in_place: false, ..*self }
     }
 
-    pub fn result(&self, rule: &Rule) -> Option<usize> {
-        self.unit().result(self.item(), rule, self.form())
+    /// In a function, the names whose values are returned.
+    pub fn results(&self, rule: &Rule) -> Option<Vec<usize>> {
+        (self.form() == Form::Function).then(|| self.unit().outputs(self.item(), rule))
     }
 
     fn jump(&self, callee: &Agent) -> Option<Jump> {
@@ -297,19 +307,15 @@ impl<'a> Site<'a> {
     /// The right-hand side of a rule.
     pub fn steps(&self, index: usize) -> TokenStream {
         let (unit, item, jump) = (self.unit(), self.item(), |callee: &Agent| self.jump(callee));
-        let (plan, goal) = (
-            &unit.plans[item][index],
-            self.result(&self.rules()[index]).map_or(Goal::Nothing, Goal::Result),
-        );
-        let steps = Writer::write(unit, item, plan, &goal, self.is_in_place.then_some(&jump));
-        if !(self.is_in_place && self.machine.is_thin() && plan.first.recurs()) {
-            return steps;
-        }
-        let (private, no_spare, [net, spare]) =
-            (unit.private(), unit.no_spare(), ["net", "spare"].map(hidden));
-        quote! {
-            #private::recycle(#net, #spare);
-            return #private::outline(#net, move |#net| { #no_spare #steps });
+        let (plan, rule) = (&unit.plans[item][index], &self.rules()[index]);
+        let goal = self.results(rule).map_or(Goal::Nothing, Goal::Results);
+        let writer = Writer::new(unit, item, plan, self.is_in_place.then_some(&jump));
+        if self.form() == Form::Consumer || unit.styles[self.machine.members[0]] != Style::Inlined {
+            writer.write(&goal)
+        } else if unit.is_quick(item, rule, plan) {
+            writer.inlined().write(&goal)
+        } else {
+            unit.outline(item, rule, &writer.write(&goal))
         }
     }
 

@@ -3,19 +3,21 @@
 mod body;
 mod convert;
 mod decision;
+mod function;
 mod generics;
 mod host;
 mod items;
 mod machine;
 mod rules;
+mod style;
 mod wait;
 
 use crate::check::Program;
 use crate::plan::{self, Plan};
-use crate::scope::Scope;
+use crate::scope::{Scope, Symbol};
 use crate::syntax::{Block, Declaration, Kind};
 use inet_flow::Graph;
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::Ident;
 
@@ -30,6 +32,21 @@ struct Unit<'a> {
     plans: Vec<Vec<Plan<'a>>>,
     /// Which agents each can end by jumping to, as a consumer and as a function.
     jumps: [Graph; 2],
+    /// How each agent's function is written.
+    styles: Vec<style::Style>,
+}
+
+impl Unit<'_> {
+    /// The constructor of `symbol`, for which rustc points at `place`.
+    pub fn path(&self, symbol: Symbol, place: Span) -> TokenStream {
+        let (item, name) = (&self.scope.items[symbol.item].path, self.scope.name(symbol));
+        let path = if symbol.variant.is_some() { quote!(#item::#name) } else { item.clone() };
+        let relocate = |mut token: TokenTree| {
+            token.set_span(token.span().located_at(place));
+            token
+        };
+        path.into_iter().map(relocate).collect()
+    }
 }
 
 pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenStream {
@@ -47,8 +64,10 @@ pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenSt
         program,
         plans,
         jumps: Default::default(),
+        styles: Vec::new(),
     };
     unit.jumps = [body::Form::Consumer, body::Form::Function].map(|form| unit.find_jumps(form));
+    unit.styles = unit.find_styles();
     let mut tokens = TokenStream::new();
     for (item, declaration) in block.declarations.iter().enumerate() {
         tokens.extend(match &declaration.kind {

@@ -11,12 +11,6 @@ impl Unit<'_> {
         quote!(#root::__private)
     }
 
-    /// Starts a rule that has no cell to reuse.
-    pub fn no_spare(&self) -> TokenStream {
-        let (private, spare) = (self.private(), hidden("spare"));
-        quote!(let mut #spare = ::core::option::Option::None::<#private::Spare<'n, ()>>;)
-    }
-
     /// The name, the ports and the rule of an agent that waits on behalf of `name`. Each port is a
     /// variable, and whether that is an input.
     pub fn continuation(
@@ -35,36 +29,30 @@ impl Unit<'_> {
         quote!(|| #name, #list, move |#parameter, #list, #net| { let _ = (#(&#variables,)*); #code })
     }
 
+    /// Leaves the supply that [`Self::wait`] has not found to the continuation `agent`.
+    pub fn wait_later(&self, agent: &TokenStream, is_rare: bool) -> TokenStream {
+        let (private, [net, next]) = (self.private(), ["net", "next"].map(hidden));
+        let wait = if is_rare { quote!(wait_rarely) } else { quote!(wait) };
+        quote!(#private::#wait(#net, #next, #agent)?;)
+    }
+
     /// Ends a rule by waiting for `supply`. If it has come, the code `now` gets it in `variable`.
-    /// Otherwise the continuation `later` does, and a function then makes a name for its `output`.
+    /// Otherwise the code `later` runs.
     pub fn wait(
         &self,
-        supply: TokenStream,
+        supply: &impl ToTokens,
         variable: &impl ToTokens,
         now: Option<TokenStream>,
         later: &TokenStream,
-        output: Option<Ident>,
     ) -> TokenStream {
-        let (private, [net, spare, next, cell, result]) =
-            (self.private(), ["net", "spare", "next", "cell", "result"].map(hidden));
-        let recycle = quote!(#private::recycle(#net, #spare););
-        let wait = if now.is_some() { quote!(wait_rarely) } else { quote!(wait) };
-        let later = match output {
-            None => quote!(#recycle return #private::#wait(#net, #next, #later);),
-            Some(output) => quote! {
-                #recycle
-                let (#result, #output) = #net.name()?;
-                #private::#wait(#net, #next, #later)?;
-                return ::core::result::Result::Ok(#private::Supply::Later(#result));
-            },
-        };
+        let (private, [net, spare, next, cell]) =
+            (self.private(), ["net", "spare", "next", "cell"].map(hidden));
         let Some(now) = now else { return quote!(let #next = #supply; #later) };
         quote! {
             match #private::begin(#net, #supply, #private::Place { nests: false, forks: false }) {
                 ::core::result::Result::Ok((#next, #cell)) => {
-                    #recycle
+                    #private::keep(#net, &mut #spare, #cell);
                     let #variable = #next;
-                    let mut #spare = #cell;
                     #now
                 }
                 ::core::result::Result::Err(#next) => { #later }

@@ -1,6 +1,9 @@
 //! The safe calls that `inet!` expands to, beyond those that users make. They let a rule loop,
 //! reuse a cell, or return its result directly. They change with the macro and are not a promise.
 
+mod function;
+mod spares;
+
 #[cfg(feature = "alloc")]
 pub use crate::inspection::{Agent, Field, Link, Standing};
 pub use crate::inspection::{Attribute, Debugged, Description, In, Opaque, Out, Ports};
@@ -9,7 +12,8 @@ pub use crate::sharing::{Viewer, fetch, finished, view};
 pub use crate::wire::cell::Spare;
 use crate::{Consumer, Context, Neg, Pos, Producer, Stop, Value};
 pub use core::hint::cold_path;
-use core::num::NonZeroUsize;
+pub use function::{Outcome, Returned, apart, duplicate, outline, rarely, result};
+pub use spares::{Spares, keep, name, pos, recycle, refit, reserve, take};
 
 /// A producer in hand, or the port that will supply it.
 #[derive(Debug)]
@@ -41,18 +45,6 @@ impl<'n, T: Value<'n>> Producer<'n> for Supply<'n, T> {
 #[inline(always)]
 pub fn supply<'n, P: Producer<'n>>(producer: P) -> Supply<'n, P::Value> {
     producer.into_supply(Private)
-}
-
-/// A function's result. Rust leaks a value that is being returned when a local's drop panics, so one
-/// that needs dropping goes in a cell, where the net will find it.
-#[inline(always)]
-pub fn result<'n, P: Producer<'n>>(net: &mut Context<'n>, producer: P) -> Returned<'n, P::Value> {
-    match supply(producer) {
-        Supply::Now(value) if core::mem::needs_drop::<P::Value>() => {
-            net.pos(value).map(Supply::Later)
-        }
-        supply => Ok(supply),
-    }
 }
 
 /// Where a pair would run, which decides what must be checked first.
@@ -94,73 +86,6 @@ pub fn begin<'n, P: Producer<'n>>(
         }
         supply => Err(supply),
     }
-}
-
-/// What a function gives.
-pub type Returned<'n, T> = Result<Supply<'n, T>, Stop>;
-
-/// Runs `rule` in a frame of its own, so that the quick rules beside it can be inlined.
-///
-/// A copy of the fuel goes in and out in a register. Read back from memory, each count would wait
-/// for the store of the one before, and that chain would be the slowest part of a short rule.
-#[inline(always)]
-pub fn outline<'n, T>(
-    net: &mut Context<'n>,
-    rule: impl FnOnce(&mut Context<'n>) -> Returned<'n, T>,
-) -> Returned<'n, T> {
-    #[inline(never)]
-    fn frame<'n, T>(
-        net: &mut Context<'n>,
-        fuel: usize,
-        rule: impl FnOnce(&mut Context<'n>) -> Returned<'n, T>,
-        otherwise: &mut Option<Pos<'n, T>>,
-    ) -> Option<(NonZeroUsize, T)> {
-        net.slice.fuel = fuel;
-        match rule(net) {
-            Ok(Supply::Now(value)) => {
-                return Some((NonZeroUsize::MIN.saturating_add(net.slice.fuel), value));
-            }
-            Ok(Supply::Later(port)) => *otherwise = Some(port),
-            Err(_) => {}
-        }
-        cold_path();
-        None
-    }
-
-    let mut otherwise = None;
-    let Some((fuel_and_one, value)) = frame(net, net.slice.fuel, rule, &mut otherwise) else {
-        cold_path();
-        return otherwise.map(Supply::Later).ok_or(Stop(()));
-    };
-    net.slice.fuel = fuel_and_one.get() - 1;
-    Ok(Supply::Now(value))
-}
-
-/// Runs an agent's other rules in a frame of their own, so that its base cases can be inlined.
-#[inline(never)]
-pub fn apart<'n>(
-    net: &mut Context<'n>,
-    rules: impl FnOnce(&mut Context<'n>) -> Result<(), Stop>,
-) -> Result<(), Stop> {
-    rules(net)
-}
-
-/// Runs the rest of a rule out of line.
-#[inline(always)]
-pub fn rarely<'n, R>(
-    net: &mut Context<'n>,
-    rest: impl FnOnce(&mut Context<'n>) -> Result<R, Stop>,
-) -> Result<R, Stop> {
-    #[cold]
-    #[inline(never)]
-    fn frame<'n, R>(net: &mut Context<'n>, rest: impl FnOnce(&mut Context<'n>) -> R) -> R {
-        rest(net)
-    }
-
-    let result = frame(net, rest);
-    // Reading the fuel back here spares the usual path from doing so where the two meet.
-    net.slice.fuel = core::hint::black_box(net.slice.fuel);
-    result
 }
 
 /// Connects a pair that [`begin`] handed back.
@@ -238,34 +163,4 @@ pub fn send<'n, T: Value<'n>>(
     producer: impl Producer<'n, Value = T>,
 ) -> Result<(), Stop> {
     net.link(producer, port)
-}
-
-/// [`Context::name`], in the spare if it fits.
-#[inline(always)]
-pub fn name<'n, T: Value<'n>, S>(
-    net: &mut Context<'n>,
-    spare: &mut Option<Spare<'n, S>>,
-) -> Result<(Pos<'n, T>, Neg<'n, T>), Stop> {
-    net.empty_cell(spare)
-}
-
-/// [`Context::pos`], in the spare if it fits.
-#[inline(always)]
-pub fn pos<'n, P: Producer<'n>, S>(
-    net: &mut Context<'n>,
-    producer: P,
-    spare: &mut Option<Spare<'n, S>>,
-) -> Result<Pos<'n, P::Value>, Stop> {
-    match supply(producer) {
-        Supply::Now(value) => net.full_cell(value, spare),
-        Supply::Later(port) => Ok(port),
-    }
-}
-
-/// Frees a spare that found no use.
-#[inline(always)]
-pub fn recycle<'n, T>(net: &mut Context<'n>, spare: Option<Spare<'n, T>>) {
-    if let Some(spare) = spare {
-        net.recycle(spare);
-    }
 }

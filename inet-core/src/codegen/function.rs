@@ -1,0 +1,188 @@
+//! Agents as functions: their results, and the stack frames that their rules run in.
+
+use super::{Place, Spares, Supply, begin, cold_path, keep, pos, recycle, supply};
+use crate::{Context, Dup, Duplicate, Pos, Producer, Stop, Value};
+use core::num::NonZeroUsize;
+
+/// How a function gives one of its results. A value with ports comes in a cell, as a [`Pos`], so that
+/// it is one word whether or not it is finished. Any other comes in hand if it can, as a [`Supply`].
+pub trait Outcome<'n, T: Value<'n>>: Sized {
+    /// See [`result`].
+    fn of<A, B>(
+        net: &mut Context<'n>,
+        supply: Supply<'n, T>,
+        spares: &mut Spares<'n, A, B>,
+    ) -> Result<Self, Stop>;
+}
+
+impl<'n, T: Value<'n>> Outcome<'n, T> for Pos<'n, T> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn of<A, B>(
+        net: &mut Context<'n>,
+        supply: Supply<'n, T>,
+        spares: &mut Spares<'n, A, B>,
+    ) -> Result<Self, Stop> {
+        pos(net, supply, spares)
+    }
+}
+
+impl<'n, T: Value<'n>> Outcome<'n, T> for Supply<'n, T> {
+    /// Rust leaks a value that is being returned when a local's drop panics, so one that needs dropping
+    /// goes in a cell, where the net will find it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn of<A, B>(
+        net: &mut Context<'n>,
+        supply: Supply<'n, T>,
+        spares: &mut Spares<'n, A, B>,
+    ) -> Result<Self, Stop> {
+        if core::mem::needs_drop::<T>() {
+            pos(net, supply, spares).map(Supply::Later)
+        } else {
+            Ok(supply)
+        }
+    }
+}
+
+/// One of a function's results, in the form that the function returns.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn result<'n, T: Value<'n>, R: Outcome<'n, T>, A, B>(
+    net: &mut Context<'n>,
+    producer: impl Producer<'n, Value = T>,
+    spares: &mut Spares<'n, A, B>,
+) -> Result<R, Stop> {
+    R::of(net, supply(producer), spares)
+}
+
+/// What a function with one result that has no ports gives.
+pub type Returned<'n, T> = Result<Supply<'n, T>, Stop>;
+
+/// [`apart`], for such a function.
+///
+/// A copy of the fuel goes in and out in a register. Read back from memory, each count would wait
+/// for the store of the one before, and that chain would be the slowest part of a short rule.
+#[inline(always)]
+pub fn outline<'n, T>(
+    net: &mut Context<'n>,
+    rule: impl FnOnce(&mut Context<'n>) -> Returned<'n, T>,
+) -> Returned<'n, T> {
+    #[inline(never)]
+    fn frame<'n, T>(
+        net: &mut Context<'n>,
+        fuel: usize,
+        rule: impl FnOnce(&mut Context<'n>) -> Returned<'n, T>,
+        otherwise: &mut Option<Pos<'n, T>>,
+    ) -> Option<(NonZeroUsize, T)> {
+        net.slice.fuel = fuel;
+        match rule(net) {
+            Ok(Supply::Now(value)) => {
+                return Some((NonZeroUsize::MIN.saturating_add(net.slice.fuel), value));
+            }
+            Ok(Supply::Later(port)) => *otherwise = Some(port),
+            Err(_) => {}
+        }
+        cold_path();
+        None
+    }
+
+    let mut otherwise = None;
+    let Some((fuel_and_one, value)) = frame(net, net.slice.fuel, rule, &mut otherwise) else {
+        cold_path();
+        return otherwise.map(Supply::Later).ok_or(Stop(()));
+    };
+    net.slice.fuel = fuel_and_one.get() - 1;
+    Ok(Supply::Now(value))
+}
+
+/// Runs `rules` in a frame of their own, so that the quick rules beside them can be inlined.
+#[inline(never)]
+pub fn apart<'n, R>(
+    net: &mut Context<'n>,
+    rules: impl FnOnce(&mut Context<'n>) -> Result<R, Stop>,
+) -> Result<R, Stop> {
+    rules(net)
+}
+
+/// Runs the rest of a rule out of line.
+#[inline(always)]
+pub fn rarely<'n, R>(
+    net: &mut Context<'n>,
+    rest: impl FnOnce(&mut Context<'n>) -> Result<R, Stop>,
+) -> Result<R, Stop> {
+    #[cold]
+    #[inline(never)]
+    fn frame<'n, R>(net: &mut Context<'n>, rest: impl FnOnce(&mut Context<'n>) -> R) -> R {
+        rest(net)
+    }
+
+    let result = frame(net, rest);
+    // Reading the fuel back here spares the usual path from doing so where the two meet.
+    net.slice.fuel = core::hint::black_box(net.slice.fuel);
+    result
+}
+
+type Copies<'n, T> = Result<(Pos<'n, T>, Pos<'n, T>), Stop>;
+
+/// [`Dup`] as a function. The original keeps its cell.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn duplicate<'n, T: Duplicate<'n>>(
+    net: &mut Context<'n>,
+    producer: Supply<'n, T>,
+    place: Place,
+) -> Copies<'n, T> {
+    #[cold]
+    #[inline(never)]
+    fn defer<'n, T: Duplicate<'n>>(
+        net: &mut Context<'n>,
+        producer: Supply<'n, T>,
+        place: Place,
+    ) -> Copies<'n, T> {
+        let ((a, to_a), (b, to_b)) = (net.name()?, net.name()?);
+        super::defer(net, producer, Dup(to_a, to_b), place)?;
+        Ok((a, b))
+    }
+
+    let (value, cell) = match begin(net, producer, Place { nests: true, ..place }) {
+        Ok(begun) => begun,
+        Err(producer) => return defer(net, producer, place),
+    };
+    let mut spares = Spares::<T, T>::NONE;
+    keep(net, &mut spares, cell);
+    let (a, b) = value.duplicate(net)?;
+    let copies = (pos(net, a, &mut spares)?, pos(net, b, &mut spares)?);
+    recycle(net, spares);
+    Ok(copies)
+}
+
+/// As `inet!` writes them for its own agents.
+#[doc(hidden)]
+impl<'n, T: Duplicate<'n>> Dup<'n, T> {
+    /// Copies of a word or less come in hand.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn __call(
+        mut producer: Supply<'n, T>,
+        place: Place,
+        spares: Spares<'n, T, T>,
+        net: &mut Context<'n>,
+    ) -> Result<(Supply<'n, T>, Supply<'n, T>), Stop> {
+        recycle(net, spares);
+        if const { size_of::<T>() <= size_of::<u64>() && !core::mem::needs_drop::<T>() } {
+            match begin(net, producer, Place { nests: true, ..place }) {
+                Ok((value, cell)) => {
+                    cell.into_iter().for_each(|cell| net.recycle(cell));
+                    return value.duplicate(net).map(|(a, b)| (Supply::Now(a), Supply::Now(b)));
+                }
+                Err(supply) => producer = supply,
+            }
+        }
+        duplicate(net, producer, place).map(|(a, b)| (Supply::Later(a), Supply::Later(b)))
+    }
+
+    #[inline(never)]
+    pub fn __call_apart(
+        producer: Supply<'n, T>,
+        place: Place,
+        net: &mut Context<'n>,
+    ) -> Copies<'n, T> {
+        duplicate(net, producer, place)
+    }
+}

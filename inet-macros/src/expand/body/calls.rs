@@ -1,0 +1,128 @@
+//! The active pairs of a right-hand side: as calls to functions, as links, or as jumps.
+
+use super::{Form, Jump, Writer};
+use crate::check::Term;
+use crate::expand::{hidden, hidden_at};
+use crate::plan::Call;
+use crate::syntax::Role;
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote};
+use syn::Ident;
+
+impl Writer<'_> {
+    /// A name that only this call has met, at just one port.
+    fn is_new(&self, call: &Call, name: usize) -> bool {
+        !self.made[name] && call.uses(name) == 1
+    }
+
+    /// The producer and the consumer of `call`, each in a variable.
+    fn pair(&mut self, call: &Call) -> TokenStream {
+        let producer = self.producer(&call.producer);
+        let consumer = self.producer(&Term::Agent(call.consumer.clone()));
+        quote!(#producer, #consumer)
+    }
+
+    /// `call` as a function: the expression for its results. The last call gets the spare cells.
+    fn apply(&mut self, call: &Call, is_last: bool) -> TokenStream {
+        let (producer, arguments) =
+            (self.producer(&call.producer), self.arguments(&call.consumer, Form::Function));
+        let (path, arguments) =
+            (self.unit.path(call.consumer.symbol, call.consumer.span), self.by_value(&arguments));
+        // An agent of another block may lead back here too.
+        let is_own = self.unit.scope.items[call.consumer.symbol.item].own;
+        let nests = !is_own || (call.recurs && !self.stack_checked);
+        self.stack_checked |= nests;
+        let (private, [net, spare], forks) =
+            (self.private(), ["net", "spare"].map(hidden), call.forks);
+        let start = quote!(#arguments #private::supply(#producer), #private::Place { nests: #nests, forks: #forks });
+        match (self.jumps, is_last) {
+            (None, _) => quote!(#path::__call_apart(#start, #net)),
+            (_, true) => quote!(#path::__call(#start, #private::refit(#net, #spare), #net)),
+            (_, false) => quote!(#path::__call(#start, #private::Spares::NONE, #net)),
+        }
+    }
+
+    /// If the call is to a function with one result, which comes in hand, this gives its variable.
+    pub(super) fn call(&mut self, call: &Call) -> Option<Ident> {
+        let (scope, net) = (self.unit.scope, hidden("net"));
+        let outputs = call.outputs(scope);
+        if let Term::Name(name) = call.producer
+            && self.is_new(call, name)
+        {
+            let consumer = self.producer(&Term::Agent(call.consumer.clone()));
+            let neg = self.variable(name, Role::Out);
+            self.made[name] = true;
+            self.code.extend(quote!(let #neg = #net.neg(#consumer)?;));
+        } else if call.returns(scope)
+            && !call.loops
+            && outputs.iter().all(|&name| self.is_new(call, name))
+        {
+            let results = self.apply(call, false);
+            let mut ends: Vec<_> =
+                outputs.iter().map(|&name| self.variable(name, Role::In)).collect();
+            outputs.iter().for_each(|&name| self.made[name] = true);
+            self.code.extend(quote!(let (#(#ends),*) = #results?;));
+            return ends.pop().filter(|_| self.unit.returns_in_hand(call.consumer.symbol));
+        } else {
+            let pair = self.pair(call);
+            let method = Ident::new(if call.forks { "fork" } else { "link" }, Span::call_site());
+            self.code.extend(quote!(#net.#method(#pair)?;));
+        }
+        None
+    }
+
+    /// Returns what another function has given for `call`. The spares are gone.
+    fn pass_back(&self, call: &Call, results: &TokenStream) -> TokenStream {
+        let count = call.outputs(self.unit.scope).len();
+        let given: Vec<_> = (0..count).map(|at| hidden(&format!("given{at}"))).collect();
+        let (no_spare, give) = (
+            self.unit.no_spare(self.item),
+            self.unit.give(given.iter().map(ToTokens::to_token_stream)),
+        );
+        quote!(let (#(#given),*) = #results?; #no_spare #give)
+    }
+
+    pub(super) fn finish_with(&mut self, call: &Call, form: Form, jump: Option<&Jump>) {
+        let (private, net) = (self.private(), hidden("net"));
+        let Some(jump) = jump else {
+            let code = if form == Form::Function {
+                let results = self.apply(call, true);
+                if self.jumps.is_none() {
+                    self.recycle();
+                }
+                self.pass_back(call, &results)
+            } else {
+                let pair = self.pair(call);
+                self.recycle();
+                quote!(return #net.link(#pair);)
+            };
+            return self.code.extend(code);
+        };
+        let (producer, arguments) =
+            (self.producer(&call.producer), self.arguments(&call.consumer, form));
+        let (held, place) =
+            (self.by_value(&arguments), quote!(#private::Place { nests: false, forks: false }));
+        let (next, cell) = (hidden_at("next", self.span(&call.producer)), hidden("cell"));
+        let before = std::mem::take(&mut self.code);
+        self.recycle();
+        let (recycle, state) = (std::mem::take(&mut self.code), quote!(((#held #next,), #cell)));
+        let go = match jump {
+            Jump::Back(variable, label) => quote!(#variable = #state; continue #label;),
+            Jump::Forward(variable, label) => quote!(#variable = #state; break #label;),
+        };
+        let deferred = if form == Form::Function {
+            let path = self.unit.path(call.consumer.symbol, call.consumer.span);
+            self.pass_back(call, &quote!(#path::__defer(#held #next, #place, #net)))
+        } else {
+            let consumer = self.construct(&call.consumer, arguments);
+            quote!(return #private::defer(#net, #next, #consumer, #place);)
+        };
+        let stored = std::mem::replace(&mut self.code, before);
+        self.code.extend(quote! {
+            match #private::begin(#net, #producer, #place) {
+                ::core::result::Result::Ok((#next, #cell)) => { #recycle #go }
+                ::core::result::Result::Err(#next) => { #stored #recycle #deferred }
+            }
+        });
+    }
+}

@@ -1,0 +1,279 @@
+//! The statements of one right-hand side.
+//!
+//! A name becomes a cell only if it must. If its consumer comes first, that is stored and is the
+//! name's negative end. If its producer comes first, or is a function's result, that is its positive end.
+//! In a function, the outputs are such names too, and their positive ends are returned.
+
+mod calls;
+mod terms;
+
+use super::{Unit, hidden, hidden_at};
+use crate::check::{Agent, Name, Origin, Wait};
+use crate::plan::{Call, Plan, Steps};
+use crate::syntax::{Let, Role};
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::{Ident, Lifetime};
+
+/// Finds the way to an agent that needs no call.
+pub type Jumps<'a> = &'a dyn Fn(&Agent) -> Option<Jump>;
+
+/// How an agent is called.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    /// With all its ports.
+    Consumer,
+    /// Without its outputs, which it returns.
+    Function,
+}
+
+impl Form {
+    pub fn holds(self, role: Role) -> bool {
+        self == Self::Consumer || role != Role::Out
+    }
+}
+
+/// How a rule's last call reaches an agent in the same function.
+pub enum Jump {
+    /// Assign this state, and continue this loop.
+    Back(Ident, Lifetime),
+    /// Assign this state, and leave this block. As the block's value, it would leak if a drop panicked.
+    Forward(Ident, Lifetime),
+}
+
+/// The variable for a port of the left-hand side.
+pub fn input_name(name: usize) -> Ident {
+    hidden(&format!("_port{name}"))
+}
+
+/// How many function calls in a rule get a fast path. Each repeats the rest of the rule.
+const MAX_FAST_PATHS: usize = 4;
+
+/// What the code is to return.
+#[derive(Clone)]
+pub enum Goal {
+    Nothing,
+    /// What these names are given.
+    Results(Vec<usize>),
+    /// The outputs of a net.
+    Outputs(TokenStream),
+}
+
+impl Goal {
+    pub fn results(&self) -> Option<&[usize]> {
+        if let Self::Results(names) = self { Some(names) } else { None }
+    }
+}
+
+/// How a rule ends, after its other calls.
+enum Ending<'a> {
+    Call(&'a Call, Form, Option<Jump>),
+    Wait(&'a Wait, &'a Steps<'a>),
+    Return,
+}
+
+pub struct Writer<'a> {
+    unit: &'a Unit<'a>,
+    item: usize,
+    names: &'a [Name],
+    steps: &'a Steps<'a>,
+    /// How to reach an agent without a call. It is absent in code that seldom runs, which is kept short.
+    jumps: Option<Jumps<'a>>,
+    /// Whether each name has its variables yet.
+    made: Vec<bool>,
+    code: TokenStream,
+    temporaries: usize,
+    /// Whether a call has checked the stack in this frame. One that finds no room ends the slice, so
+    /// the later ones find no fuel.
+    stack_checked: bool,
+}
+
+impl<'a> Writer<'a> {
+    /// A writer for a rule that starts a stack frame.
+    pub fn new(
+        unit: &'a Unit<'a>,
+        item: usize,
+        Plan { names, first }: &'a Plan<'a>,
+        jumps: Option<Jumps<'a>>,
+    ) -> Self {
+        let made = names.iter().map(|name| name.origin != Origin::Local).collect();
+        let code = TokenStream::new();
+        Self {
+            unit,
+            item,
+            names,
+            steps: first,
+            jumps,
+            made,
+            code,
+            temporaries: 0,
+            stack_checked: false,
+        }
+    }
+
+    /// For a rule that is inlined in its caller, which has checked the stack.
+    pub fn inlined(self) -> Self {
+        Self { stack_checked: true, ..self }
+    }
+
+    /// Statements that end in a return or a jump.
+    pub fn write(mut self, goal: &Goal) -> TokenStream {
+        goal.results().into_iter().flatten().for_each(|&name| self.made[name] = false);
+        self.stage(goal)
+    }
+
+    /// A writer for a later stage.
+    fn at(&self, steps: &'a Steps<'a>) -> Self {
+        Self { steps, code: TokenStream::new(), made: self.made.clone(), ..*self }
+    }
+
+    fn stage(mut self, goal: &Goal) -> TokenStream {
+        let (unit, steps @ Steps { stage, .. }) = (self.unit, self.steps);
+        for Let { pat, ty, value } in &stage.lets {
+            let (ty, value) = (ty.iter().map(|ty| unit.rust_type(self.item, ty)), unit.host(value));
+            self.code.extend(quote!(let #pat #(: #ty)* = #value;));
+        }
+        if let (Some(choice), [yes, no]) = (&stage.choice, &steps.branches[..]) {
+            let (condition, [yes, no]) =
+                (unit.host(&choice.0), [yes, no].map(|branch| self.at(branch).stage(goal)));
+            self.code.extend(quote!(if #condition { #yes } else { #no }));
+            return self.code;
+        } else if let Some((span, error)) = &stage.failure {
+            let (net, error) = (hidden_at("net", *span), unit.host(error));
+            self.code.extend(
+                quote_spanned!(*span=> return ::core::result::Result::Err(#net.fail(#error));),
+            );
+            return self.code;
+        }
+        // Rust's part runs first and in the order written, wherever the plan moves the connections.
+        for (index, (value, ty)) in stage.values.iter().enumerate() {
+            let (variable, ty, value) =
+                (self.value(index), unit.inferred_type(self.item, ty), unit.host(value));
+            self.code.extend(quote!(let #variable: #ty = #value;));
+        }
+        let ending = self.ending(goal);
+        let fast_paths = if self.jumps.is_some() { MAX_FAST_PATHS } else { 0 };
+        self.rest(0, &ending, goal, fast_paths)
+    }
+
+    fn ending(&self, goal: &Goal) -> Ending<'a> {
+        let form = if goal.results().is_some() { Form::Function } else { Form::Consumer };
+        if let Goal::Outputs(_) = goal {
+            Ending::Return
+        } else if let Some((wait, then)) = self.steps.last_wait() {
+            Ending::Wait(wait, then)
+        } else if let Some(call) = self.steps.last_call(self.unit.scope, goal.results()) {
+            Ending::Call(call, form, self.jumps.and_then(|jumps| jumps(&call.consumer)))
+        } else {
+            Ending::Return
+        }
+    }
+
+    /// The variable of `wait`, with its type.
+    fn awaited(&self, wait: &Wait) -> TokenStream {
+        let (variable, ty) = (&wait.variable, self.unit.inferred_type(self.item, &wait.ty));
+        quote!(#variable: #ty)
+    }
+
+    /// The agent that does the rest when the value that `wait` is for comes.
+    fn continuation(&mut self, wait: &Wait, then: &'a Steps<'a>) -> TokenStream {
+        then.free.iter().for_each(|&(name, _)| drop(self.end(name, Role::In)));
+        let port = |&(name, is_input): &(usize, bool)| {
+            (self.variable(name, if is_input { Role::In } else { Role::Out }), is_input)
+        };
+        let ports: Vec<_> = then.free.iter().map(port).collect();
+        let later =
+            Self { jumps: None, stack_checked: false, ..self.at(then) }.stage(&Goal::Nothing);
+        let (name, no_spare) =
+            (self.unit.declarations[self.item].name.to_string(), self.unit.no_spare(self.item));
+        self.unit.continuation(&name, &self.awaited(wait), &ports, &quote!(#no_spare #later))
+    }
+
+    /// Sends each producer that holds the results of the first `done` of these calls, and of no later one.
+    fn send_ready(&mut self, calls: &[Call], done: usize) {
+        let scope = self.unit.scope;
+        for (producer, name) in &self.steps.sends {
+            let is_in_it = |call: &Call| {
+                call.returns(scope)
+                    && !call.loops
+                    && call.outputs(scope).iter().any(|&output| producer.mentions(output))
+            };
+            if calls.iter().rposition(is_in_it).map_or(0, |at| at + 1) == done {
+                self.send(producer, *name);
+            }
+        }
+    }
+
+    /// The stage from the call `from` on.
+    ///
+    /// A function nearly always returns a result with no ports in hand. The rare other case gets its own
+    /// copy of the rest of the rule, so that the usual one works on a plain value.
+    fn rest(
+        mut self,
+        from: usize,
+        ending: &Ending<'a>,
+        goal: &Goal,
+        mut fast_paths: usize,
+    ) -> TokenStream {
+        let (private, net, Steps { calls, waits, .. }) =
+            (self.private(), hidden("net"), self.steps);
+        let calls = &calls[..calls.len() - usize::from(matches!(ending, Ending::Call(..)))];
+        for (at, call) in calls.iter().enumerate().skip(from) {
+            self.send_ready(calls, at);
+            if let Some(result) = self.call(call)
+                && fast_paths > 0
+            {
+                fast_paths -= 1;
+                let slow =
+                    Self { jumps: None, ..self.at(self.steps) }.rest(at + 1, ending, goal, 0);
+                let slow = match ending {
+                    Ending::Call(_, _, Some(_)) => quote!(#private::cold_path(); #slow),
+                    _ => quote!(return #private::rarely(#net, move |#net| { #slow });),
+                };
+                self.code.extend(quote! {
+                    let #result = match #private::supply(#result) {
+                        #private::Supply::Now(#result) => #result,
+                        #private::Supply::Later(#result) => { #slow }
+                    };
+                });
+            }
+        }
+        self.send_ready(calls, calls.len());
+        for (wait, then) in &waits[..waits.len() - usize::from(matches!(ending, Ending::Wait(..)))]
+        {
+            let (supply, later) = (self.end(wait.name, Role::In), self.continuation(wait, then));
+            self.code.extend(quote!(#private::wait(#net, #supply, #later)?;));
+        }
+        match ending {
+            Ending::Wait(wait, then) => {
+                let supply = self.end(wait.name, Role::In);
+                let now = self.jumps.is_some().then(|| self.at(then).stage(goal));
+                let mut later = self.at(self.steps);
+                let agent = later.continuation(wait, then);
+                later.code.extend(self.unit.wait_later(&agent, now.is_some()));
+                later.finish(goal);
+                self.code.extend(self.unit.wait(&supply, &self.awaited(wait), now, &later.code));
+            }
+            Ending::Call(call, form, jump) => self.finish_with(call, *form, jump.as_ref()),
+            Ending::Return => self.finish(goal),
+        }
+        self.code
+    }
+
+    fn finish(&mut self, goal: &Goal) {
+        let value = match goal {
+            Goal::Nothing => quote!(()),
+            Goal::Outputs(outputs) => outputs.clone(),
+            Goal::Results(names) => {
+                let ends: Vec<_> = names.iter().map(|&name| self.end(name, Role::In)).collect();
+                return self.code.extend(self.unit.give(ends));
+            }
+        };
+        self.recycle();
+        self.code.extend(quote!(return ::core::result::Result::Ok(#value);));
+    }
+
+    fn private(&self) -> TokenStream {
+        self.unit.private()
+    }
+}

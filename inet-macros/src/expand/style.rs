@@ -1,0 +1,115 @@
+//! Chooses how each agent's function is written. No choice changes a result or a count.
+
+use super::Unit;
+use super::body::Form;
+use super::machine::Machine;
+use crate::check::Rule;
+use crate::plan::{Call, Plan};
+
+/// The most rules and waits that one call may bring into its caller.
+const MAX_WEIGHT: usize = 24;
+/// What a call into another block is taken to bring.
+const FOREIGN_WEIGHT: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// Its caller chooses the rule, and runs a quick one in place, so that the leaves of a recursion
+    /// cost no call. Each other rule has a frame of its own.
+    Inlined,
+    /// All its rules are in one frame, since they loop or are many.
+    Framed,
+    /// It builds its outputs front to back in a loop, which needs somewhere to send them. So the
+    /// function makes names for them, and runs the consumer.
+    Streaming,
+}
+
+impl<'a> Unit<'a> {
+    fn planned(&self, item: usize) -> impl Iterator<Item = (&Rule, &Plan<'a>)> {
+        self.program
+            .into_iter()
+            .flat_map(move |program| program.rules[item].iter().zip(&self.plans[item]))
+    }
+
+    /// The recursive calls that a function would not end with.
+    fn recursions<'p>(&self, item: usize, rule: &Rule, plan: &'p Plan<'a>) -> Vec<&'p Call> {
+        let mut calls = plan.first.inner_calls(self.scope, Some(&self.outputs(item, rule)));
+        calls.retain(|call| call.recurs);
+        calls
+    }
+
+    /// Whether the rule makes at most one call, after which it has nothing to do if that is recursive.
+    pub fn is_quick(&self, item: usize, rule: &Rule, plan: &Plan<'a>) -> bool {
+        plan.first.most_calls() <= 1 && self.recursions(item, rule, plan).is_empty()
+    }
+
+    /// Whether the consumer just calls the function and sends its results, which halves the code of
+    /// a recursion. One that passes an output on does not: each round would add a name to a chain.
+    pub fn delegates(&self, item: usize) -> bool {
+        let only_sends = |(rule, plan): (&Rule, &Plan<'_>)| {
+            let outputs = self.outputs(item, rule);
+            let mut sent = plan.first.all().into_iter().flat_map(|steps| &steps.sends);
+            sent.all(|(producer, _)| outputs.iter().all(|&output| !producer.mentions(output)))
+                && plan
+                    .first
+                    .all_calls()
+                    .all(|call| !call.loops && outputs.iter().all(|&output| call.uses(output) == 0))
+        };
+        self.scope.items[item].returns()
+            && self.planned(item).all(only_sends)
+            && self.planned(item).any(|(rule, plan)| !self.recursions(item, rule, plan).is_empty())
+    }
+
+    fn streams(&self, item: usize) -> bool {
+        let recursions: Vec<_> =
+            self.planned(item).flat_map(|(rule, plan)| self.recursions(item, rule, plan)).collect();
+        !recursions.is_empty() && recursions.iter().all(|call| call.loops)
+    }
+
+    /// An agent is inlined if it is light, with all that it inlines in turn. So no cycle is.
+    pub fn find_styles(&self) -> Vec<Style> {
+        let mut found = vec![None; self.declarations.len()];
+        (0..found.len()).map(|item| self.weigh(item, &mut found, 0).0).collect()
+    }
+
+    fn weigh(
+        &self,
+        item: usize,
+        found: &mut [Option<(Style, usize)>],
+        depth: usize,
+    ) -> (Style, usize) {
+        if let Some(known) = found[item] {
+            return known;
+        } else if depth > MAX_WEIGHT {
+            return (Style::Framed, MAX_WEIGHT);
+        }
+        // Whatever leads back here meanwhile finds it too heavy.
+        found[item] = Some((Style::Framed, MAX_WEIGHT));
+        let mut weight = 0;
+        for (rule, plan) in self.planned(item) {
+            weight += 1;
+            if self.is_quick(item, rule, plan) {
+                weight += plan.first.all().iter().map(|steps| steps.waits.len()).sum::<usize>();
+                for callee in plan.first.all_calls().map(|call| call.consumer.symbol.item) {
+                    let is_own = self.scope.items[callee].own;
+                    weight += if is_own {
+                        self.weigh(callee, found, depth + 1).1
+                    } else {
+                        FOREIGN_WEIGHT
+                    };
+                }
+            }
+        }
+        let known = if self.streams(item) {
+            (Style::Streaming, 1)
+        } else if self.program.is_none()
+            || weight > MAX_WEIGHT
+            || Machine::new(self, item, Form::Function).loops()
+        {
+            (Style::Framed, 1)
+        } else {
+            (Style::Inlined, weight)
+        };
+        found[item] = Some(known);
+        known
+    }
+}
