@@ -55,6 +55,8 @@ pub struct Context<'n> {
     pub(crate) preempted: TaskList,
     pub(crate) cache: Cache<'n>,
     pub(crate) outbox: Outbox,
+    /// The port that a function is returning: see [`codegen::outline`].
+    pub(crate) returned: Option<NonNull<()>>,
     brand: Brand<'n>,
 }
 
@@ -70,6 +72,7 @@ impl<'n> Context<'n> {
             preempted: TaskList::new(),
             cache: Cache::new(arena),
             outbox: Outbox::new(),
+            returned: None,
             brand: PhantomData,
         }
     }
@@ -137,8 +140,7 @@ impl<'n> Context<'n> {
         &mut self,
         producer: impl Producer<'n, Value = T>,
     ) -> Result<(Pos<'n, T>, Pos<'n, T>), Stop> {
-        let place = Place { nests: true, forks: false };
-        codegen::duplicate(self, producer.into_supply(Private), place)
+        codegen::duplicate(self, producer.into_supply(Private), Place::HERE)
     }
 
     /// Stops the run with [`Error::Rule`].

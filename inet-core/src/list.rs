@@ -45,6 +45,11 @@ impl<'n, T: Send + 'n> Value<'n> for List<'n, T> {
         }
     }
 
+    #[inline]
+    fn __tail(this: &mut Self) -> Option<&mut Pos<'n, Self>> {
+        if let Self::Cons(_, tail) = this { Some(tail) } else { None }
+    }
+
     fn describe(this: &Self, to: &mut Description<'_, 'n>) {
         let Self::Cons(head, tail) = this else { return to.name("Nil") };
         to.name("Cons");

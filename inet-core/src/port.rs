@@ -52,6 +52,7 @@ impl Polarity for Negative {}
 /// # Ok::<(), inets::Error>(())
 /// ```
 #[must_use = "a port that is never connected leaves its wire dangling; link or erase it"]
+#[repr(transparent)]
 pub struct Port<'n, T, P: Polarity> {
     /// A cell for `T` in the heap of `'n`, or, if negative, a cell or a stored consumer of `T`.
     /// This is the only handle on that end of it.

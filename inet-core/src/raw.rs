@@ -6,6 +6,8 @@
 #![allow(unsafe_code)]
 
 pub use crate::heap::Class;
+#[cfg(feature = "alloc")]
+pub use crate::heap::{Places, SAMPLE, is_scattered};
 pub use crate::schedule::slice::Call;
 use crate::sync::{AtomicPtr, retire};
 pub use crate::sync::{Backoff, Contention};

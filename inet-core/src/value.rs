@@ -1,11 +1,11 @@
 //! Value types: the producers.
 
 use crate::inspection::Description;
-use crate::{Context, Inputs, Neg, Stop, share::Shareable};
+use crate::{Context, Inputs, Neg, Pos, Stop, share::Shareable};
 
 /// A value type. Its values are the positive agents, or producers: one for each variant.
 ///
-/// Fields of type [`Pos`](crate::Pos) and [`Neg`](crate::Neg) are auxiliary ports, and all other
+/// Fields of type [`Pos`] and [`Neg`](crate::Neg) are auxiliary ports, and all other
 /// fields are attributes.
 ///
 /// ```
@@ -65,6 +65,14 @@ pub trait Value<'n>: Send + Sized + 'n {
     #[inline]
     fn visit_inputs<'a>(this: &'a Self, inputs: &mut Inputs<'a, 'n>) {
         let _ = (this, inputs);
+    }
+
+    /// The port to the next agent, if values of this type are rows of them, as lists are.
+    #[doc(hidden)]
+    #[inline]
+    fn __tail(this: &mut Self) -> Option<&mut Pos<'n, Self>> {
+        let _ = this;
+        None
     }
 
     /// Says what it is, for a diagnosis or a picture.

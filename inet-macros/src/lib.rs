@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 mod check;
+mod cost;
 mod expand;
 mod import;
 mod parse;

@@ -34,13 +34,14 @@ struct Planner<'a> {
     scope: &'a Scope,
     names: Vec<Name>,
     recurs: &'a dyn Fn(usize) -> bool,
+    may_be_slow: &'a [bool],
 }
 
 /// A consumer and what its principal port is connected to. Its outputs are all names.
 pub struct Call {
     pub producer: Term,
     pub consumer: Agent,
-    /// Whether a later call is independent of this one.
+    /// Whether it is worth offering to an idle worker: it may be slow, and a later call is independent of it.
     pub forks: bool,
     /// Whether it can lead back to the agent whose rule this is.
     pub recurs: bool,
@@ -117,8 +118,14 @@ pub fn mentions(program: &Program) -> Graph {
 
 impl<'b> Plan<'b> {
     /// `recurs` says whether an agent leads back to the one whose rule this is.
-    pub fn new(scope: &Scope, body: &'b Body, recurs: impl Fn(usize) -> bool) -> Self {
-        let mut planner = Planner { scope, names: body.names.clone(), recurs: &recurs };
+    pub fn new(
+        scope: &Scope,
+        body: &'b Body,
+        recurs: impl Fn(usize) -> bool,
+        may_be_slow: &[bool],
+    ) -> Self {
+        let mut planner =
+            Planner { scope, names: body.names.clone(), recurs: &recurs, may_be_slow };
         let first = planner.steps(&body.first);
         Self { names: planner.names, first }
     }
@@ -338,7 +345,10 @@ impl Planner<'_> {
         let order = graph.order(last, |at| calls[at].recurs);
         let mut unplaced: Vec<_> = calls.drain(..).map(Some).collect();
         for (&at, forks) in order.iter().zip(graph.forks(&order)) {
-            calls.extend(unplaced[at].take().map(|call| Call { forks, ..call }));
+            calls.extend(unplaced[at].take().map(|call| Call {
+                forks: forks && self.may_be_slow.get(call.consumer.symbol.item) != Some(&false),
+                ..call
+            }));
         }
         if let Some(call) = calls.last_mut() {
             call.loops = call.recurs && is_linear;

@@ -125,7 +125,7 @@ impl Prover<'_> {
     }
 
     fn body(&mut self, body: &Body, classes: &Classes) {
-        self.stage(body, &Plan::new(self.scope, body, |_| false).first, classes);
+        self.stage(body, &Plan::new(self.scope, body, |_| false, &[]).first, classes);
     }
 
     fn stage(&mut self, body: &Body, steps: &Steps<'_>, outside: &Classes) {

@@ -294,6 +294,23 @@ impl Scope {
         Symbol { item: self.explicit + 1, variant: None }
     }
 
+    /// Whether every block can name it.
+    pub fn is_built_in(&self, item: usize) -> bool {
+        item >= self.explicit
+    }
+
+    pub fn is_agent(&self, item: usize) -> bool {
+        matches!(self.items[item].shape, Shape::Agent { .. })
+    }
+
+    /// The types of its ports and attributes.
+    pub fn types_in(&self, item: usize) -> impl Iterator<Item = &Ty> {
+        let item = &self.items[item];
+        let principal =
+            if let Shape::Agent { principal, .. } = &item.shape { Some(principal) } else { None };
+        item.slots().into_iter().map(|slot| &slot.ty).chain(principal)
+    }
+
     pub fn type_named(&self, name: &Ident) -> Option<usize> {
         self.items
             .iter()

@@ -1,8 +1,7 @@
 //! Agents as functions: their results, and the stack frames that their rules run in.
 
-use super::{Place, Spares, Supply, begin, cold_path, keep, pos, recycle, supply};
+use super::{Place, Spares, Supply, begin, keep, pos, recycle, supply};
 use crate::{Context, Dup, Duplicate, Pos, Producer, Stop, Value};
-use core::num::NonZeroUsize;
 
 /// How a function gives one of its results. A value with ports comes in a cell, as a [`Pos`], so that
 /// it is one word whether or not it is finished. Any other comes in hand if it can, as a [`Supply`].
@@ -53,44 +52,43 @@ pub fn result<'n, T: Value<'n>, R: Outcome<'n, T>, A, B>(
     R::of(net, supply(producer), spares)
 }
 
-/// What a function with one result that has no ports gives.
-pub type Returned<'n, T> = Result<Supply<'n, T>, Stop>;
-
-/// [`apart`], for such a function.
-///
-/// A copy of the fuel goes in and out in a register. Read back from memory, each count would wait
-/// for the store of the one before, and that chain would be the slowest part of a short rule.
+/// The result that a function has given in a cell, if it has been made.
 #[inline(always)]
-pub fn outline<'n, T>(
-    net: &mut Context<'n>,
-    rule: impl FnOnce(&mut Context<'n>) -> Returned<'n, T>,
-) -> Returned<'n, T> {
+pub fn arrived<'n, T>(net: &mut Context<'n>, port: Pos<'n, T>) -> Result<T, Pos<'n, T>> {
+    #[cold]
     #[inline(never)]
-    fn frame<'n, T>(
-        net: &mut Context<'n>,
-        fuel: usize,
-        rule: impl FnOnce(&mut Context<'n>) -> Returned<'n, T>,
-        otherwise: &mut Option<Pos<'n, T>>,
-    ) -> Option<(NonZeroUsize, T)> {
-        net.slice.fuel = fuel;
-        match rule(net) {
-            Ok(Supply::Now(value)) => {
-                return Some((NonZeroUsize::MIN.saturating_add(net.slice.fuel), value));
-            }
-            Ok(Supply::Later(port)) => *otherwise = Some(port),
-            Err(_) => {}
-        }
-        cold_path();
-        None
+    fn look<'n, T>(net: &mut Context<'n>, port: Pos<'n, T>) -> Result<T, Pos<'n, T>> {
+        net.poll(port)
     }
 
-    let mut otherwise = None;
-    let Some((fuel_and_one, value)) = frame(net, net.slice.fuel, rule, &mut otherwise) else {
-        cold_path();
-        return otherwise.map(Supply::Later).ok_or(Stop(()));
-    };
-    net.slice.fuel = fuel_and_one.get() - 1;
-    Ok(Supply::Now(value))
+    if core::mem::needs_drop::<T>() {
+        return net.poll(port);
+    }
+    let result = look(net, port);
+    net.slice.reread_fuel();
+    result
+}
+
+/// Makes at once the checks for a rule that recurses: takes the fuel for all its `interactions`, if the
+/// stack has room for them and, where the rule `forks`, no worker is idle.
+#[inline(always)]
+pub fn prepay(net: &mut Context<'_>, interactions: usize, forks: bool) -> bool {
+    if !net.has_stack() || (forks && net.in_demand()) {
+        return false;
+    }
+    if net.slice.fuel < interactions && (!net.fill_up() || net.slice.fuel < interactions) {
+        return false;
+    }
+    net.slice.fuel -= interactions;
+    true
+}
+
+/// Gives back what [`prepay`] took for interactions that cannot run in place after all.
+#[inline(always)]
+pub fn refund(net: &mut Context<'_>, interactions: usize) {
+    if interactions != 0 {
+        net.slice.give_back(interactions);
+    }
 }
 
 /// Runs `rules` in a frame of their own, so that the quick rules beside them can be inlined.
@@ -115,8 +113,7 @@ pub fn rarely<'n, R>(
     }
 
     let result = frame(net, rest);
-    // Reading the fuel back here spares the usual path from doing so where the two meet.
-    net.slice.fuel = core::hint::black_box(net.slice.fuel);
+    net.slice.reread_fuel();
     result
 }
 
@@ -160,7 +157,7 @@ impl<'n, T: Duplicate<'n>> Dup<'n, T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __call(
         mut producer: Supply<'n, T>,
-        place: Place,
+        mut place: Place,
         spares: Spares<'n, T, T>,
         net: &mut Context<'n>,
     ) -> Result<(Supply<'n, T>, Supply<'n, T>), Stop> {
@@ -171,7 +168,7 @@ impl<'n, T: Duplicate<'n>> Dup<'n, T> {
                     cell.into_iter().for_each(|cell| net.recycle(cell));
                     return value.duplicate(net).map(|(a, b)| (Supply::Now(a), Supply::Now(b)));
                 }
-                Err(supply) => producer = supply,
+                Err(supply) => (producer, place.is_paid) = (supply, false),
             }
         }
         duplicate(net, producer, place).map(|(a, b)| (Supply::Later(a), Supply::Later(b)))

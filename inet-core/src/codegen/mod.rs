@@ -2,6 +2,7 @@
 //! reuse a cell, or return its result directly. They change with the macro and are not a promise.
 
 mod function;
+mod outline;
 mod spares;
 
 #[cfg(feature = "alloc")]
@@ -10,9 +11,11 @@ pub use crate::inspection::{Attribute, Debugged, Description, In, Opaque, Out, P
 use crate::sealed::Private;
 pub use crate::sharing::{Viewer, fetch, finished, view};
 pub use crate::wire::cell::Spare;
+pub use crate::wire::straighten::{progress, straighten};
 use crate::{Consumer, Context, Neg, Pos, Producer, Stop, Value};
 pub use core::hint::cold_path;
-pub use function::{Outcome, Returned, apart, duplicate, outline, rarely, result};
+pub use function::{Outcome, apart, arrived, duplicate, prepay, rarely, refund, result};
+pub use outline::outline;
 pub use spares::{Spares, keep, name, pos, recycle, refit, reserve, take};
 
 /// A producer in hand, or the port that will supply it.
@@ -54,6 +57,13 @@ pub struct Place {
     pub nests: bool,
     /// Independent work follows it, so an idle worker may have it.
     pub forks: bool,
+    /// Its fuel has been taken already, by [`prepay`].
+    pub is_paid: bool,
+}
+
+impl Place {
+    /// That of a pair that goes on in its rule's frame.
+    pub const HERE: Self = Self { nests: false, forks: false, is_paid: false };
 }
 
 /// A producer and the cell that held it, or the supply that could not be taken.
@@ -68,24 +78,37 @@ pub fn begin<'n, P: Producer<'n>>(
     place: Place,
 ) -> Begun<'n, P::Value> {
     let supply = supply(producer);
+    let refuse = |net: &mut Context<'n>, supply: Supply<'n, P::Value>| {
+        cold_path();
+        refund(net, place.is_paid.into());
+        Err(supply)
+    };
     if place.nests && !net.has_stack() {
-        cold_path();
         net.slice.unwind();
-        return Err(supply);
+        return refuse(net, supply);
+    } else if place.forks && net.in_demand() {
+        return refuse(net, supply);
     }
-    if place.forks && net.in_demand() {
-        cold_path();
-        return Err(supply);
+    let Some(fuel) = net.slice.fuel.checked_sub((!place.is_paid).into()) else {
+        return refuse(net, supply);
+    };
+    let begun = match supply {
+        Supply::Now(value) => (value, None),
+        Supply::Later(port) => match net.open(port) {
+            Ok((value, cell)) => (value, Some(cell)),
+            Err(port) => return refuse(net, Supply::Later(port)),
+        },
+    };
+    if !place.is_paid {
+        net.slice.fuel = fuel;
     }
-    match supply {
-        Supply::Now(value) if net.tick() => Ok((value, None)),
-        Supply::Later(port) if let Some(fuel) = net.slice.fuel.checked_sub(1) => {
-            let (value, spare) = net.open(port).map_err(Supply::Later)?;
-            net.slice.fuel = fuel;
-            Ok((value, Some(spare)))
-        }
-        supply => Err(supply),
-    }
+    Ok(begun)
+}
+
+/// Asks for the cell behind `port` to be in the cache soon.
+#[inline(always)]
+pub fn prefetch<'n, T>(port: &Pos<'n, T>) {
+    crate::heap::prefetch(port.target);
 }
 
 /// Connects a pair that [`begin`] handed back.

@@ -115,6 +115,12 @@ impl Pool {
         }
     }
 
+    /// Whether the net may use the global allocator.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn allocates(&self) -> bool {
+        matches!(self.source, Source::Allocator)
+    }
+
     /// The most bytes by which the heap can still grow.
     pub(crate) fn room(&self, align: usize) -> usize {
         self.limit.saturating_sub(self.size).min(self.source.room(align))

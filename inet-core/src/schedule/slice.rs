@@ -61,7 +61,7 @@ pub(crate) struct Slice<'n> {
     pub(crate) floor: usize,
     pub(crate) demand: &'n Hint,
     /// All fuel that was ever drawn, less what was given back.
-    pub(super) drawn: u64,
+    pub(crate) drawn: u64,
     /// Fuel that was taken from the budget and is not drawn.
     unused: u64,
     /// Whether the slice may go on when the fuel runs out.
@@ -129,8 +129,21 @@ impl<'n> Slice<'n> {
     /// Makes the next interaction poll.
     #[inline]
     pub(crate) fn drain(&mut self) {
-        self.drawn -= self.fuel as u64;
-        self.unused += core::mem::take(&mut self.fuel) as u64;
+        let fuel = core::mem::take(&mut self.fuel);
+        self.give_back(fuel);
+    }
+
+    /// Ends a rare path. That spares the usual one from reading the fuel back where the two meet.
+    #[inline(always)]
+    pub(crate) fn reread_fuel(&mut self) {
+        self.fuel = core::hint::black_box(self.fuel);
+    }
+
+    /// Takes back fuel that was drawn and has not been burnt.
+    #[inline]
+    pub(crate) fn give_back(&mut self, fuel: usize) {
+        self.drawn -= fuel as u64;
+        self.unused += fuel as u64;
     }
 }
 
@@ -243,6 +256,16 @@ impl<'n> Context<'n> {
     #[inline]
     pub(crate) fn refuel(&mut self) -> bool {
         self.slice.fuel != 0 || (self.slice.renewable && self.renew())
+    }
+
+    /// Polls now, and says whether that has brought a whole slice of fuel in place of what was left.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn fill_up(&mut self) -> bool {
+        self.slice.renewable && {
+            self.slice.drain();
+            self.renew()
+        }
     }
 
     fn renew(&mut self) -> bool {

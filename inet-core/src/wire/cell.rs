@@ -83,6 +83,12 @@ pub(crate) unsafe fn peek<'a, T>(cell: NonNull<()>) -> Option<&'a T> {
     }
 }
 
+/// Where a cell for `T` keeps its producer.
+#[cfg(all(feature = "alloc", not(any(loom, miri))))]
+pub(super) const fn producer_offset<T>() -> usize {
+    core::mem::offset_of!(Cell<T>, producer)
+}
+
 impl<T> Cell<T> {
     const CLASS: Class = Class::of::<Self>(needs_drop::<T>());
 

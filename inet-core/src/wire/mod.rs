@@ -17,6 +17,7 @@ pub(crate) mod cell;
 mod node;
 pub(crate) mod outbox;
 pub(crate) mod stamp;
+pub(crate) mod straighten;
 pub(crate) mod task;
 
 /// A state word.

@@ -7,63 +7,17 @@
 
 use std::cell::Cell;
 
-use smallvec::SmallVec;
+use inet_core::raw::{self, Places, SAMPLE};
 
 use super::Machine;
 use super::call::Status;
 use super::functions::Function;
 use crate::word::Word;
 
-/// The cells that a list is judged by. It is scattered if a quarter of them are out of order.
-const SAMPLE: usize = 64;
-/// A cell of a lone list is in order if it lies this close to one of the last few, so a merge of
-/// a few ordered lists is in order too.
-const CLOSE: usize = 1 << 10;
-const LAST_FEW: usize = 4;
 /// The most cells that move at a time, whose heads are meanwhile kept outside the heap.
 const MOST_CELLS: usize = 1 << 21;
 /// How many loops may be watched inside one another.
 const MAX_DEPTH: usize = 4;
-
-/// A set of addresses, as a bit for each word of the pages that hold any.
-#[derive(Default)]
-struct Places {
-    /// In order of address.
-    pages: Vec<(usize, Box<[u64; Self::PAGE / 512]>)>,
-    latest: usize,
-}
-
-impl Places {
-    const PAGE: usize = 1 << 18;
-
-    #[inline]
-    fn insert(&mut self, address: usize) {
-        let (page, word) = (address / Self::PAGE, address % Self::PAGE / size_of::<Word>());
-        if self.pages.get(self.latest).is_none_or(|latest| latest.0 != page) {
-            self.latest =
-                self.pages.binary_search_by_key(&page, |entry| entry.0).unwrap_or_else(|at| {
-                    self.pages.insert(at, (page, Box::new([0; _])));
-                    at
-                });
-        }
-        self.pages[self.latest].1[word / 64] |= 1 << (word % 64);
-    }
-
-    #[inline]
-    fn for_each(&self, mut visit: impl FnMut(usize)) {
-        for (page, bits) in &self.pages {
-            for (index, mut bits) in bits.iter().copied().enumerate() {
-                while bits != 0 {
-                    visit(
-                        page * Self::PAGE
-                            + (64 * index + bits.trailing_zeros() as usize) * size_of::<Word>(),
-                    );
-                    bits &= bits - 1;
-                }
-            }
-        }
-    }
-}
 
 /// The chain of agents of one kind through their second ports.
 fn cells(list: Word) -> impl Iterator<Item = Word> {
@@ -72,13 +26,10 @@ fn cells(list: Word) -> impl Iterator<Item = Word> {
     })
 }
 
-/// Lists that were made together may lie between one another, and so must each have no gaps.
 fn is_scattered(list: Word, is_alone: bool) -> bool {
-    let (few, gap) = if is_alone { (LAST_FEW, CLOSE) } else { (1, 2 * size_of::<Word>()) };
-    let sample: SmallVec<[usize; SAMPLE]> = cells(list).take(SAMPLE).map(Word::address).collect();
-    let is_astray =
-        |recent: &&[usize]| recent[..few].iter().all(|&cell| recent[few].abs_diff(cell) > gap);
-    sample.windows(few + 1).filter(is_astray).count() > SAMPLE / 4
+    let mut sample = [0; SAMPLE];
+    sample.iter_mut().zip(cells(list)).for_each(|(address, cell)| *address = cell.address());
+    raw::is_scattered(&sample, (!is_alone).then_some(2 * size_of::<Word>()))
 }
 
 /// Gives the work that this took, in cells.
@@ -87,7 +38,9 @@ fn straighten(lists: &[&Cell<Word>]) -> usize {
     for &list in lists {
         let mut last = list.get();
         for cell in cells(last).take(MOST_CELLS / lists.len()) {
-            places.insert(cell.address());
+            if places.insert(cell.address()).is_none() {
+                return heads.len();
+            }
             heads.push(cell.port(0));
             last = cell;
         }
@@ -106,7 +59,7 @@ fn straighten(lists: &[&Cell<Word>]) -> usize {
             hole = parts.get(part).map_or(hole, |next| next.0);
         }
     });
-    heads.len() + places.pages.len() * Places::PAGE / 512
+    heads.len() + places.cost()
 }
 
 impl<'a> Machine<'a, '_> {

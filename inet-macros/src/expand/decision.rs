@@ -33,7 +33,9 @@ impl Site<'_> {
                     (field_name(*place), otherwise.iter().map(|next| self.decision(next)));
                 let arms = cases.iter().map(|(symbol, parts, next)| {
                     let (pattern, next) = (self.pattern(*symbol, parts), self.decision(next));
-                    quote!(#pattern => { #next })
+                    let prefetch = self
+                        .prefetch(*symbol, &Vec::from_iter(parts.iter().map(|&at| field_name(at))));
+                    quote!(#pattern => { #prefetch #next })
                 });
                 quote!(match #variable { #(#arms)* #(#variable => { #otherwise })* })
             }
@@ -104,7 +106,7 @@ impl Site<'_> {
             let (private, [net, spare]) = (unit.private(), ["net", "spare"].map(hidden));
             quote!(#private::recycle(#net, #spare); #wait return ::core::result::Result::Ok(());)
         };
-        unit.wait(&variable, &variable, now, &later)
+        unit.wait(&variable, &variable, now, &later, false)
     }
 
     pub fn attempt(&self, places: &[usize], Arm { tests, then }: &Arm) -> TokenStream {

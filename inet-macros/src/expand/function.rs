@@ -12,8 +12,13 @@ use crate::check::{Binding, Rule};
 use crate::scope::Symbol;
 use crate::syntax::{Declaration, Field, Kind, Role};
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
-use syn::Type;
+use quote::{ToTokens, format_ident, quote};
+use std::collections::BTreeMap;
+use syn::{Ident, Type};
+
+fn output_name(at: usize) -> Ident {
+    hidden(&format!("output{at}"))
+}
 
 impl Unit<'_> {
     /// The fields of this role, each with its position and whether its values have ports.
@@ -69,7 +74,7 @@ impl Unit<'_> {
     /// Makes a name for each output, runs `code` with their negative ends, and returns the others.
     pub fn with_new_outputs(&self, item: usize, code: &TokenStream) -> TokenStream {
         let (private, [net, spare]) = (self.private(), ["net", "spare"].map(hidden));
-        let ends = |(at, ..): (usize, _, _)| (hidden(&format!("output{at}")), field_name(at));
+        let ends = |(at, ..): (usize, _, _)| (output_name(at), field_name(at));
         let (pos, neg): (Vec<_>, Vec<_>) = self.ports(item, Role::Out).map(ends).unzip();
         let (no_spare, give) =
             (self.no_spare(item), self.give(pos.iter().map(ToTokens::to_token_stream)));
@@ -79,6 +84,28 @@ impl Unit<'_> {
             #code
             #no_spare
             #give
+        }
+    }
+
+    /// Runs the consumer in `agent`, and straightens the lists that it makes.
+    fn stream(&self, item: usize) -> TokenStream {
+        let (root, private) = (&self.scope.root, self.private());
+        let [net, agent, producer, start] = ["net", "agent", "producer", "start"].map(hidden);
+        let slots = self.scope.slots(Symbol { item, variant: None });
+        let mut kinds = BTreeMap::<_, Vec<_>>::new();
+        for (at, field, is_boxed) in self.ports(item, Role::Out) {
+            if is_boxed && self.scope.is_row(&slots[at].ty) {
+                kinds
+                    .entry(field.ty.to_token_stream().to_string())
+                    .or_default()
+                    .push(output_name(at));
+            }
+        }
+        let lists = kinds.values().map(|lists| quote!([#(#lists),*]));
+        quote! {
+            let #start = #private::progress(#net);
+            #root::Consumer::interact(#agent, #producer, #net)?;
+            #(let #lists = #private::straighten(#net, #start, #lists);)*
         }
     }
 
@@ -152,7 +179,7 @@ pub fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) ->
         }
     }
     let stored = quote!(let #agent = Self(#(#stored),*););
-    let machine = Machine::new(unit, item, Form::Function);
+    let mut machine = Machine::new(unit, item, Form::Function);
     let body = match unit.styles[item] {
         Style::Inlined => machine.rules(0),
         Style::Framed => {
@@ -160,10 +187,10 @@ pub fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) ->
                 unit.framed(item, &machine.write(&quote!(#(#args,)* #producer), &quote!(#cell)));
             quote!(let #cell: ::core::option::Option<#private::Spare<'n, #input>> = #private::take(&mut #spare); #frame)
         }
-        Style::Streaming => unit.with_new_outputs(
-            item,
-            &quote!(#stored #root::Consumer::interact(#agent, #producer, #net)?;),
-        ),
+        Style::Streaming => {
+            let stream = unit.stream(item);
+            unit.with_new_outputs(item, &quote!(#stored #stream))
+        }
     };
     let (outputs, names): (Vec<_>, Vec<_>) = (unit.ports(item, Role::Out))
         .map(|(_, field, is_boxed)| {
@@ -187,17 +214,15 @@ pub fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) ->
     let context = quote!(#net: &mut #root::Context<'n>);
     let connection =
         quote!(#(#params,)* #producer: #private::Supply<'n, #input>, #place: #private::Place);
-    quote! {
-        #[doc(hidden)]
-        #[allow(dead_code)]
-        #lenient
-        impl #own #name #actuals where #field_bounds {
+    let level = |suffix: &str, body: TokenStream| {
+        let (call, apply) = (format_ident!("__call{suffix}"), format_ident!("__apply{suffix}"));
+        quote! {
             #[cfg_attr(not(debug_assertions), inline(always))]
-            #vis fn __call #rest(#connection, mut #spare: #spares, #context) -> #result {
+            #vis fn #call #rest(#connection, mut #spare: #spares, #context) -> #result {
                 match #private::begin(#net, #producer, #place) {
                     ::core::result::Result::Ok((#producer, #cell)) => {
                         #private::keep(#net, &mut #spare, #cell);
-                        Self::__apply(#(#args,)* #producer, #spare, #net)
+                        Self::#apply(#(#args,)* #producer, #spare, #net)
                     }
                     ::core::result::Result::Err(#producer) => {
                         let (#(#given),*) = Self::__defer(#(#args,)* #producer, #place, #net)?;
@@ -206,14 +231,26 @@ pub fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) ->
                 }
             }
 
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn #apply #rest(#(#params,)* #producer: #input, mut #spare: #spares, #context) -> #result {
+                #body
+            }
+        }
+    };
+    machine.is_inner = true;
+    let (outer, inner) =
+        (level("", body), unit.unrolls(item).then(|| level("_inner", machine.rules(0))));
+    quote! {
+        #[doc(hidden)]
+        #[allow(dead_code)]
+        #lenient
+        impl #own #name #actuals where #field_bounds {
+            #outer
+            #inner
+
             #[inline(never)]
             #vis fn __call_apart #rest(#connection, #context) -> #result {
                 Self::__call(#(#args,)* #producer, #place, #private::Spares::NONE, #net)
-            }
-
-            #[cfg_attr(not(debug_assertions), inline(always))]
-            fn __apply #rest(#(#params,)* #producer: #input, mut #spare: #spares, #context) -> #result {
-                #body
             }
 
             #[cold]

@@ -2,12 +2,13 @@
 
 use super::generics::Header;
 use super::{Unit, hidden, hidden_at, lenient};
+use crate::scope::Symbol;
 use crate::syntax::{Declaration, Field, Role, Variant};
 use crate::tokens::mentions;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Ident, Path, Token, spanned::Spanned};
+use syn::{Attribute, Ident, Index, Path, Token, spanned::Spanned};
 
 fn fields(unit: &Unit<'_>, item: usize, fields: &[Field], vis: &TokenStream) -> TokenStream {
     let fields = fields.iter().map(|field| {
@@ -79,6 +80,7 @@ pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenSt
             .iter()
             .map(|Variant { name, fields, .. }| (quote!(Self::#name), name, &fields[..])),
     );
+    let tail = tail(unit, item, variants);
     let joined = variants
         .iter()
         .flat_map(|variant| variant.fields.iter().enumerate())
@@ -122,6 +124,8 @@ pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenSt
                 let _ = &#inputs;
                 match *#this { #(#visits)* }
             }
+
+            #tail
 
             #description
         }
@@ -169,6 +173,26 @@ pub fn description<'a>(
             match *#this { #(#arms)* }
         }
     }
+}
+
+/// The method that finds the next agent, if the type's values are rows.
+fn tail(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> Option<TokenStream> {
+    let (scope, [this, tail]) = (unit.scope, ["this", "tail"].map(hidden));
+    let (root, own) = (&scope.root, scope.principal(Symbol { item, variant: None }));
+    let arms = variants.iter().enumerate().filter_map(|(variant, Variant { name, .. })| {
+        let mut slots = scope.slots(Symbol { item, variant: Some(variant) }).iter();
+        let at = Index::from(slots.position(|slot| slot.role == Role::In && slot.ty == own)?);
+        Some(quote!(Self::#name { #at: #tail, .. } => ::core::option::Option::Some(#tail),))
+    });
+    (scope.is_row(&own) && scope.items[item].spelt_by_types).then(|| {
+        quote! {
+            #[inline]
+            fn __tail(#this: &mut Self) -> ::core::option::Option<&mut #root::Pos<'n, Self>> {
+                #[allow(unreachable_patterns)]
+                match #this { #(#arms)* _ => ::core::option::Option::None }
+            }
+        }
+    })
 }
 
 fn visit(Variant { name, fields, .. }: &Variant) -> TokenStream {

@@ -10,6 +10,7 @@ use super::style::Style;
 use super::{Unit, hidden, hidden_at};
 use crate::check::{Agent, Binding, Decision, Matched, Rule, Then};
 use crate::plan::Plan;
+use crate::scope::Symbol;
 use crate::syntax::{Field, Kind, Role};
 use crate::ty::Ty;
 use inet_flow::Graph;
@@ -25,6 +26,8 @@ pub struct Machine<'a> {
     form: Form,
     /// The agent itself, then those it jumps to. Only a jump to the first or to itself goes back.
     members: Vec<usize>,
+    /// Whether this is the level of an [unrolled](Unit::unrolls) function that has no frame.
+    pub is_inner: bool,
 }
 
 /// Where a rule is being written: in the member `at` of a machine, or else in a closure.
@@ -91,7 +94,7 @@ impl Unit<'_> {
 
 impl<'a> Machine<'a> {
     pub fn new(unit: &'a Unit<'a>, head: usize, form: Form) -> Self {
-        let mut machine = Self { unit, form, members: vec![head] };
+        let mut machine = Self { unit, form, members: vec![head], is_inner: false };
         let (jumps, mut order) = (&unit.jumps[form as usize], Vec::new());
         post_order(head, jumps, &mut vec![head], &mut order);
         if order.len() <= MAX_MEMBERS {
@@ -250,12 +253,14 @@ impl<'a> Machine<'a> {
             return quote!(let #principal = #producer; #code);
         }
         // A rule may be written out several times, and only one copy should be linted.
-        let original = at == 0 && (self.form == Form::Consumer || self.unit.delegates(item));
+        let original =
+            at == 0 && !self.is_inner && (self.form == Form::Consumer || self.unit.delegates(item));
         let arms = (0..site.rules().len()).map(|index| site.arm(index, original));
         let place = site.name().span();
         let (pair, matched) = (hidden_at("pair", place), self.pair(item));
         let choice = quote_spanned!(place=> match #pair { #(#arms)* });
-        quote!(let #pair = #matched; #choice)
+        let ahead = site.look_ahead();
+        quote!(#ahead let #pair = #matched; #choice)
     }
 }
 
@@ -304,6 +309,38 @@ impl<'a> Site<'a> {
         }
     }
 
+    /// While an agent tests which of several ports to follow, the cells behind the producer's are fetched.
+    pub fn prefetch(&self, symbol: Symbol, parts: &[syn::Ident]) -> Option<TokenStream> {
+        let (scope, private) = (self.unit().scope, self.unit().private());
+        let inputs = |symbol: Symbol| {
+            let slots = scope.slots(symbol).iter().enumerate();
+            slots.filter_map(|(at, slot)| (slot.role == Role::In).then_some(at))
+        };
+        let tests = |rule: &Rule| rule.guard.is_some() || rule.body.first.choice.is_some();
+        let ports: Vec<_> = inputs(symbol).map(|at| &parts[at]).collect();
+        let held = inputs(Symbol { item: self.item(), variant: None }).count();
+        (self.is_in_place
+            && !ports.is_empty()
+            && ports.len() + held > 1
+            && self.rules().iter().any(tests))
+        .then(|| quote!(#(#private::prefetch(&#ports);)*))
+    }
+
+    /// That, for rules that need only their pair.
+    fn look_ahead(&self) -> TokenStream {
+        let (unit, producer, mut seen) = (self.unit(), hidden("producer"), Vec::new());
+        let cases = self.rules().iter().filter_map(|rule| match &rule.producer {
+            Matched::Agent(symbol, bindings) if !seen.contains(symbol) => {
+                seen.push(*symbol);
+                let parts: Vec<_> = (0..bindings.len()).map(|at| hidden(&format!("_part{at}"))).collect();
+                let (path, prefetch) = (unit.path(*symbol, Span::call_site()), self.prefetch(*symbol, &parts)?);
+                Some(quote!(#[allow(irrefutable_let_patterns)] if let #path(#(#parts),*) = &#producer { #prefetch }))
+            }
+            _ => None,
+        });
+        cases.collect()
+    }
+
     /// The right-hand side of a rule.
     pub fn steps(&self, index: usize) -> TokenStream {
         let (unit, item, jump) = (self.unit(), self.item(), |callee: &Agent| self.jump(callee));
@@ -314,6 +351,10 @@ impl<'a> Site<'a> {
             writer.write(&goal)
         } else if unit.is_quick(item, rule, plan) {
             writer.inlined().write(&goal)
+        } else if self.machine.is_inner {
+            writer.write_prepaid(&goal, false)
+        } else if plan.first.all_calls().any(|call| call.recurs) {
+            unit.outline(item, rule, &writer.write_prepaid(&goal, unit.unrolls(item)))
         } else {
             unit.outline(item, rule, &writer.write(&goal))
         }

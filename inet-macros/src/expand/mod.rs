@@ -13,6 +13,7 @@ mod style;
 mod wait;
 
 use crate::check::Program;
+use crate::cost;
 use crate::plan::{self, Plan};
 use crate::scope::{Scope, Symbol};
 use crate::syntax::{Block, Declaration, Kind};
@@ -30,6 +31,7 @@ struct Unit<'a> {
     program: Option<&'a Program>,
     /// For each agent, the plan of each rule.
     plans: Vec<Vec<Plan<'a>>>,
+    may_be_slow: Vec<bool>,
     /// Which agents each can end by jumping to, as a consumer and as a function.
     jumps: [Graph; 2],
     /// How each agent's function is written.
@@ -50,11 +52,13 @@ impl Unit<'_> {
 }
 
 pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenStream {
+    let mentions = program.map(plan::mentions).unwrap_or_default();
+    let may_be_slow =
+        program.map_or_else(Vec::new, |program| cost::may_be_slow(scope, program, &mentions));
     let plans = program.map_or_else(Vec::new, |program| {
-        let mentions = plan::mentions(program);
         let plans = program.rules.iter().enumerate().map(|(item, rules)| {
             let recurs = |callee| mentions.leads(callee, item);
-            rules.iter().map(|rule| Plan::new(scope, &rule.body, recurs)).collect()
+            rules.iter().map(|rule| Plan::new(scope, &rule.body, recurs, &may_be_slow)).collect()
         });
         plans.collect()
     });
@@ -63,6 +67,7 @@ pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenSt
         declarations: &block.declarations,
         program,
         plans,
+        may_be_slow,
         jumps: Default::default(),
         styles: Vec::new(),
     };

@@ -81,7 +81,7 @@ pub fn net(unit: &Unit<'_>, item: usize, fields: &[Field]) -> TokenStream {
     }
     let body = match unit.program.and_then(|program| program.nets[item].as_ref()) {
         Some(body) => {
-            let plan = Plan::new(unit.scope, body, |_| false);
+            let plan = Plan::new(unit.scope, body, |_| false, &unit.may_be_slow);
             let goal = Goal::Outputs(quote!((#(#results),*)));
             let (no_spare, steps) =
                 (unit.no_spare(item), Writer::new(unit, item, &plan, None).write(&goal));

@@ -5,6 +5,7 @@ use super::body::Form;
 use super::machine::Machine;
 use crate::check::Rule;
 use crate::plan::{Call, Plan};
+use crate::scope::Symbol;
 
 /// The most rules and waits that one call may bring into its caller.
 const MAX_WEIGHT: usize = 24;
@@ -57,6 +58,17 @@ impl<'a> Unit<'a> {
         self.scope.items[item].returns()
             && self.planned(item).all(only_sends)
             && self.planned(item).any(|(rule, plan)| !self.recursions(item, rule, plan).is_empty())
+    }
+
+    /// Whether the function is so small that its frames would cost more than its rules: it has a result
+    /// with no ports, and all that it calls is itself, twice at most. Each frame then holds two levels.
+    pub fn unrolls(&self, item: usize) -> bool {
+        let calls: Vec<_> =
+            self.planned(item).flat_map(|(_, plan)| plan.first.all_calls()).collect();
+        self.styles[item] == Style::Inlined
+            && self.returns_in_hand(Symbol { item, variant: None })
+            && matches!(calls.len(), 1 | 2)
+            && calls.iter().all(|call| call.consumer.symbol.item == item)
     }
 
     fn streams(&self, item: usize) -> bool {

@@ -44,12 +44,13 @@ impl Unit<'_> {
         variable: &impl ToTokens,
         now: Option<TokenStream>,
         later: &TokenStream,
+        is_paid: bool,
     ) -> TokenStream {
         let (private, [net, spare, next, cell]) =
             (self.private(), ["net", "spare", "next", "cell"].map(hidden));
         let Some(now) = now else { return quote!(let #next = #supply; #later) };
         quote! {
-            match #private::begin(#net, #supply, #private::Place { nests: false, forks: false }) {
+            match #private::begin(#net, #supply, #private::Place { is_paid: #is_paid, ..#private::Place::HERE }) {
                 ::core::result::Result::Ok((#next, #cell)) => {
                     #private::keep(#net, &mut #spare, #cell);
                     let #variable = #next;

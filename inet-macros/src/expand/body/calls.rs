@@ -32,11 +32,15 @@ impl Writer<'_> {
         let is_own = self.unit.scope.items[call.consumer.symbol.item].own;
         let nests = !is_own || (call.recurs && !self.stack_checked);
         self.stack_checked |= nests;
-        let (private, [net, spare], forks) =
-            (self.private(), ["net", "spare"].map(hidden), call.forks);
-        let start = quote!(#arguments #private::supply(#producer), #private::Place { nests: #nests, forks: #forks });
+        let (private, [net, spare], is_paid) =
+            (self.private(), ["net", "spare"].map(hidden), self.charge());
+        let forks = call.forks && !(is_paid && call.recurs);
+        let start = quote!(#arguments #private::supply(#producer), #private::Place { nests: #nests, forks: #forks, is_paid: #is_paid });
         match (self.jumps, is_last) {
             (None, _) => quote!(#path::__call_apart(#start, #net)),
+            _ if self.unrolls && !is_last => {
+                quote!(#path::__call_inner(#start, #private::Spares::NONE, #net))
+            }
             (_, true) => quote!(#path::__call(#start, #private::refit(#net, #spare), #net)),
             (_, false) => quote!(#path::__call(#start, #private::Spares::NONE, #net)),
         }
@@ -100,8 +104,7 @@ impl Writer<'_> {
         };
         let (producer, arguments) =
             (self.producer(&call.producer), self.arguments(&call.consumer, form));
-        let (held, place) =
-            (self.by_value(&arguments), quote!(#private::Place { nests: false, forks: false }));
+        let (held, place) = (self.by_value(&arguments), quote!(#private::Place::HERE));
         let (next, cell) = (hidden_at("next", self.span(&call.producer)), hidden("cell"));
         let before = std::mem::take(&mut self.code);
         self.recycle();

@@ -13,6 +13,7 @@ use crate::plan::{Call, Plan, Steps};
 use crate::syntax::{Let, Role};
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
+use std::cell::Cell;
 use syn::{Ident, Lifetime};
 
 /// Finds the way to an agent that needs no call.
@@ -86,6 +87,10 @@ pub struct Writer<'a> {
     /// Whether a call has checked the stack in this frame. One that finds no room ends the slice, so
     /// the later ones find no fuel.
     stack_checked: bool,
+    /// The interactions so far whose fuel is taken as the rule starts. That stops at a branch.
+    bill: Option<&'a Cell<usize>>,
+    /// Whether the calls go to the level of an [unrolled](Unit::unrolls) function that has no frame.
+    unrolls: bool,
 }
 
 impl<'a> Writer<'a> {
@@ -108,6 +113,8 @@ impl<'a> Writer<'a> {
             code,
             temporaries: 0,
             stack_checked: false,
+            bill: None,
+            unrolls: false,
         }
     }
 
@@ -122,6 +129,41 @@ impl<'a> Writer<'a> {
         self.stage(goal)
     }
 
+    /// The same for a rule that recurses, which makes all its checks at once. If one fails, a copy of
+    /// the rule runs that makes them in turn.
+    pub fn write_prepaid(self, goal: &Goal, unrolls: bool) -> TokenStream {
+        let (private, [net, paid], bill) =
+            (self.private(), ["net", "paid"].map(hidden), Cell::new(0));
+        let forks = self.steps.all_calls().any(|call| call.forks && call.recurs);
+        let slow = self.seldom(self.steps).write(goal);
+        let fast = Writer { bill: Some(&bill), unrolls, ..self.inlined() }.write(goal);
+        let bill = bill.get();
+        quote! {
+            let #paid: usize = #bill;
+            if !#private::prepay(#net, #paid, #forks) {
+                return #private::rarely(#net, move |#net| { #slow });
+            }
+            #fast
+        }
+    }
+
+    /// Puts one interaction on the bill, if there is one.
+    fn charge(&self) -> bool {
+        self.bill.inspect(|bill| bill.set(bill.get() + 1)).is_some()
+    }
+
+    /// Gives back the fuel for what is not on the bill yet.
+    fn refund(&self) -> Option<TokenStream> {
+        let (private, [net, paid], so_far) =
+            (self.private(), ["net", "paid"].map(hidden), self.bill?.get());
+        Some(quote!(#private::refund(#net, #paid - #so_far);))
+    }
+
+    /// A writer for code that seldom runs.
+    fn seldom(&self, steps: &'a Steps<'a>) -> Self {
+        Self { jumps: None, bill: None, ..self.at(steps) }
+    }
+
     /// A writer for a later stage.
     fn at(&self, steps: &'a Steps<'a>) -> Self {
         Self { steps, code: TokenStream::new(), made: self.made.clone(), ..*self }
@@ -134,8 +176,10 @@ impl<'a> Writer<'a> {
             self.code.extend(quote!(let #pat #(: #ty)* = #value;));
         }
         if let (Some(choice), [yes, no]) = (&stage.choice, &steps.branches[..]) {
-            let (condition, [yes, no]) =
-                (unit.host(&choice.0), [yes, no].map(|branch| self.at(branch).stage(goal)));
+            let (condition, [yes, no]) = (
+                unit.host(&choice.0),
+                [yes, no].map(|branch| Self { bill: None, ..self.at(branch) }.stage(goal)),
+            );
             self.code.extend(quote!(if #condition { #yes } else { #no }));
             return self.code;
         } else if let Some((span, error)) = &stage.failure {
@@ -182,8 +226,7 @@ impl<'a> Writer<'a> {
             (self.variable(name, if is_input { Role::In } else { Role::Out }), is_input)
         };
         let ports: Vec<_> = then.free.iter().map(port).collect();
-        let later =
-            Self { jumps: None, stack_checked: false, ..self.at(then) }.stage(&Goal::Nothing);
+        let later = Self { stack_checked: false, ..self.seldom(then) }.stage(&Goal::Nothing);
         let (name, no_spare) =
             (self.unit.declarations[self.item].name.to_string(), self.unit.no_spare(self.item));
         self.unit.continuation(&name, &self.awaited(wait), &ports, &quote!(#no_spare #later))
@@ -224,8 +267,8 @@ impl<'a> Writer<'a> {
                 && fast_paths > 0
             {
                 fast_paths -= 1;
-                let slow =
-                    Self { jumps: None, ..self.at(self.steps) }.rest(at + 1, ending, goal, 0);
+                let (refund, slow) =
+                    (self.refund(), self.seldom(self.steps).rest(at + 1, ending, goal, 0));
                 let slow = match ending {
                     Ending::Call(_, _, Some(_)) => quote!(#private::cold_path(); #slow),
                     _ => quote!(return #private::rarely(#net, move |#net| { #slow });),
@@ -233,7 +276,10 @@ impl<'a> Writer<'a> {
                 self.code.extend(quote! {
                     let #result = match #private::supply(#result) {
                         #private::Supply::Now(#result) => #result,
-                        #private::Supply::Later(#result) => { #slow }
+                        #private::Supply::Later(#result) => match #private::arrived(#net, #result) {
+                            ::core::result::Result::Ok(#result) => #result,
+                            ::core::result::Result::Err(#result) => { #refund #slow }
+                        },
                     };
                 });
             }
@@ -247,12 +293,20 @@ impl<'a> Writer<'a> {
         match ending {
             Ending::Wait(wait, then) => {
                 let supply = self.end(wait.name, Role::In);
+                let (is_paid, refund) = (self.charge(), self.refund());
                 let now = self.jumps.is_some().then(|| self.at(then).stage(goal));
-                let mut later = self.at(self.steps);
+                let mut later = self.seldom(self.steps);
+                later.code.extend(refund);
                 let agent = later.continuation(wait, then);
                 later.code.extend(self.unit.wait_later(&agent, now.is_some()));
                 later.finish(goal);
-                self.code.extend(self.unit.wait(&supply, &self.awaited(wait), now, &later.code));
+                self.code.extend(self.unit.wait(
+                    &supply,
+                    &self.awaited(wait),
+                    now,
+                    &later.code,
+                    is_paid,
+                ));
             }
             Ending::Call(call, form, jump) => self.finish_with(call, *form, jump.as_ref()),
             Ending::Return => self.finish(goal),

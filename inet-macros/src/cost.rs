@@ -1,0 +1,64 @@
+//! Which agents can lead to Rust that takes any time at all.
+//!
+//! A pair of such an agent is worth offering to an idle worker at once. The rest is arithmetic on
+//! primitives, which reaches the next poll within microseconds, and spreads over the workers there.
+
+use crate::check::{Program, Rule, Stage};
+use crate::scope::Scope;
+use crate::ty::{self, Ty};
+use inet_flow::Graph;
+use syn::Expr;
+
+/// The answer for each item of the scope. `mentions` says which agents the rules of each one make.
+pub fn may_be_slow(scope: &Scope, program: &Program, mentions: &Graph) -> Vec<bool> {
+    let is_slow_itself = |item: usize| match program.rules.get(item) {
+        _ if scope.is_built_in(item) || !scope.is_agent(item) => false,
+        Some(rules) if scope.items[item].own => {
+            let is_data = |ty: &Ty| is_data(scope, ty, &mut Vec::new());
+            !(scope.types_in(item).all(is_data) && rules.iter().all(is_quick))
+        }
+        _ => true,
+    };
+    let mut slow: Vec<_> = (0..scope.items.len()).map(is_slow_itself).collect();
+    while let Some(item) = (0..slow.len())
+        .find(|&item| !slow[item] && mentions.fed_by(item).iter().any(|&made| slow[made]))
+    {
+        slow[item] = true;
+    }
+    slow
+}
+
+/// Whether it is made of primitives, whose operators, clones and drops are no one else's code.
+fn is_data(scope: &Scope, ty: &Ty, seen: &mut Vec<usize>) -> bool {
+    let Ty::Known(name, args) = ty else { return false };
+    let Some(item) = scope.type_of(ty) else { return ty::is_primitive(name) };
+    let is_new = !seen.contains(&item);
+    seen.extend(is_new.then_some(item));
+    let mut parts = scope.types_in(item).filter(|part| is_new && !matches!(part, Ty::Param(_)));
+    let is_plain = |part: &Ty| match part {
+        Ty::Known(..) if scope.type_of(part) == Some(item) => true,
+        _ => is_data(scope, part, seen),
+    };
+    parts.all(is_plain) && args.iter().all(|arg| is_data(scope, arg, seen))
+}
+
+fn is_quick(rule: &Rule) -> bool {
+    let is_quick = |stage: &&Stage| {
+        let lets = stage.lets.iter().map(|binding| &binding.value);
+        let values = stage.values.iter().map(|(value, _)| value);
+        lets.chain(values).chain(stage.choice.iter().map(|choice| &choice.0)).all(is_arithmetic)
+    };
+    rule.guard.iter().all(is_arithmetic) && rule.body.first.all().iter().all(is_quick)
+}
+
+fn is_arithmetic(expr: &Expr) -> bool {
+    match expr {
+        Expr::Lit(_) | Expr::Path(_) => true,
+        Expr::Binary(both) => is_arithmetic(&both.left) && is_arithmetic(&both.right),
+        Expr::Cast(syn::ExprCast { expr, .. })
+        | Expr::Group(syn::ExprGroup { expr, .. })
+        | Expr::Paren(syn::ExprParen { expr, .. })
+        | Expr::Unary(syn::ExprUnary { expr, .. }) => is_arithmetic(expr),
+        _ => false,
+    }
+}
