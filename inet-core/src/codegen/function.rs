@@ -119,28 +119,30 @@ pub fn rarely<'n, R>(
 
 type Copies<'n, T> = Result<(Pos<'n, T>, Pos<'n, T>), Stop>;
 
-/// [`Dup`] as a function. The original keeps its cell.
+/// [`Dup`] as a function. A large agent is linked instead, which makes fewer copies of it on the stack.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn duplicate<'n, T: Duplicate<'n>>(
     net: &mut Context<'n>,
     producer: Supply<'n, T>,
     place: Place,
 ) -> Copies<'n, T> {
-    #[cold]
-    #[inline(never)]
-    fn defer<'n, T: Duplicate<'n>>(
-        net: &mut Context<'n>,
-        producer: Supply<'n, T>,
-        place: Place,
-    ) -> Copies<'n, T> {
-        let ((a, to_a), (b, to_b)) = (net.name()?, net.name()?);
-        super::defer(net, producer, Dup(to_a, to_b), place)?;
-        Ok((a, b))
+    if const { size_of::<T>() <= 128 } {
+        return duplicate_in_place(net, producer, place);
     }
+    refund(net, place.is_paid.into());
+    link_to_dup(net, producer, place)
+}
 
+/// The original keeps its cell.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn duplicate_in_place<'n, T: Duplicate<'n>>(
+    net: &mut Context<'n>,
+    producer: Supply<'n, T>,
+    place: Place,
+) -> Copies<'n, T> {
     let (value, cell) = match begin(net, producer, Place { nests: true, ..place }) {
         Ok(begun) => begun,
-        Err(producer) => return defer(net, producer, place),
+        Err(producer) => return link_to_dup(net, producer, place),
     };
     let mut spares = Spares::<T, T>::NONE;
     keep(net, &mut spares, cell);
@@ -148,6 +150,18 @@ pub fn duplicate<'n, T: Duplicate<'n>>(
     let copies = (pos(net, a, &mut spares)?, pos(net, b, &mut spares)?);
     recycle(net, spares);
     Ok(copies)
+}
+
+#[cold]
+#[inline(never)]
+fn link_to_dup<'n, T: Duplicate<'n>>(
+    net: &mut Context<'n>,
+    producer: Supply<'n, T>,
+    place: Place,
+) -> Copies<'n, T> {
+    let ((a, to_a), (b, to_b)) = (net.name()?, net.name()?);
+    super::defer(net, producer, Dup(to_a, to_b), place)?;
+    Ok((a, b))
 }
 
 /// As `inet!` writes them for its own agents.

@@ -185,11 +185,15 @@ impl Planner<'_> {
 
     fn job(&mut self, ends: [Value; 2]) -> Job {
         let [(a, _), (b, placed)] = self.orient(ends);
-        let is_dynamic = b.symbol().is_none();
+        // `Dup` and `Eraser` walk a term that is not known yet. With rules of their own they are functions.
+        let has_rules = |native: Symbol| {
+            self.program.rules.partners(native).iter().any(|&partner| partner != Symbol::ANY)
+        };
+        let walks = |native: Symbol| b.symbol().is_none() && !has_rules(native);
         match a.symbol() {
             None if matches!(a, Value::Hole(_)) => Job::Put(a, b),
-            Some(Symbol::ERASER) if is_dynamic => Job::Erase(b),
-            Some(Symbol::DUP) if is_dynamic => {
+            Some(Symbol::ERASER) if walks(Symbol::ERASER) => Job::Erase(b),
+            Some(Symbol::DUP) if walks(Symbol::DUP) => {
                 Job::Copy(b, [0, 1].map(|index| self.output(self.wiring.port(a, index))))
             }
             _ if self.is_function(a) || (self.is_tuple(a) && self.takes(a, OUTPUT)) => {
