@@ -52,6 +52,13 @@ pub trait Consumer<'n, T: Value<'n>>: Send + Sized + 'n {
         to.unknown(this);
     }
 
+    /// [`interact`](Self::interact), just after a poll.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __go_on(this: Self, producer: T, net: &mut Context<'n>) -> Result<(), Stop> {
+        this.interact(producer, net)
+    }
+
     /// Tells a port from an agent, at compile time.
     #[doc(hidden)]
     #[inline(always)]

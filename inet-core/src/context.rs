@@ -216,7 +216,7 @@ impl<'n> Context<'n> {
     ) -> Result<(), Stop> {
         let offer = FORK && self.in_demand();
         if !offer && self.refuel() && self.enter() {
-            return agent.interact(producer, self);
+            return C::__go_on(agent, producer, self);
         }
         let task = self.pack(producer, agent)?;
         if offer {

@@ -1,5 +1,6 @@
 //! Lists of attributes, and their way in and out of a net.
 
+use crate::codegen::{Copies, Place, Spare, Supply, apart, copies, duplicate};
 use crate::inspection::{Description, simple};
 use crate::{Context, Duplicate, Error, Inputs, Net, Pos, Stop, Value};
 use core::iter::FusedIterator;
@@ -64,6 +65,19 @@ impl<'n, T: Clone + Send + 'n> Duplicate<'n> for List<'n, T> {
         let Self::Cons(head, tail) = self else { return Ok((Self::Nil, Self::Nil)) };
         let (a, b) = net.duplicate(tail)?;
         Ok((Self::Cons(head.clone(), a), Self::Cons(head, b)))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn __duplicate_into(
+        this: Self,
+        cell: Spare<'n, Self>,
+        net: &mut Context<'n>,
+    ) -> Copies<'n, Self> {
+        let Self::Cons(head, tail) = this else { return copies(net, cell, Self::Nil, Self::Nil) };
+        apart(net, move |net| {
+            let (a, b) = duplicate(net, Supply::Later(tail), Place::HERE)?;
+            copies(net, cell, Self::Cons(head.clone(), a), Self::Cons(head, b))
+        })
     }
 }
 

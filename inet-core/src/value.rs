@@ -1,5 +1,6 @@
 //! Value types: the producers.
 
+use crate::codegen::{Copies, Spare, copies};
 use crate::inspection::Description;
 use crate::{Context, Inputs, Neg, Pos, Stop, share::Shareable};
 
@@ -105,6 +106,18 @@ pub trait Value<'n>: Send + Sized + 'n {
 pub trait Duplicate<'n>: Value<'n> {
     /// Copies this agent, and sets the copying of its inputs going.
     fn duplicate(self, net: &mut Context<'n>) -> Result<(Self, Self), Stop>;
+
+    /// The same, with the copies in cells. A recursive type builds them there, in a frame of its own.
+    #[doc(hidden)]
+    #[inline]
+    fn __duplicate_into(
+        this: Self,
+        cell: Spare<'n, Self>,
+        net: &mut Context<'n>,
+    ) -> Copies<'n, Self> {
+        let (first, second) = this.duplicate(net)?;
+        copies(net, cell, first, second)
+    }
 }
 
 /// Makes any `Send` type a value type with a single agent.

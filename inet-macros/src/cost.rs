@@ -14,8 +14,7 @@ pub fn may_be_slow(scope: &Scope, program: &Program, mentions: &Graph) -> Vec<bo
     let is_slow_itself = |item: usize| match program.rules.get(item) {
         _ if scope.is_built_in(item) || !scope.is_agent(item) => false,
         Some(rules) if scope.items[item].own => {
-            let is_data = |ty: &Ty| is_data(scope, ty, &mut Vec::new());
-            !(scope.types_in(item).all(is_data) && rules.iter().all(is_quick))
+            !(has_only_data(scope, item) && rules.iter().all(is_quick))
         }
         _ => true,
     };
@@ -26,6 +25,15 @@ pub fn may_be_slow(scope: &Scope, program: &Program, mentions: &Graph) -> Vec<bo
         slow[item] = true;
     }
     slow
+}
+
+/// Whether `expr`, in a rule of the agent `item`, runs no one's code.
+pub fn is_plain(scope: &Scope, item: usize, expr: &Expr) -> bool {
+    is_arithmetic(expr) && has_only_data(scope, item)
+}
+
+fn has_only_data(scope: &Scope, item: usize) -> bool {
+    scope.types_in(item).all(|ty| is_data(scope, ty, &mut Vec::new()))
 }
 
 /// Whether it is made of primitives, whose operators, clones and drops are no one else's code.

@@ -1,6 +1,7 @@
 //! The safe calls that `inet!` expands to, beyond those that users make. They let a rule loop,
 //! reuse a cell, or return its result directly. They change with the macro and are not a promise.
 
+mod copy;
 mod function;
 mod outline;
 mod spares;
@@ -11,10 +12,11 @@ pub use crate::inspection::{Attribute, Debugged, Description, In, Opaque, Out, P
 use crate::sealed::Private;
 pub use crate::sharing::{Viewer, fetch, finished, view};
 pub use crate::wire::cell::Spare;
-pub use crate::wire::straighten::{progress, straighten};
+pub use crate::wire::straighten::Watched;
 use crate::{Consumer, Context, Neg, Pos, Producer, Stop, Value};
+pub use copy::{Copies, copies, duplicate};
 pub use core::hint::cold_path;
-pub use function::{Outcome, apart, arrived, duplicate, prepay, rarely, refund, result};
+pub use function::{Outcome, apart, arrived, prepay, rarely, refund, result};
 pub use outline::outline;
 pub use spares::{Spares, keep, name, pos, recycle, refit, reserve, take};
 

@@ -61,7 +61,7 @@ pub(crate) struct Slice<'n> {
     pub(crate) floor: usize,
     pub(crate) demand: &'n Hint,
     /// All fuel that was ever drawn, less what was given back.
-    pub(crate) drawn: u64,
+    pub(super) drawn: u64,
     /// Fuel that was taken from the budget and is not drawn.
     unused: u64,
     /// Whether the slice may go on when the fuel runs out.
@@ -77,6 +77,8 @@ pub(crate) struct Slice<'n> {
     pub(crate) starved: bool,
     /// Whether the stack's allowance has ended it.
     pub(super) too_deep: bool,
+    /// Whether a loop is being [watched](crate::codegen::Watched).
+    pub(crate) is_watching: bool,
     /// The executor's queue. It is set only during a step, which borrows it.
     spawner: Option<NonNull<dyn Spawn<'n> + 'n>>,
     /// Tells the step that opened the slice from any other that is under way.
@@ -101,6 +103,7 @@ impl<'n> Slice<'n> {
             waits: 0,
             starved: false,
             too_deep: false,
+            is_watching: false,
             spawner: None,
             step: 0,
             spawned: 0,
@@ -108,7 +111,7 @@ impl<'n> Slice<'n> {
     }
 
     #[inline]
-    pub(super) fn interactions(&self) -> u64 {
+    pub(crate) fn interactions(&self) -> u64 {
         self.drawn - self.fuel as u64
     }
 
@@ -194,6 +197,7 @@ impl<'n> Context<'n> {
         (self.slice.renewable, self.slice.waits, self.slice.bytes) =
             (renewable, 0, self.cache.bytes);
         (self.slice.starved, self.slice.too_deep, self.slice.is_over_mark) = (false, false, false);
+        self.slice.is_watching = false;
         let is_running = self.is_running();
         self.slice.fuel = if is_running { self.withdraw(fuel as u64) as usize } else { 0 };
         is_running

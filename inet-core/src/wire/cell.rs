@@ -277,6 +277,23 @@ impl<'n> Context<'n> {
         }
     }
 
+    /// Frees the names that `port` only passes through, so that a loop that adds one now and then
+    /// builds no chain.
+    pub(crate) fn shorten<T>(&mut self, mut port: Neg<'n, T>) -> Neg<'n, T> {
+        loop {
+            // SAFETY: we hold the port. A cell that holds a waiting port has seen its other end, so we
+            // own both the cell and that port.
+            unsafe {
+                let seen = state(port.target);
+                let (WAITING, Some(next)) = (seen.addr() & TAG, NonNull::new(seen)) else {
+                    return port;
+                };
+                self.recycle(Cell::<T>::vacate(port.target));
+                port = Neg::new(next);
+            }
+        }
+    }
+
     /// Connects two ports.
     #[inline]
     pub(crate) fn join<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {

@@ -5,29 +5,47 @@
 //! producers can change places freely. When a long loop ends, the lists that it made therefore share
 //! out their cells again: each gets a stretch of its own, in order, which the processor fetches ahead.
 
-use crate::{Context, Pos, Value};
+use crate::{Context, Neg, Pos, Stop, Value};
 
-/// A number that a loop changes if it lasts through a poll, by about its interactions.
-#[inline(always)]
-pub fn progress(net: &Context<'_>) -> u64 {
-    net.slice.drawn
-}
-
-/// Straightens `lists` if the loop that made them, which began at the [`progress`] `start`, was long.
-/// It moves no more cells than that made interactions.
-#[inline(always)]
-pub fn straighten<'n, T: Value<'n>, const N: usize>(
-    net: &mut Context<'n>,
+/// A loop that has lasted until a poll, and so is likely to be long. It makes the rest of its lists
+/// behind names of its own, where no consumer can start on them before they are straight.
+#[derive(Debug)]
+pub struct Watched {
+    /// The worker's interactions when that began.
     start: u64,
-    lists: [Pos<'n, T>; N],
-) -> [Pos<'n, T>; N] {
-    #[cfg(all(feature = "alloc", not(any(loom, miri))))]
-    if size_of::<T>() <= moving::LARGEST && progress(net) > start {
-        return moving::straighten(net, progress(net) - start, lists);
-    }
-    let _ = (net, start);
-    lists
 }
+
+impl Watched {
+    /// `None` inside another such loop, and where nothing can be straightened.
+    #[inline]
+    pub fn start<T>(net: &mut Context<'_>) -> Option<Self> {
+        let is_possible =
+            cfg!(all(feature = "alloc", not(any(loom, miri)))) && size_of::<T>() <= LARGEST;
+        (is_possible && !core::mem::replace(&mut net.slice.is_watching, true))
+            .then(|| Self { start: net.slice.interactions() })
+    }
+
+    /// Straightens the `lists`, moving no more cells than the loop made interactions, and passes them on.
+    #[inline]
+    pub fn end<'n, T: Value<'n>, const N: usize>(
+        self,
+        net: &mut Context<'n>,
+        lists: [Pos<'n, T>; N],
+        outputs: [Neg<'n, T>; N],
+    ) -> Result<(), Stop> {
+        net.slice.is_watching = false;
+        let _interactions = net.slice.interactions().saturating_sub(self.start);
+        #[cfg(all(feature = "alloc", not(any(loom, miri))))]
+        let lists = moving::straighten(net, _interactions, lists);
+        lists.into_iter().zip(outputs).try_for_each(|(list, output)| {
+            let output = net.shorten(output);
+            net.link(list, output)
+        })
+    }
+}
+
+/// Larger producers take longer to move than to wait for.
+const LARGEST: usize = 64;
 
 /// This finds cells by their addresses alone, which Miri would object to.
 #[cfg(all(feature = "alloc", not(any(loom, miri))))]
@@ -39,8 +57,6 @@ mod moving {
     use core::mem::MaybeUninit;
     use core::ptr::{self, NonNull};
 
-    /// Larger producers take longer to move than to wait for.
-    pub(super) const LARGEST: usize = 64;
     /// The most bytes of producers that move at a time, which are meanwhile kept outside the heap.
     const MOST_BYTES: usize = 1 << 25;
 

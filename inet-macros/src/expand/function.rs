@@ -13,12 +13,7 @@ use crate::scope::Symbol;
 use crate::syntax::{Declaration, Field, Kind, Role};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
-use std::collections::BTreeMap;
-use syn::{Ident, Type};
-
-fn output_name(at: usize) -> Ident {
-    hidden(&format!("output{at}"))
-}
+use syn::Type;
 
 impl Unit<'_> {
     /// The fields of this role, each with its position and whether its values have ports.
@@ -74,7 +69,7 @@ impl Unit<'_> {
     /// Makes a name for each output, runs `code` with their negative ends, and returns the others.
     pub fn with_new_outputs(&self, item: usize, code: &TokenStream) -> TokenStream {
         let (private, [net, spare]) = (self.private(), ["net", "spare"].map(hidden));
-        let ends = |(at, ..): (usize, _, _)| (output_name(at), field_name(at));
+        let ends = |(at, ..): (usize, _, _)| (hidden(&format!("output{at}")), field_name(at));
         let (pos, neg): (Vec<_>, Vec<_>) = self.ports(item, Role::Out).map(ends).unzip();
         let (no_spare, give) =
             (self.no_spare(item), self.give(pos.iter().map(ToTokens::to_token_stream)));
@@ -84,28 +79,6 @@ impl Unit<'_> {
             #code
             #no_spare
             #give
-        }
-    }
-
-    /// Runs the consumer in `agent`, and straightens the lists that it makes.
-    fn stream(&self, item: usize) -> TokenStream {
-        let (root, private) = (&self.scope.root, self.private());
-        let [net, agent, producer, start] = ["net", "agent", "producer", "start"].map(hidden);
-        let slots = self.scope.slots(Symbol { item, variant: None });
-        let mut kinds = BTreeMap::<_, Vec<_>>::new();
-        for (at, field, is_boxed) in self.ports(item, Role::Out) {
-            if is_boxed && self.scope.is_row(&slots[at].ty) {
-                kinds
-                    .entry(field.ty.to_token_stream().to_string())
-                    .or_default()
-                    .push(output_name(at));
-            }
-        }
-        let lists = kinds.values().map(|lists| quote!([#(#lists),*]));
-        quote! {
-            let #start = #private::progress(#net);
-            #root::Consumer::interact(#agent, #producer, #net)?;
-            #(let #lists = #private::straighten(#net, #start, #lists);)*
         }
     }
 
@@ -187,10 +160,10 @@ pub fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) ->
                 unit.framed(item, &machine.write(&quote!(#(#args,)* #producer), &quote!(#cell)));
             quote!(let #cell: ::core::option::Option<#private::Spare<'n, #input>> = #private::take(&mut #spare); #frame)
         }
-        Style::Streaming => {
-            let stream = unit.stream(item);
-            unit.with_new_outputs(item, &quote!(#stored #stream))
-        }
+        Style::Streaming => unit.with_new_outputs(
+            item,
+            &quote!(#stored #root::Consumer::interact(#agent, #producer, #net)?;),
+        ),
     };
     let (outputs, names): (Vec<_>, Vec<_>) = (unit.ports(item, Role::Out))
         .map(|(_, field, is_boxed)| {

@@ -236,6 +236,7 @@ fn duplication(unit: &Unit<'_>, item: usize, variants: &[Variant], header: &Head
         let attribute = (in_attribute || !is_value).then(|| quote!(::core::clone::Clone));
         quote!(#param: #value #attribute)
     });
+    let (private, [this, cell]) = (unit.private(), ["this", "cell"].map(hidden));
     let arms = variants.iter().map(|Variant { name, fields, .. }| {
         let [own, first, second] =
             ["field", "first", "second"].map(|prefix| variables(prefix, fields));
@@ -243,16 +244,27 @@ fn duplication(unit: &Unit<'_>, item: usize, variants: &[Variant], header: &Head
             Role::Attribute => {
                 quote::quote_spanned!(own.span()=> (::core::clone::Clone::clone(&#own), #own))
             }
-            _ => quote::quote_spanned!(own.span()=> #net.duplicate(#own)?),
+            _ => {
+                let input = quote!(#private::Supply::Later(#own), #private::Place::HERE);
+                let duplicate = Ident::new("duplicate", own.span());
+                quote::quote_spanned!(own.span()=> #private::#duplicate(#net, #input)?)
+            }
         });
         let [pattern, one, other] = [&own, &first, &second].map(parenthesised);
-        quote! {
-            Self::#name #pattern => {
-                #(let (#first, #second) = #copies;)*
-                ::core::result::Result::Ok((Self::#name #one, Self::#name #other))
-            }
+        let (parts, both) = (
+            quote!(#(let (#first, #second) = #copies;)*),
+            quote!(Self::#name #one, Self::#name #other),
+        );
+        let mut in_cells = quote!({ #parts #private::copies(#net, #cell, #both) });
+        if fields.iter().any(|field| field.role == Role::In) {
+            in_cells = quote!(#private::apart(#net, move |#net| #in_cells));
         }
+        (
+            quote!(Self::#name #pattern => { #parts ::core::result::Result::Ok((#both)) }),
+            quote!(Self::#name #pattern => #in_cells,),
+        )
     });
+    let (arms, in_cells): (Vec<_>, Vec<_>) = arms.unzip();
     let (all, actuals, bounds) = (header.all(), header.actuals(), header.bounds());
     quote! {
         #[automatically_derived]
@@ -262,6 +274,12 @@ fn duplication(unit: &Unit<'_>, item: usize, variants: &[Variant], header: &Head
             fn duplicate(self, #net: &mut #root::Context<'n>) -> ::core::result::Result<(Self, Self), #root::Stop> {
                 let _ = &#net;
                 match self { #(#arms)* }
+            }
+
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn __duplicate_into(#this: Self, #cell: #private::Spare<'n, Self>, #net: &mut #root::Context<'n>) -> #private::Copies<'n, Self> {
+                let _ = (&#cell, &#net);
+                match #this { #(#in_cells)* }
             }
         }
     }

@@ -9,6 +9,7 @@ use super::items::parenthesised;
 use super::style::Style;
 use super::{Unit, hidden, hidden_at};
 use crate::check::{Agent, Binding, Decision, Matched, Rule, Then};
+use crate::cost;
 use crate::plan::Plan;
 use crate::scope::Symbol;
 use crate::syntax::{Field, Kind, Role};
@@ -110,7 +111,7 @@ impl<'a> Machine<'a> {
     }
 
     /// How many of the head's first rules are base cases that its callers should inline: they call
-    /// nothing, and have no guard, so that trying them twice has no effect. Only an agent that
+    /// nothing, and any guard is arithmetic, so that trying them twice has no effect. Only an agent that
     /// recurses in a new frame has any.
     pub fn base_cases(&self) -> usize {
         let head = self.members[0];
@@ -138,7 +139,7 @@ impl<'a> Machine<'a> {
         let rules = program.rules[head].iter().zip(&self.unit.plans[head]).take(at_once);
         let count = rules
             .take_while(|(rule, plan)| {
-                rule.guard.is_none()
+                rule.guard.as_ref().is_none_or(|guard| cost::is_plain(self.unit.scope, head, guard))
                     && plan
                         .first
                         .all()

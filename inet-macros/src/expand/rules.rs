@@ -35,6 +35,7 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
         let body = quote!(#base_cases #root::__private::apart(#net, move |#net| { #rules }));
         (quote!(cfg_attr(not(debug_assertions), inline(always))), body)
     };
+    let go_on = go_on(unit, item, fields, &input);
     let description = super::items::description(unit, [(quote!(Self), name, fields)].into_iter());
     let function = unit.scope.items[item].returns().then(|| function(unit, item, fields, &input));
     quote! {
@@ -48,11 +49,37 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
                 #body
             }
 
+            #go_on
+
             #description
         }
 
         #function
     }
+}
+
+/// If the agent scatters lists, it straightens them at the end of a long loop.
+fn go_on(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) -> Option<TokenStream> {
+    let (root, private, lists) = (&unit.scope.root, unit.private(), unit.scattered_outputs(item));
+    let [net, this, producer, watched] = ["net", "this", "producer", "watched"].map(hidden);
+    let ty = unit.rust_type(item, &fields[*lists.first()?].ty);
+    let variables = (0..fields.len()).map(field_name);
+    let (agent, own): (_, Vec<_>) =
+        (quote!(Self(#(#variables),*)), lists.iter().copied().map(field_name).collect());
+    let [made, outputs] = ["list", "output"]
+        .map(|name| Vec::from_iter(lists.iter().map(|at| hidden(&format!("{name}{at}")))));
+    Some(quote! {
+        #[inline]
+        fn __go_on(#this: Self, #producer: #input, #net: &mut #root::Context<'n>) -> ::core::result::Result<(), #root::Stop> {
+            let ::core::option::Option::Some(#watched) = #private::Watched::start::<#ty>(#net) else {
+                return #root::Consumer::interact(#this, #producer, #net);
+            };
+            let #agent = #this;
+            #(let #outputs = #own; let (#made, #own) = #net.name()?;)*
+            #root::Consumer::interact(#agent, #producer, #net)?;
+            #watched.end(#net, [#(#made),*], [#(#outputs),*])
+        }
+    })
 }
 
 pub fn net(unit: &Unit<'_>, item: usize, fields: &[Field]) -> TokenStream {

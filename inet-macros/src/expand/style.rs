@@ -3,9 +3,10 @@
 use super::Unit;
 use super::body::Form;
 use super::machine::Machine;
-use crate::check::Rule;
+use crate::check::{Binding, Rule};
 use crate::plan::{Call, Plan};
 use crate::scope::Symbol;
+use crate::syntax::Role;
 
 /// The most rules and waits that one call may bring into its caller.
 const MAX_WEIGHT: usize = 24;
@@ -69,6 +70,33 @@ impl<'a> Unit<'a> {
             && self.returns_in_hand(Symbol { item, variant: None })
             && matches!(calls.len(), 1 | 2)
             && calls.iter().all(|call| call.consumer.symbol.item == item)
+    }
+
+    /// The outputs, all of one type, of a loop that splits a list or merges several. Any other loop
+    /// leaves cells in the order that it found them in.
+    pub fn scattered_outputs(&self, item: usize) -> Vec<usize> {
+        let (slots, principal) = (
+            self.scope.slots(Symbol { item, variant: None }),
+            self.scope.principal(Symbol { item, variant: None }),
+        );
+        let lists = |role: Role| {
+            (0..slots.len())
+                .filter(|&at| slots[at].role == role && slots[at].ty == principal)
+                .collect::<Vec<_>>()
+        };
+        // Such as the second list of an `Append`.
+        let is_only_carried = |&at: &usize| {
+            self.planned(item).all(|(rule, plan)| {
+                plan.first.all_calls().filter(|call| call.recurs).all(|call| {
+                    call.consumer.symbol.item == item
+                        && matches!(rule.consumer[at], Binding::Port(name) if call.consumer.args[at].is_name(name))
+                })
+            })
+        };
+        let outputs = lists(Role::Out);
+        let scatters = outputs.len() > 1 || !lists(Role::In).iter().all(is_only_carried);
+        let is_loop = self.program.is_some() && Machine::new(self, item, Form::Consumer).loops();
+        if scatters && is_loop && self.scope.is_row(&principal) { outputs } else { Vec::new() }
     }
 
     fn streams(&self, item: usize) -> bool {

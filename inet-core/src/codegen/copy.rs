@@ -1,0 +1,97 @@
+//! [`Dup`] as a function.
+
+use super::{Place, Spare, Spares, Supply, begin, recycle, refund};
+use crate::{Context, Dup, Duplicate, Pos, Stop, Value};
+
+/// The ports of two copies.
+pub type Copies<'n, T> = Result<(Pos<'n, T>, Pos<'n, T>), Stop>;
+
+/// Connects `producer` to a [`Dup`]. A large agent is linked instead, which makes fewer copies of it on the stack.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn duplicate<'n, T: Duplicate<'n>>(
+    net: &mut Context<'n>,
+    producer: Supply<'n, T>,
+    place: Place,
+) -> Copies<'n, T> {
+    if const { size_of::<T>() <= 128 } {
+        return duplicate_in_place(net, producer, place);
+    }
+    refund(net, place.is_paid.into());
+    link_to_dup(net, producer, place)
+}
+
+/// The original keeps its cell.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn duplicate_in_place<'n, T: Duplicate<'n>>(
+    net: &mut Context<'n>,
+    producer: Supply<'n, T>,
+    place: Place,
+) -> Copies<'n, T> {
+    let (value, cell) = match begin(net, producer, Place { nests: true, ..place }) {
+        Ok(begun) => begun,
+        Err(producer) => return link_to_dup(net, producer, place),
+    };
+    let cell = match cell {
+        Some(cell) => cell,
+        None => net.new_cell()?,
+    };
+    T::__duplicate_into(value, cell, net)
+}
+
+/// Puts two copies in cells, the first of them in `cell`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn copies<'n, T: Value<'n>>(
+    net: &mut Context<'n>,
+    cell: Spare<'n, T>,
+    first: T,
+    second: T,
+) -> Copies<'n, T> {
+    let other = net.new_cell()?;
+    Ok((cell.fill(first), other.fill(second)))
+}
+
+#[cold]
+#[inline(never)]
+fn link_to_dup<'n, T: Duplicate<'n>>(
+    net: &mut Context<'n>,
+    producer: Supply<'n, T>,
+    place: Place,
+) -> Copies<'n, T> {
+    let ((a, to_a), (b, to_b)) = (net.name()?, net.name()?);
+    super::defer(net, producer, Dup(to_a, to_b), place)?;
+    Ok((a, b))
+}
+
+/// As `inet!` writes them for its own agents.
+#[doc(hidden)]
+impl<'n, T: Duplicate<'n>> Dup<'n, T> {
+    /// Copies of a word or less come in hand.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn __call(
+        mut producer: Supply<'n, T>,
+        mut place: Place,
+        spares: Spares<'n, T, T>,
+        net: &mut Context<'n>,
+    ) -> Result<(Supply<'n, T>, Supply<'n, T>), Stop> {
+        recycle(net, spares);
+        if const { size_of::<T>() <= size_of::<u64>() && !core::mem::needs_drop::<T>() } {
+            match begin(net, producer, Place { nests: true, ..place }) {
+                Ok((value, cell)) => {
+                    cell.into_iter().for_each(|cell| net.recycle(cell));
+                    return value.duplicate(net).map(|(a, b)| (Supply::Now(a), Supply::Now(b)));
+                }
+                Err(supply) => (producer, place.is_paid) = (supply, false),
+            }
+        }
+        duplicate(net, producer, place).map(|(a, b)| (Supply::Later(a), Supply::Later(b)))
+    }
+
+    #[inline(never)]
+    pub fn __call_apart(
+        producer: Supply<'n, T>,
+        place: Place,
+        net: &mut Context<'n>,
+    ) -> Copies<'n, T> {
+        duplicate(net, producer, place)
+    }
+}
