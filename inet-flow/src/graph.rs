@@ -13,7 +13,7 @@ use std::collections::{BinaryHeap, HashSet};
 /// let order = graph.order(None, |_| ());
 /// assert_eq!(order, [1, 2, 0]);
 /// assert_eq!(graph.forks(&order), [true, false, false]);
-/// assert!(graph.leads(2, 0) && !graph.leads(2, 2));
+/// assert!(graph.leads(2, 0) && graph.is_acyclic());
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
@@ -84,6 +84,16 @@ impl Graph {
         order
     }
 
+    /// Whether no path leads from a vertex back to it.
+    pub fn is_acyclic(&self) -> bool {
+        let mut places = vec![0; self.fed.len()];
+        self.order(None, |_| ())
+            .into_iter()
+            .enumerate()
+            .for_each(|(at, vertex)| places[vertex] = at);
+        self.fed.iter().zip(&places).all(|(fed, &place)| fed.iter().all(|&to| places[to] > place))
+    }
+
     /// For each vertex of `order`, whether some later one does not depend on it.
     pub fn forks(&self, order: &[usize]) -> Vec<bool> {
         let forks = |(at, &vertex): (usize, &usize)| {
@@ -116,7 +126,9 @@ mod tests {
     fn a_circle_is_entered_at_its_least_key_once_nothing_else_is_ready() {
         let graph = Graph::from_iter([(0, 1), (1, 2), (2, 0), (3, 3)]);
         assert_eq!(graph.order(None, |vertex| vertex != 1), [3, 1, 2, 0]);
-        assert!(graph.leads(0, 0) && graph.leads(3, 3) && !graph.leads(0, 3));
+        assert!(
+            graph.leads(0, 0) && graph.leads(3, 3) && !graph.leads(0, 3) && !graph.is_acyclic()
+        );
     }
 
     #[test]

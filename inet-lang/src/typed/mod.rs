@@ -9,6 +9,7 @@ mod infer;
 mod naming;
 mod read;
 mod signatures;
+mod strict;
 mod term;
 mod unify;
 

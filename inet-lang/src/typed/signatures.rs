@@ -46,6 +46,8 @@ pub(super) struct Declarations<'t> {
     pub functions: HashMap<Symbol, String>,
     /// The name of a tuple's type and of what takes it apart, by which of its ports are outputs.
     pub tuples: BTreeMap<Vec<bool>, [String; 2]>,
+    /// Whether every integer of a producer can be an attribute.
+    is_strict: bool,
 }
 
 pub(super) fn parameter(number: usize) -> String {
@@ -126,7 +128,15 @@ impl<'t> Declarations<'t> {
                 },
             );
         }
-        Self { typing, namer, families, producers, functions, tuples: BTreeMap::new() }
+        Self {
+            typing,
+            namer,
+            families,
+            producers,
+            functions,
+            tuples: BTreeMap::new(),
+            is_strict: super::strict::flows_forward(typing),
+        }
     }
 
     pub fn resolve(&self, ty: Type, instance: &Instance) -> Ty {
@@ -171,12 +181,18 @@ impl<'t> Declarations<'t> {
     pub fn fields_of_producer(&self, producer: Producer) -> Vec<Field> {
         let (Producer::Named(symbol) | Producer::Function(symbol) | Producer::Closure(symbol)) =
             producer;
-        self.fields(
+        let mut fields = self.fields(
             symbol,
             matches!(producer, Producer::Closure(_)).into(),
             &self.typing.producers[&producer].ports,
             &Instance::new(),
-        )
+        );
+        if self.is_strict && matches!(producer, Producer::Named(_)) {
+            fields
+                .iter_mut()
+                .for_each(|field| field.is_attribute = field.ty == Ty::Integer && !field.is_out);
+        }
+        fields
     }
 
     pub fn tuple(&mut self, members: &[(Ty, bool)]) -> [String; 2] {
