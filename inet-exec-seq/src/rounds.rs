@@ -119,7 +119,9 @@ pub struct Profile {
 }
 
 impl Profile {
-    fn add_round(&mut self, width: u64) {
+    /// For `inet profile`, which finds the rounds in another way.
+    #[doc(hidden)]
+    pub fn add_round(&mut self, width: u64) {
         if width == 0 {
             return;
         }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
+use crate::engine::RoundReport;
 use crate::limits::{MAX_INT, MIN_INT};
 
 /// How to check and run programs.
@@ -22,6 +23,7 @@ pub struct Options {
     /// Whether new active pairs are reported instead of reduced, even in full reduction.
     pub(crate) is_stepwise: bool,
     pub(crate) count_rules: bool,
+    pub(crate) rounds: Option<RoundReport>,
     pub(crate) undo_failures: bool,
     pub(crate) seed: u64,
     pub(crate) full_lists: bool,
@@ -55,6 +57,7 @@ impl Options {
             weak: false,
             is_stepwise: false,
             count_rules: false,
+            rounds: None,
             undo_failures: false,
             seed: 0,
             full_lists: false,
@@ -142,6 +145,13 @@ impl Options {
     #[doc(hidden)]
     pub fn suspend_after(self, interactions: u32) -> Self {
         Self { suspend_after: Some(interactions), ..self }
+    }
+
+    /// For `inet profile`: reduces on the calling thread, whatever the executor, and reports the
+    /// interactions of each round in turn. It goes depth first while more than `few` pairs are active.
+    #[doc(hidden)]
+    pub fn report_rounds(self, few: usize, report: impl Fn(u64) + Send + Sync + 'static) -> Self {
+        Self { rounds: Some(RoundReport { few, report: Arc::new(report) }), ..self }
     }
 
     /// Stops a statement when the net needs more than this many bytes.

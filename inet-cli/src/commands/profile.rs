@@ -2,9 +2,10 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use clap::Args;
-use inet_exec_seq::{Profile, Rounds};
+use inet_exec_seq::{Profile, Seq};
 use inet_lang::RuleCount;
 
 use crate::console::{self, Terminal};
@@ -14,6 +15,9 @@ use crate::settings::{Bounds, Inputs, interrupt_flag};
 use crate::status::{Outcome, Status};
 use crate::{input, plot, render};
 
+/// With more active pairs than this, the profile goes depth first to save memory.
+const FEW_PAIRS: usize = 1 << 16;
+
 /// Report how parallel a program is: its work, its span and its busiest rules
 #[derive(Debug, Args)]
 #[command(after_help = "\
@@ -21,7 +25,7 @@ Examples:
   inet profile qsort.in -d N=10000
   inet profile qsort.in --plot rounds.svg
 
-Each round reduces every active pair, so this takes far more time and memory than `inet run`.")]
+Each interaction is interpreted by itself, so this takes far longer than `inet run`.")]
 pub struct Measure {
     /// The program, or `-` for standard input
     file: PathBuf,
@@ -57,16 +61,24 @@ impl Measure {
             .transpose()?;
         let source = input::read(&self.file)?;
         let name = render::printable(source.name());
+        let rounds = Arc::new(Mutex::new(Profile::default()));
+        let options = options.report_rounds(FEW_PAIRS, {
+            let rounds = rounds.clone();
+            move |width| rounds.lock().unwrap_or_else(PoisonError::into_inner).add_round(width)
+        });
         let mut session =
             self.inputs.session(console::with_progress(options).cancel(interrupt_flag()))?;
-        let (rounds, mut terminal) = (Rounds::new(), Terminal::muted());
-        let ending = session.run(source, &rounds, &mut terminal);
-        let (status, profile) = (terminal.finish(ending.as_ref().err()), rounds.profile());
+        let mut terminal = Terminal::muted();
+        let ending = session.run(source, &Seq::new(), &mut terminal);
+        let (status, profile) = (
+            terminal.finish(ending.as_ref().err()),
+            rounds.lock().unwrap_or_else(PoisonError::into_inner),
+        );
         if status != Status::Success {
             if profile.work() == 0 {
                 return Ok(status);
             }
-            render::remark("the profile covers only the rounds before that");
+            render::remark("the profile covers only the interactions before that");
         }
         let report = summary(&profile) + &busiest(&session.rule_counts(), self.top, profile.work());
         console::print(report.as_bytes())?;

@@ -18,6 +18,7 @@ const MAX_NESTING: u32 = 64;
 impl Machine<'_, '_> {
     /// Connects two terms, and reduces what follows while there is fuel and stack.
     pub(super) fn link(&mut self, a: Word, b: Word) -> Result<(), Stop> {
+        self.since = self.round;
         let Some(mut pair) = self.meet(a, b) else { return Ok(()) };
         if self.nesting == MAX_NESTING {
             return self.leave(pair);
@@ -34,6 +35,7 @@ impl Machine<'_, '_> {
 
     /// Connects two terms. An active pair is left for later.
     pub fn connect(&mut self, a: Word, b: Word) -> Result<(), Stop> {
+        self.since = self.round;
         self.meet(a, b).map_or(Ok(()), |pair| self.leave(pair))
     }
 
@@ -125,10 +127,15 @@ impl Machine<'_, '_> {
             Verdict::Interrupt => return self.postpone(pair).map(|()| None),
             Verdict::HandOver => return self.hand_over(pair).map(|()| None),
         }
-        match applied {
+        if self.is_timed {
+            self.start_round();
+        }
+        let next = match applied {
             Some(applied) => self.apply(applied, pair),
             None => self.native(pair),
-        }
+        };
+        self.since = self.round;
+        next
     }
 
     /// Calls the function of an agent that has a node, and connects its results.

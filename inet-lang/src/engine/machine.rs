@@ -91,6 +91,11 @@ pub(crate) struct Machine<'a, 'n> {
     pub(super) pace: Pace,
     /// The fuel when the pace was last brought up to date.
     counted: i64,
+    /// Whether [rounds](super::rounds) are reported. If so, the round of the task's interaction, and
+    /// the last one that the connection in hand depends on.
+    pub(super) is_timed: bool,
+    pub(super) round: u64,
+    pub(super) since: u64,
 }
 
 impl<'a, 'n> Machine<'a, 'n> {
@@ -121,20 +126,22 @@ impl<'a, 'n> Machine<'a, 'n> {
             nesting: 0,
             pace: Pace::default(),
             counted: 0,
+            is_timed: engine.is_timed(),
+            round: 0,
+            since: 0,
         }
     }
 
     /// Runs a task.
-    pub(super) fn run(
-        net: &mut Context<'n>,
-        engine: &Engine,
-        [a, b]: [Word; 2],
-    ) -> Result<(), Stop> {
+    pub(super) fn run(net: &mut Context<'n>, engine: &Engine, pair: [Word; 2]) -> Result<(), Stop> {
+        let due = engine.agenda().map_or(Some((0, pair)), |mut agenda| agenda.pop());
+        let Some((round, [a, b])) = due else { return Ok(()) };
         let mut arguments = ARGUMENTS.try_with(Cell::take).unwrap_or_default();
         arguments.resize(MAX_ARGUMENTS, Cell::new(Word(0)));
         let mut machine = Machine::with_arguments(net, engine, &arguments);
         (machine.may_refuel, machine.pace) = (raw::goes_on(machine.net), PACE.get());
         (machine.is_literal, machine.granted) = (engine.is_watched || !machine.may_refuel, true);
+        machine.round = round;
         raw::set_turn(machine.net, TURN);
         let (fuel, most) = (raw::take_fuel(machine.net), machine.ration());
         raw::give_fuel(machine.net, fuel.saturating_sub(most as usize));

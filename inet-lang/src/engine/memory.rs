@@ -60,7 +60,8 @@ const TERM: usize = 2;
 #[repr(C)]
 struct Cell {
     state: AtomicPtr<()>,
-    /// Written by an end whose arrival may be held back, for `arrived_second` to find.
+    /// Written by an end whose arrival may be held back, for `arrived_second` to find. Where
+    /// [rounds](super::rounds) are reported no arrival is, and this is the round of the first instead.
     engine: AtomicPtr<Engine>,
 }
 
@@ -299,10 +300,22 @@ impl Machine<'_, '_> {
             // SAFETY: the caller holds this end, and gets what lies beyond in exchange.
             && let Some(far) = unsafe { raw::poll(self.net, term.block()) }
         {
+            self.note_round(term);
             self.free_name(term);
             term = Word::from_state(far);
         }
         term
+    }
+
+    /// The connection in hand has passed through `name`, whose other end was connected first.
+    #[inline(always)]
+    fn note_round(&mut self, name: Word) {
+        if self.is_timed {
+            // SAFETY: the caller holds an end, and the other has written this word.
+            // ORDERING: there is only one thread.
+            let round = unsafe { name.block::<Cell>().as_ref() }.engine.load(Relaxed).addr();
+            self.since = self.since.max(round as u64);
+        }
     }
 
     /// Connects one end of `name` to `term`. If the other end was connected first, this gives what
@@ -312,11 +325,16 @@ impl Machine<'_, '_> {
         let cell = name.block::<Cell>();
         let is_local = name.is(Symbol::NAME);
         let second = if is_local { arrived_second::<false> } else { arrived_second::<true> };
+        let mut note = ptr::from_ref(self.engine).cast_mut();
+        if self.is_timed {
+            name.far().inspect(|_| self.note_round(name));
+            note = ptr::without_provenance_mut(self.since as usize);
+        }
         // SAFETY: the caller gives up an end of the cell. No word looks empty, and `second` suits
         // the kind of name.
         let found = unsafe {
             // ORDERING: both ends store the same value, and each reads it only after its own store.
-            (*cell.as_ptr()).engine.store(ptr::from_ref(self.engine).cast_mut(), Relaxed);
+            (*cell.as_ptr()).engine.store(note, Relaxed);
             raw::exchange(
                 self.net,
                 cell.cast(),
@@ -340,6 +358,7 @@ impl Machine<'_, '_> {
 
     fn task(&mut self, pair: [Word; 2]) -> Result<NonNull<Head>, Stop> {
         let task = raw::alloc(self.net, TASK)?.cast::<Task>();
+        self.engine.agenda().into_iter().for_each(|mut agenda| agenda.push(self.since, pair));
         let head = Head::new(&Code { run: run_task, needs_fuel: false, describe: None });
         // SAFETY: the block is new, and of a task's class.
         unsafe { task.write(Task { head, engine: self.engine, pair }) };

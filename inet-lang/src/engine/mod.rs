@@ -16,6 +16,7 @@ mod link;
 mod machine;
 mod memory;
 mod native;
+mod rounds;
 mod share;
 mod stack;
 mod straighten;
@@ -25,6 +26,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 pub(crate) use machine::Machine;
+pub(crate) use rounds::{OneByOne, RoundReport};
 pub use tally::RuleCount;
 
 use crate::ir::Leaf;
@@ -82,13 +84,14 @@ pub(crate) struct Engine {
     jit: jit::Jit,
     random_state: AtomicU64,
     reports: Mutex<Reports>,
+    agenda: Option<Mutex<rounds::Agenda>>,
 }
 
 impl Engine {
     /// Boxed, since tasks and generated code hold its address.
     pub fn new(options: &Options) -> Box<Self> {
         let is_stepwise = options.weak || options.is_stepwise;
-        let is_watched = is_stepwise || options.count_rules;
+        let is_watched = is_stepwise || options.count_rules || options.rounds.is_some();
         Box::new(Self {
             program: Program::new(&options.constants, false),
             is_stepwise,
@@ -106,6 +109,12 @@ impl Engine {
             jit: jit::Jit::new(options.compile_after.filter(|_| !is_watched)),
             random_state: AtomicU64::new(options.seed),
             reports: Mutex::default(),
+            agenda: options
+                .rounds
+                .clone()
+                .filter(|_| !is_stepwise)
+                .map(rounds::Agenda::new)
+                .map(Mutex::new),
         })
     }
 

@@ -21,6 +21,8 @@ pub(super) struct Globals {
     by_ident: HashMap<Ident, Global>,
     /// A global word that is not here has lost its name, and acts as a local one.
     by_word: HashMap<Word, Ident>,
+    /// Those that are not known to have a finished term.
+    unknown: HashSet<Word>,
 }
 
 impl Globals {
@@ -41,12 +43,29 @@ impl Globals {
         self.remove(ident);
         self.by_ident.insert(ident, global);
         self.by_word.insert(global.word, ident);
+        self.unknown.insert(global.word);
     }
 
     pub fn remove(&mut self, ident: Ident) {
         if let Some(global) = self.by_ident.remove(&ident) {
             self.by_word.remove(&global.word);
+            self.unknown.remove(&global.word);
         }
+    }
+
+    pub fn is_known_finished(&self, word: Word) -> bool {
+        !self.unknown.contains(&word)
+    }
+
+    pub fn note_finished(&mut self, word: Word) {
+        self.unknown.remove(&word);
+    }
+
+    /// Those that are not known to have a finished term.
+    pub fn unknown(&self) -> Vec<(Ident, Global)> {
+        let named =
+            |word: &Word| self.by_word.get(word).map(|&ident| (ident, self.by_ident[&ident]));
+        self.unknown.iter().filter_map(named).collect()
     }
 
     /// Frees a name, and forgets it if it is global.

@@ -29,12 +29,6 @@ impl Snapshot {
     }
 }
 
-#[derive(Debug)]
-pub(super) enum Backup {
-    Whole(Snapshot),
-    Part(Snapshot),
-}
-
 impl Session {
     /// `None` if the allocator refuses.
     pub(super) fn snapshot(&mut self) -> Option<Snapshot> {
@@ -53,44 +47,52 @@ impl Session {
         moved.ok().map(|pairs| snapshot.postponed.extend(pairs))
     }
 
-    /// What it takes to undo a statement that connects these names. If their terms are finished,
-    /// nothing else can change, and only they are copied.
-    pub(super) fn backup(&mut self, names: impl Iterator<Item = Ident>) -> Option<Backup> {
-        let mut touched = Globals::default();
-        names
-            .filter_map(|ident| Some((ident, self.globals.get(ident)?)))
-            .for_each(|(ident, global)| touched.insert(ident, global));
+    /// Whether a living name has a term with nothing open in it. Only a statement that connects that
+    /// name can change such a term, so each is walked once.
+    fn is_finished(&mut self, Global { word, is_spent }: Global) -> bool {
         let is_open = |word: Word| {
             word.is(Symbol::GLOBAL)
                 || word.is(Symbol::MERGING)
                 || (word.is_name() && word.far().is_none())
         };
-        let is_finished = |(_, Global { word, is_spent }): (Ident, Global)| {
-            !is_spent && word.far().is_some() && !beneath(&self.engine, word).any(is_open)
-        };
-        if !self.postponed.is_empty() || !touched.all().into_iter().all(is_finished) {
-            return self.snapshot().map(Backup::Whole);
+        let is_finished = !is_spent
+            && word.far().is_some()
+            && (self.globals.is_known_finished(word) || !beneath(&self.engine, word).any(is_open));
+        if is_finished {
+            self.globals.note_finished(word);
         }
-        let mut part = Snapshot::empty();
-        self.copy_into(&mut part, &touched, &[]).map(|()| Backup::Part(part))
+        is_finished
+    }
+
+    /// What it takes to undo a statement that connects these names: their terms and, if one of those is
+    /// unfinished or pairs are postponed, all else that is unfinished.
+    pub(super) fn backup(&mut self, names: impl Iterator<Item = Ident>) -> Option<Snapshot> {
+        self.sweep();
+        self.postponed.append(&mut self.engine.reports().pairs);
+        let mut changing: Vec<_> =
+            names.filter_map(|ident| Some((ident, self.globals.get(ident)?))).collect();
+        if !self.postponed.is_empty()
+            || !changing.iter().all(|&(_, global)| self.is_finished(global))
+        {
+            changing.extend(
+                self.globals.unknown().into_iter().filter(|&(_, global)| !self.is_finished(global)),
+            );
+        }
+        let (mut globals, mut part) = (Globals::default(), Snapshot::empty());
+        changing.into_iter().for_each(|(ident, global)| globals.insert(ident, global));
+        self.copy_into(&mut part, &globals, &self.postponed).map(|()| part)
     }
 
     /// `introduced` are the names that the failed statement has made.
-    pub(super) fn undo(&mut self, backup: Backup, introduced: &[Ident]) {
-        let whole = match backup {
-            Backup::Whole(snapshot) => Some(snapshot),
-            Backup::Part(part) => {
-                let touched = part.globals.all().into_iter().map(|(ident, _)| ident);
-                touched
-                    .chain(introduced.iter().copied())
-                    .for_each(|ident| self.globals.remove(ident));
-                self.postponed.clear();
-                self.engine.reports().pairs.clear();
-                let mut rest = self.snapshot();
-                rest.as_mut().and_then(|rest| self.copy_into(rest, &part.globals, &[])).and(rest)
-            }
-        };
-        self.restore(whole);
+    pub(super) fn undo(&mut self, backup: Snapshot, introduced: &[Ident]) {
+        let changed = backup.globals.all().into_iter().map(|(ident, _)| ident);
+        changed.chain(introduced.iter().copied()).for_each(|ident| self.globals.remove(ident));
+        self.postponed.clear();
+        self.engine.reports().pairs.clear();
+        let mut rest = self.snapshot();
+        let copied =
+            rest.as_mut().and_then(|rest| self.copy_into(rest, &backup.globals, &backup.postponed));
+        self.restore(copied.and(rest));
     }
 
     /// Replaces the net. Without a snapshot, only the rules and constants are kept.

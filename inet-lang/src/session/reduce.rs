@@ -8,7 +8,7 @@ use super::Session;
 use super::globals::parts;
 use crate::console::{Console, Event};
 use crate::diagnostic::Diagnostic;
-use crate::engine::Machine;
+use crate::engine::{Machine, OneByOne};
 use crate::program::{NetStatement, Symbol, Wire};
 use crate::word::Word;
 
@@ -43,6 +43,7 @@ impl Session {
             };
             reduced.map_err(|error| self.explain(error, span))
         });
+        self.engine.end_rounds();
         if let Some(backup) = before.filter(|_| outcome.is_err()) {
             self.undo(backup, &introduced);
         } else if outcome.is_err() {
@@ -73,7 +74,10 @@ impl Session {
                 limits = limits.cancel(flag);
             }
             let outcome = self.net.with(|net| {
-                let outcome = net.reduce_with(executor, limits);
+                let outcome = match self.engine.is_timed() {
+                    true => net.reduce_with(&OneByOne, limits),
+                    false => net.reduce_with(executor, limits),
+                };
                 if outcome.is_ok() {
                     self.globals.sweep(&mut Machine::new(net, &self.engine));
                 }

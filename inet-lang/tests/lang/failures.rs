@@ -256,6 +256,7 @@ fn undoing_a_statement_copies_only_the_finished_terms_that_it_touches() {
         "kept ~ [1, Box(open)];  a ~ (5, [6]);  f(r) >< (int n, xs) => r ~ (1 / (n - 5), xs);"
     ));
     assert!(!run("b << f(a);"));
+    assert!(!run("open ~ 3, b << Div(1, 0);"));
     assert!(run("open ~ 2;  a b kept;"));
     assert_eq!(output, b"(5,[6]) <NON-DEFINED> [1,Box(2)]\n");
 }

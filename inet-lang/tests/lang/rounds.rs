@@ -1,20 +1,68 @@
 //! Work, span and the count of each rule, on programs where they can be counted by hand.
 
-use inet_exec_seq::Rounds;
+use std::sync::mpsc::channel;
+
+use inet_exec_seq::{Profile, Rounds, Seq};
 use inet_exec_threads::Threads;
 use inet_lang::{Options, Session};
 
+use crate::generate;
 use crate::runner::run_in;
 
-/// The active pairs in each round, which a pause for progress must not change.
+/// The interactions of each round, found by going depth first while more than `few` pairs are active.
+fn reported(text: &str, options: Options, few: usize) -> Option<Vec<u64>> {
+    let (sender, widths) = channel();
+    let options = options.report_rounds(few, move |width| sender.send(width).unwrap());
+    run_in(&mut Session::new(options), text, &Seq::new()).ok()?;
+    Some(widths.try_iter().collect())
+}
+
+/// The same, found by reducing round by round.
+fn reduced(text: &str, options: Options) -> Option<Profile> {
+    let rounds = Rounds::new();
+    run_in(&mut Session::new(options.count_rules(true)), text, &rounds).ok()?;
+    Some(rounds.profile())
+}
+
+/// The active pairs in each round, which neither the order nor a pause for progress may change.
 fn widths(text: &str) -> Vec<u64> {
-    let [whole, paused] = [u64::MAX, 2].map(|every| {
-        let (rounds, options) = (Rounds::new(), Options::new().count_rules(true));
-        run_in(&mut Session::new(options.progress_every(every)), text, &rounds).unwrap();
-        Vec::from_iter(rounds.profile().stretches().map(|(_, work)| work))
-    });
-    assert_eq!(whole, paused);
+    let whole = reported(text, Options::new(), usize::MAX).unwrap();
+    for options in [u64::MAX, 2].map(|every| Options::new().progress_every(every)) {
+        assert_eq!(reported(text, options.clone(), 0).unwrap(), whole);
+        assert_eq!(
+            Vec::from_iter(reduced(text, options).unwrap().stretches().map(|(_, work)| work)),
+            whole
+        );
+    }
     whole
+}
+
+#[test]
+fn generated_programs_have_the_same_rounds_in_any_order() {
+    let mut compared = 0;
+    for seed in 0..150 {
+        let (text, options) =
+            (generate::program(seed).to_string(), Options::new().max_interactions(20_000));
+        let Some(expected) = reduced(&text, options.clone()) else { continue };
+        for few in [0, 3] {
+            let mut profile = Profile::default();
+            reported(&text, options.clone(), few)
+                .unwrap()
+                .into_iter()
+                .for_each(|width| profile.add_round(width));
+            assert_eq!(profile, expected, "seed {seed}:\n{text}");
+        }
+        compared += 1;
+    }
+    assert!(compared > 75, "only {compared} programs gave a result");
+}
+
+#[test]
+fn a_wide_round_is_not_held_in_memory() {
+    let text = "Split >< (int n) | n == 0 => | _ => Split ~ (n - 1), Split ~ (n - 1);  Split ~ 15;";
+    let options = Options::new().max_memory(1 << 18);
+    assert_eq!(reduced(text, options.clone()), None);
+    assert_eq!(reported(text, options, 100), Some(Vec::from_iter((0..16).map(|round| 1 << round))));
 }
 
 #[test]
