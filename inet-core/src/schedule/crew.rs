@@ -7,6 +7,7 @@
 //! has seen, under the lock, that the list is empty. So once all have left, the run is over. The
 //! two counters only decide when to recruit and how long to poll.
 
+use super::rest::Overlap;
 use super::run::{Run, Spawn, Task};
 use crate::Error;
 use crate::cells::Atomic;
@@ -14,6 +15,7 @@ use crate::sync::{Backoff, Contention, Hint, POLLS};
 use alloc::collections::VecDeque;
 use core::num::NonZeroUsize;
 use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// More threads than any machine has cores, and few enough to refuse a typing slip at once.
@@ -23,6 +25,8 @@ const MAX_THREADS: usize = 4096;
 const PATIENCE: Duration = Duration::from_micros(30);
 /// How long it is idle before it leaves: several times the cost of waking a thread.
 const LINGER: Duration = Duration::from_micros(250);
+/// How often a member that [rests](super::rest) looks whether the run is over.
+const NAP: Duration = Duration::from_micros(100);
 
 /// Shares one run among a bounded number of threads, which join when there is work to spare and
 /// leave when there is none.
@@ -69,6 +73,9 @@ pub struct Crew<'a, 'r> {
     busy: AtomicUsize,
     /// The address of the member that last ran short of input.
     last_starved: Hint,
+    overlap: Mutex<Overlap>,
+    /// Non-zero while idle members take no tasks.
+    is_resting: Hint,
 }
 
 struct Member<'c, 'a, 'r> {
@@ -89,6 +96,8 @@ impl<'a, 'r> Crew<'a, 'r> {
             members: AtomicUsize::new(1),
             busy: AtomicUsize::new(0),
             last_starved: Hint::default(),
+            overlap: Mutex::default(),
+            is_resting: Hint::default(),
         }
     }
 
@@ -113,7 +122,9 @@ impl<'a, 'r> Crew<'a, 'r> {
         while let Some(first) = self.run.take().or_else(|| self.await_task()) {
             let worker = worker.get_or_insert_with(|| self.run.worker());
             Contention::SharedWrite.note();
-            self.busy.fetch_add(1, SeqCst);
+            if self.busy.fetch_add(1, SeqCst) == 1 && POLLS {
+                self.overlap().begin(Instant::now());
+            }
             let mut next = Some(first);
             while let Some(task) = next {
                 member.share_surplus();
@@ -124,8 +135,26 @@ impl<'a, 'r> Crew<'a, 'r> {
                 next = member.tasks.pop_back().or_else(|| self.run.take());
             }
             Contention::SharedWrite.note();
-            self.busy.fetch_sub(1, SeqCst);
+            if self.busy.fetch_sub(1, SeqCst) == 2 && POLLS {
+                self.rest_if_futile(0);
+            }
         }
+    }
+
+    fn overlap(&self) -> MutexGuard<'_, Overlap> {
+        Contention::Lock.note();
+        self.overlap.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// `own` is how much this member adds to `busy`.
+    fn rest_if_futile(&self, own: usize) {
+        let now = Instant::now();
+        let Some(rest) = self.overlap().end(now) else { return };
+        self.is_resting.set(1);
+        while now.elapsed() < rest && self.busy.load(SeqCst) > own {
+            std::thread::sleep(NAP);
+        }
+        self.is_resting.set(0);
     }
 
     fn offered(&self) -> usize {
@@ -141,7 +170,9 @@ impl<'a, 'r> Crew<'a, 'r> {
     fn await_task(&self) -> Option<Task<'r>> {
         let (mut since, backoff, mut asked) = (None, Backoff::new(), false);
         while POLLS && self.busy.load(SeqCst) != 0 && !self.run.is_stopped() {
-            if let Some(task) = (self.ready() != 0).then(|| self.run.take()).flatten() {
+            if let Some(task) =
+                (self.ready() != 0 && self.is_resting.get() == 0).then(|| self.run.take()).flatten()
+            {
                 return Some(task);
             }
             let idle = since.get_or_insert_with(Instant::now).elapsed();
@@ -167,13 +198,20 @@ impl Member<'_, '_, '_> {
     /// them a moment, since racing ahead only unfolds more agents that must wait.
     fn hold_back(&self) {
         let (crew, me) = (self.crew, core::ptr::from_ref(self).addr());
-        if !POLLS || crew.last_starved.get() != me {
+        if !POLLS || crew.is_resting.get() != 0 || crew.last_starved.get() != me {
             return crew.last_starved.set(me);
+        }
+        let is_second = crew.busy.load(SeqCst) == 2;
+        if is_second {
+            crew.rest_if_futile(1);
         }
         let (since, backoff) = (Instant::now(), Backoff::new());
         let others_are_producing = || crew.busy.load(SeqCst) > 1 && crew.last_starved.get() == me;
         while others_are_producing() && crew.offered() == 0 && since.elapsed() < PATIENCE {
             backoff.snooze();
+        }
+        if is_second {
+            crew.overlap().begin(Instant::now());
         }
     }
 
@@ -194,7 +232,7 @@ impl Member<'_, '_, '_> {
     fn recruit_if_useful(&self) {
         let crew = self.crew;
         // Once the run has stopped, recruits leave as fast as they come, and the tasks stay.
-        while !crew.run.is_stopped() {
+        while !crew.run.is_stopped() && crew.is_resting.get() == 0 {
             let members = crew.members.load(SeqCst);
             if members >= crew.size
                 || crew.ready() <= members.saturating_sub(crew.busy.load(SeqCst))
@@ -230,6 +268,9 @@ impl<'r> Spawn<'r> for Member<'_, '_, 'r> {
         let crew = self.crew;
         let had_none = self.tasks.is_empty();
         self.share_surplus();
-        had_none && crew.ready() == 0 && crew.busy.load(SeqCst) < crew.size
+        had_none
+            && crew.is_resting.get() == 0
+            && crew.ready() == 0
+            && crew.busy.load(SeqCst) < crew.size
     }
 }

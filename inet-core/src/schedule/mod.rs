@@ -3,6 +3,8 @@
 #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
 pub(crate) mod crew;
 pub(crate) mod hold;
+#[cfg(all(feature = "std", target_has_atomic = "ptr"))]
+mod rest;
 pub(crate) mod run;
 pub(crate) mod slice;
 pub(crate) mod stack;

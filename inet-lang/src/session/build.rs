@@ -55,7 +55,13 @@ impl Session {
         introduced: &mut Vec<Ident>,
     ) -> Result<(), Diagnostic> {
         self.engine.prepare();
-        self.holders = None;
+        let ends = wires.iter().map(|wire| wire.name.ident);
+        match &mut self.holders {
+            Some(holders) if ends.clone().all(|ident| self.globals.get(ident).is_none()) => {
+                holders.unseen.extend(ends)
+            }
+            _ => self.holders = None,
+        }
         let built = self.net.with(|net| {
             net.set_max_memory(self.options.max_memory);
             let (globals, serial) = (&mut self.globals, &mut self.serial);

@@ -1,7 +1,9 @@
 //! The `free` command.
 
+use std::collections::HashMap;
+
 use super::Session;
-use super::globals::{Global, Globals};
+use super::globals::{Global, Globals, beneath};
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::engine::Machine;
 use crate::program::Symbol;
@@ -9,11 +11,36 @@ use crate::source::Span;
 use crate::syntax::Ident;
 use crate::word::Word;
 
+/// Which living names hold which others in their terms.
+#[derive(Debug)]
+pub(super) struct Holders {
+    /// Oldest first, each with its serial, since a name that has been freed may be used again.
+    of: HashMap<Word, Vec<(Ident, u64)>>,
+    /// The names whose terms are still to be entered.
+    pub unseen: Vec<Ident>,
+}
+
 impl Session {
     /// Another living name whose term holds `name`.
     fn holder(&mut self, name: Word) -> Option<Ident> {
-        let holders = self.holders.get_or_insert_with(|| self.globals.holders(&self.engine));
-        holders.get(&name)?.iter().copied().find(|&holder| self.globals.get(holder).is_some())
+        let globals = &self.globals;
+        let Holders { of, unseen } = self.holders.get_or_insert_with(|| Holders {
+            of: HashMap::new(),
+            unseen: globals.all().into_iter().map(|(ident, _)| ident).collect(),
+        });
+        for (ident, Global { word, .. }) in
+            unseen.drain(..).filter_map(|ident| Some((ident, globals.get(ident)?)))
+        {
+            for held in
+                beneath(&self.engine, word).filter(|&held| held.is(Symbol::GLOBAL) && held != word)
+            {
+                of.entry(held).or_default().push((ident, word.serial()));
+            }
+        }
+        let is_living = |&&(ident, serial): &&(Ident, u64)| {
+            globals.get(ident).is_some_and(|now| now.word.serial() == serial)
+        };
+        of.get(&name)?.iter().find(is_living).map(|&(ident, _)| ident)
     }
 
     /// Frees a name and its term, or warns that another name's term still holds it.

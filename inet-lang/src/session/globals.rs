@@ -89,19 +89,6 @@ impl Globals {
         all.sort_unstable_by_key(|&(ident, _)| ident);
         all
     }
-
-    /// For each global name, the others whose terms hold it, oldest first.
-    pub fn holders(&self, engine: &Engine) -> HashMap<Word, Vec<Ident>> {
-        let mut holders = HashMap::<_, Vec<_>>::new();
-        for (ident, Global { word, .. }) in self.all() {
-            for held in
-                beneath(engine, word).filter(|&held| held.is(Symbol::GLOBAL) && held != word)
-            {
-                holders.entry(held).or_default().push(ident);
-            }
-        }
-        holders
-    }
 }
 
 /// What a word leads to.

@@ -13,7 +13,6 @@ mod reduce;
 #[cfg(feature = "draw")]
 mod step;
 
-use std::collections::HashMap;
 use std::ops::ControlFlow;
 
 use inet_core::raw::OwnedNet;
@@ -26,7 +25,6 @@ use crate::error::Error;
 use crate::options::Options;
 use crate::program::{NetStatement, Reader, Step};
 use crate::source::{Source, Span};
-use crate::syntax::Ident;
 use crate::syntax::tree::Command;
 use crate::word::Word;
 use globals::Globals;
@@ -75,8 +73,8 @@ pub struct Session {
     postponed: Vec<[Word; 2]>,
     /// How many more there are that no name can ever need, since they have no wire to anything else.
     abandoned: usize,
-    /// For each living name, the others whose terms held it when `free` first asked since the last net.
-    holders: Option<HashMap<Word, Vec<Ident>>>,
+    /// Since `free` first asked. A net that connects a living name may move others, and so drops it.
+    holders: Option<free::Holders>,
     /// Whether a failed statement has left the net unfit for another.
     is_damaged: bool,
     /// The totals of the nets that this one has replaced.

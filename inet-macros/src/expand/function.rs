@@ -156,9 +156,14 @@ pub fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) ->
     let body = match unit.styles[item] {
         Style::Inlined => machine.rules(0),
         Style::Framed => {
-            let frame =
-                unit.framed(item, &machine.write(&quote!(#(#args,)* #producer), &quote!(#cell)));
-            quote!(let #cell: ::core::option::Option<#private::Spare<'n, #input>> = #private::take(&mut #spare); #frame)
+            let base_cases = (machine.base_cases() != 0).then(|| machine.write_base_cases());
+            // The cell of a value with no ports is seldom there, and of little use.
+            let is_boxed =
+                unit.scope.is_boxed(&unit.scope.principal(Symbol { item, variant: None }));
+            let taken = is_boxed.then(|| quote!(let #cell: ::core::option::Option<#private::Spare<'n, #input>> = #private::take(&mut #spare);));
+            let cell = if is_boxed { quote!(#cell) } else { quote!(::core::option::Option::None) };
+            let frame = unit.framed(item, &machine.write(&quote!(#(#args,)* #producer), &cell));
+            quote!(#base_cases #taken #frame)
         }
         Style::Streaming => unit.with_new_outputs(
             item,

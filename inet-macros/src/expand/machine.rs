@@ -155,8 +155,7 @@ impl<'a> Machine<'a> {
     pub fn write_base_cases(&self) -> TokenStream {
         let head = self.members[0];
         let arms = (0..self.base_cases()).map(|index| self.site(0).arm(index, false));
-        let (pair, no_spare) = (self.pair(head), self.unit.no_spare(head));
-        let other = hidden("other");
+        let (pair, other) = (self.pair(head), hidden("other"));
         if let Some(Some(Decision::Try(places, arms))) =
             self.unit.program.map(|program| &program.decisions[head])
         {
@@ -167,16 +166,12 @@ impl<'a> Machine<'a> {
             let variables = places.iter().map(|&at| field_name(at));
             let values = quote!((#(#variables,)*));
             return quote! {
-                #no_spare
                 let #principal = #producer;
                 let #values = match #values { #(#arms)* #other => #other };
                 let #producer = #principal;
             };
         }
-        quote! {
-            #no_spare
-            let #pair = match #pair { #(#arms)* #other => #other };
-        }
+        quote!(let #pair = match #pair { #(#arms)* #other => #other };)
     }
 
     /// What the rules of `item` match: its attributes and the producer. Ports stay out of it, so

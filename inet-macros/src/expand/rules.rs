@@ -32,7 +32,9 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
         (quote!(inline), rules())
     } else {
         let (base_cases, rules) = (machine.write_base_cases(), rules());
-        let body = quote!(#base_cases #root::__private::apart(#net, move |#net| { #rules }));
+        let no_spare = unit.no_spare(item);
+        let body =
+            quote!(#no_spare #base_cases #root::__private::apart(#net, move |#net| { #rules }));
         (quote!(cfg_attr(not(debug_assertions), inline(always))), body)
     };
     let go_on = go_on(unit, item, fields, &input);
