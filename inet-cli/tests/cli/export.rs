@@ -22,7 +22,9 @@ const EXAMPLES: [(&str, &str); 12] = [
     ("msort", "N=500"),
 ];
 
-const FEATURES: [&str; 6] = [
+const FEATURES: [&str; 7] = [
+    // The box is opened before its integer exists, so it cannot wait for that.
+    "open(five, content) >< Box(n) => five ~ 5, content ~ n;  open(k, c) ~ Box(m), m << Add(k, 1);  c;",
     "scale(r, int k) >< (int x) => r ~ k * x;  both(r, s) >< (int x) => r ~ x, s ~ [x];
      Map(a, (w, scale(w, 3))) ~ [1, 2], Zip(b, [A, b()]) ~ [[], [-1]], c << Append([(1, ())], []), %both ~ ((d, e), 4);
      a b; c d e; a; nothing;",

@@ -110,3 +110,10 @@ fn a_merger_that_feeds_itself_can_be_printed_counted_and_freed() {
         assert_eq!(run("lone ~ Box(a); free a; lone;"), "Box(a)\n");
     }
 }
+
+#[test]
+fn free_sees_holders_that_come_and_go_between_its_calls() {
+    let program =
+        "h ~ Box(x); free x; k ~ Box(y); free y; free h; h ~ 1; free x; x y; free k; free y; y;";
+    assert_eq!(output(program), "<NON-DEFINED> <EMPTY>\n<NON-DEFINED>\n");
+}
