@@ -21,10 +21,12 @@ pub enum Experiment {
     Library,
     /// Each executor with each kind of cell that it can use.
     Backends,
+    /// Programs in Inpla's language, exported to Rust, against `inet run`.
+    Exported,
 }
 
 impl Experiment {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Scaling,
         Self::Cutoff,
         Self::Programs,
@@ -32,10 +34,12 @@ impl Experiment {
         Self::Trees,
         Self::Library,
         Self::Backends,
+        Self::Exported,
     ];
 
     pub fn name(self) -> &'static str {
-        ["scaling", "cutoff", "programs", "latency", "trees", "library", "backends"][self as usize]
+        ["scaling", "cutoff", "programs", "latency", "trees", "library", "backends", "exported"]
+            [self as usize]
     }
 }
 
@@ -47,6 +51,7 @@ pub enum Contender {
     Plain,
     Join,
     Inet,
+    Exported,
     Inpla,
     /// Seq on several threads, each with a whole net of its own. The time is for one net, so this
     /// shows how well the machine itself scales.
@@ -61,13 +66,14 @@ pub enum Contender {
 }
 
 impl Contender {
-    pub const ALL: [Self; 15] = [
+    pub const ALL: [Self; 16] = [
         Self::Seq,
         Self::Threads,
         Self::Rayon,
         Self::Plain,
         Self::Join,
         Self::Inet,
+        Self::Exported,
         Self::Inpla,
         Self::Copies,
         Self::FixedSeq,
@@ -87,6 +93,7 @@ impl Contender {
             "plain Rust",
             "rayon::join",
             "inet run",
+            "exported",
             "Inpla",
             "copies of seq",
             "fixed seq",
@@ -145,7 +152,7 @@ pub struct Case {
     pub size: u32,
     pub contender: Contender,
     pub threads: usize,
-    /// For the two evaluators.
+    /// For the two evaluators, and for what is exported.
     pub source: Option<Source>,
 }
 
@@ -269,6 +276,18 @@ pub fn plan(options: &Options) -> Outcome<Vec<Case>> {
             .for_each(|&who| add(Experiment::Backends, name, size_of(name, size), who, None));
     }
     pools(&[most]).into_iter().for_each(|who| add(Experiment::Latency, "fib", 5, who, None));
+    let seven = SEVEN.map(|Standard { name, size, files: [ours, theirs] }| {
+        let theirs = std::env::var_os("INPLA_PROGRAMS")
+            .map(|folder| Path::new(&folder).join(format!("{theirs}.in")));
+        (name, size, theirs.map_or_else(|| example(ours), Source::new))
+    });
+    for (name, size, source) in
+        seven.into_iter().chain(TREES.map(|(name, size, _)| (name, size, example(name))))
+    {
+        for who in [Contender::Exported, Inet] {
+            add(Experiment::Exported, name, size, (who, cores()), Some(source.clone()));
+        }
+    }
     let mut evaluators = |experiment, program, size, source: Source, heaps: &[bool]| {
         for &threads in &ends {
             add(experiment, program, size, (Inet, threads), Some(source.clone()));

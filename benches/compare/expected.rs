@@ -11,7 +11,9 @@ pub fn line(case: &Case) -> Outcome<Option<String>> {
         Program::named(case.program).filter(|_| OTHERS.iter().any(|other| other.0 == case.program));
     Ok(match (case.experiment, tree, other) {
         (Experiment::Library, ..) => None,
-        (Experiment::Trees, Some((.., answer)), _) => Some(answer.to_string()),
+        (Experiment::Trees | Experiment::Exported, Some((.., answer)), _) => {
+            Some(answer.to_string())
+        }
         (.., Some(_)) => Some(in_plain_rust(case)?),
         _ => Some(answer(case.program, case.size).to_string()),
     })

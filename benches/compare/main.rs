@@ -17,6 +17,7 @@ mod stealing;
 mod case;
 mod child;
 mod expected;
+mod exported;
 mod measure;
 mod options;
 mod plain;

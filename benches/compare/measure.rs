@@ -1,7 +1,7 @@
 //! Takes the samples, one round of every case at a time, and checks each answer.
 
 use crate::case::{Case, Contender, Experiment, Source, inpla_binary, library_folder};
-use crate::{Outcome, child, expected, options::Options};
+use crate::{Outcome, child, expected, exported, options::Options};
 use std::collections::{HashMap, hash_map::Entry};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -83,7 +83,9 @@ fn command(case: &Case, inet: &Path) -> Outcome<Command> {
         return Ok(command);
     };
     let mut command;
-    if case.contender == Contender::Inet {
+    if case.contender == Contender::Exported {
+        command = Command::new(exported::binary(case));
+    } else if case.contender == Contender::Inet {
         command = Command::new(inet);
         command.arg("run").arg(file);
         command.args(if case.threads == 1 { ["--executor", "seq"] } else { ["-t", &threads] });
@@ -171,6 +173,11 @@ pub fn all(cases: Vec<Case>, options: &Options) -> Outcome<Results> {
     }
     let needs_inet = cases.iter().any(|case| case.contender == Contender::Inet);
     let inet = if needs_inet { build_inet()? } else { PathBuf::new() };
+    let to_export: Vec<_> =
+        cases.iter().filter(|case| case.contender == Contender::Exported).collect();
+    if !to_export.is_empty() {
+        exported::build(&to_export, &inet)?;
+    }
     let mut rows: Vec<_> =
         cases.into_iter().map(|case| Row { case, samples: Vec::new() }).collect();
     let mut answers = HashMap::new();

@@ -8,7 +8,8 @@ use std::{collections::BTreeMap, path::Path, path::PathBuf};
 pub const USAGE: &str = "\
 usage: cargo bench --bench compare -- [OPTIONS]
 
-  --experiments LIST   scaling, cutoff, programs, latency, trees, library, backends (default: all)
+  --experiments LIST   scaling, cutoff, programs, latency, trees, library, backends, exported
+                       (default: all)
   --programs LIST      fib, fib-cutoff, ack, nqueens, qsort, qsort-traits, msort, isort, bsort,
                        quad, words, hamming, bitonic, matrix, closures, search, G57, 1138_bus
   --size PROGRAM=N     replaces the size of a typed net; may be repeated

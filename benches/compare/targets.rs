@@ -132,9 +132,14 @@ pub fn report(results: &Results) -> String {
             Bound::AtMost(20.0),
         );
     }
-    let mut costs = sheet.compare(Programs, (Seq, 1), (Plain, 1), slower);
-    costs.retain(|(program, _)| *program == "fib");
-    sheet.judge("seq: time over plain Rust's".into(), &costs, Bound::AtMost(2.5));
+    let costs = sheet.compare(Programs, (Seq, 1), (Plain, 1), slower);
+    for (program, most) in [("quad", 2.0), ("bitonic", 2.5), ("words", 1.5), ("fib", 1.5)] {
+        let cost = costs.iter().copied().find(|cost| cost.0 == program);
+        sheet.judge("seq: time over plain Rust's".into(), cost.as_slice(), Bound::AtMost(most));
+    }
+    let costs =
+        sheet.compare(Experiment::Exported, (Contender::Exported, all), (Inet, all), slower);
+    sheet.judge("exported: time over inet run's".into(), &costs, Bound::AtMost(1.0));
     let seq = |program| {
         results.of(Programs).find(|row| row.case.program == program && row.case.contender == Seq)
     };

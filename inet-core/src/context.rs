@@ -233,11 +233,13 @@ impl<'n> Context<'n> {
     }
 
     /// Allocates from an empty list. A step that grows the net past the mark polls at once, since
-    /// its blocks may be of any size.
+    /// its blocks may be of any size. Functions that have filled the stack build on their way back, after
+    /// the slice has ended, and that counts too.
     #[cold]
     #[inline(never)]
     pub(crate) fn refill(&mut self, class: Class) -> Result<NonNull<()>, Stop> {
-        if self.cache.refill(class) == Some(true) && self.slice.renewable && self.has_grown() {
+        let may_be_held = self.slice.renewable || self.slice.too_deep;
+        if self.cache.refill(class) == Some(true) && may_be_held && self.has_grown() {
             self.slice.is_over_mark = true;
             self.slice.drain();
         }

@@ -58,12 +58,18 @@ pub(crate) fn draw(radii: &[Point], links: &[Link]) -> (Vec<Point>, Vec<Vec<Poin
     ((0..radii.len()).map(at).collect(), paths.iter().map(passed).collect())
 }
 
-/// Ranks from 0, such that each link spans few. One that closes a cycle points upwards.
-fn ranks(nodes: usize, links: &[Link]) -> Vec<usize> {
+/// For each node, those that its edges lead to.
+pub(crate) fn below(nodes: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<Vec<usize>> {
     let mut below = vec![Vec::new(); nodes];
-    links.iter().for_each(|link| below[link.from].push(link.to));
-    let (mut finished, mut seen) = (Vec::new(), vec![false; nodes]);
-    let mut visits: Vec<_> = (0..nodes).rev().map(|node| (node, false)).collect();
+    edges.for_each(|(from, to)| below[from].push(to));
+    below
+}
+
+/// Each node after those below it, unless they close a cycle. The last of the `roots` is taken first.
+pub(crate) fn post_order(below: &[Vec<usize>], roots: impl Iterator<Item = usize>) -> Vec<usize> {
+    let (mut finished, mut seen) = (Vec::new(), vec![false; below.len()]);
+    // Each node is visited twice: before those below it, and after them.
+    let mut visits: Vec<_> = roots.map(|node| (node, false)).collect();
     while let Some((node, is_second)) = visits.pop() {
         if is_second {
             finished.push(node);
@@ -72,6 +78,13 @@ fn ranks(nodes: usize, links: &[Link]) -> Vec<usize> {
             visits.extend(below[node].iter().map(|&next| (next, false)));
         }
     }
+    finished
+}
+
+/// Ranks from 0, such that each link spans few. One that closes a cycle points upwards.
+fn ranks(nodes: usize, links: &[Link]) -> Vec<usize> {
+    let finished =
+        post_order(&below(nodes, links.iter().map(|link| (link.from, link.to))), (0..nodes).rev());
     let when = positions(nodes, std::slice::from_ref(&finished));
     let mut sides = vec![[Vec::new(), Vec::new()]; nodes];
     for &Link { from, to, weight } in links {

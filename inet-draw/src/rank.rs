@@ -84,18 +84,10 @@ fn walk(diagram: &Diagram) -> (Vec<usize>, Vec<bool>) {
 
 /// The total length of the edges if every node lay as low as it can.
 fn ranks_crossed(nodes: usize, edges: &[Edge]) -> usize {
-    let mut below = vec![Vec::new(); nodes];
-    edges.iter().for_each(|edge| below[edge.from].push(edge.to));
-    let (mut heights, mut seen) = (vec![0_usize; nodes], vec![false; nodes]);
-    // Each node is visited twice: before those below it, and after them.
-    let mut visits: Vec<_> = (0..nodes).map(|node| (node, false)).collect();
-    while let Some((node, is_second)) = visits.pop() {
-        if is_second {
-            heights[node] = below[node].iter().map(|&next| heights[next] + 1).max().unwrap_or(0);
-        } else if !std::mem::replace(&mut seen[node], true) {
-            visits.push((node, true));
-            visits.extend(below[node].iter().map(|&next| (next, false)));
-        }
+    let below = layers::below(nodes, edges.iter().map(|edge| (edge.from, edge.to)));
+    let mut heights = vec![0_usize; nodes];
+    for node in layers::post_order(&below, 0..nodes) {
+        heights[node] = below[node].iter().map(|&next| heights[next] + 1).max().unwrap_or(0);
     }
     edges.iter().map(|edge| heights[edge.from].abs_diff(heights[edge.to])).sum()
 }

@@ -3,7 +3,7 @@
 //! A pair of such an agent is worth offering to an idle worker at once. The rest is arithmetic on
 //! primitives, which reaches the next poll within microseconds, and spreads over the workers there.
 
-use crate::check::{Program, Rule, Stage};
+use crate::check::{Program, Rule};
 use crate::scope::Scope;
 use crate::ty::{self, Ty};
 use inet_flow::Graph;
@@ -14,7 +14,8 @@ pub fn may_be_slow(scope: &Scope, program: &Program, mentions: &Graph) -> Vec<bo
     let is_slow_itself = |item: usize| match program.rules.get(item) {
         _ if scope.is_built_in(item) || !scope.is_agent(item) => false,
         Some(rules) if scope.items[item].own => {
-            !(has_only_data(scope, item) && rules.iter().all(is_quick))
+            !(has_only_data(scope, item)
+                && rules.iter().flat_map(Rule::expressions).all(is_arithmetic))
         }
         _ => true,
     };
@@ -48,15 +49,6 @@ fn is_data(scope: &Scope, ty: &Ty, seen: &mut Vec<usize>) -> bool {
         _ => is_data(scope, part, seen),
     };
     parts.all(is_plain) && args.iter().all(|arg| is_data(scope, arg, seen))
-}
-
-fn is_quick(rule: &Rule) -> bool {
-    let is_quick = |stage: &&Stage| {
-        let lets = stage.lets.iter().map(|binding| &binding.value);
-        let values = stage.values.iter().map(|(value, _)| value);
-        lets.chain(values).chain(stage.choice.iter().map(|choice| &choice.0)).all(is_arithmetic)
-    };
-    rule.guard.iter().all(is_arithmetic) && rule.body.first.all().iter().all(is_quick)
 }
 
 fn is_arithmetic(expr: &Expr) -> bool {

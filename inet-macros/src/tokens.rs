@@ -23,3 +23,16 @@ pub fn formats(tokens: &impl ToTokens, name: &Ident) -> bool {
         _ => false,
     })
 }
+
+/// Whether one of these words is among the tokens, other than as a lifetime.
+pub fn has_word(tokens: &impl ToTokens, words: &[&str]) -> bool {
+    let mut is_lifetime = false;
+    tokens.to_token_stream().into_iter().any(|token| {
+        let is_quote = matches!(&token, TokenTree::Punct(punct) if punct.as_char() == '\'');
+        match (std::mem::replace(&mut is_lifetime, is_quote), token) {
+            (false, TokenTree::Ident(ident)) => words.iter().any(|word| ident == word),
+            (_, TokenTree::Group(group)) => has_word(&group.stream(), words),
+            _ => false,
+        }
+    })
+}

@@ -3,6 +3,7 @@
 
 use crate::battery::reduced;
 use inets::{Context, Error, Limits, List, Pos, Seq, Stop, with_net};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 inets::inet! {
     #[derive(Duplicate)]
@@ -74,6 +75,28 @@ inets::inet! {
     Pong(ret, echo) >< n => echo ~ n, Ping(ret) ~ n + 1;
 
     net bouncing(ret: out u64) { Ping(ret) ~ 0 }
+
+    // With two recursions it is a function, and makes its cells only once the stack is full.
+    agent Odd(out List<u64>) >< u64;
+    Odd(ret) >< 0 => ret ~ Nil;
+    Odd(ret) >< n if n % 2 == 0 => Odd(ret) ~ n + 1;
+    Odd(ret) >< n => Odd(rest) ~ n + 1, Odd(Erase) ~ 0, ret ~ Cons(n, rest);
+
+    net odd() { Odd(Erase) ~ 1 }
+
+    type Row<const N: usize> { Done, More(in Row<N>) }
+
+    agent Both(out Row<1>, out Row<2>) >< Row<1>;
+    Both(a, b) >< Done => a ~ Done, b ~ Done;
+    Both(a, b) >< More(rest) => a ~ More(p), b ~ More(q), Both(p, q) ~ rest;
+
+    agent Ticket(out u64, out ()) >< ();
+    Ticket(ret, next) >< () => ret ~ { static NEXT: AtomicU64 = AtomicU64::new(0); NEXT.fetch_add(1, Relaxed) }, next ~ ();
+
+    agent Queue(out u64) >< ();
+    Queue(ret) >< () => Ticket(Erase, a) ~ (), Ticket(first, b) ~ a, Ticket(second, Erase) ~ b, ret ~ 10 * first + second;
+
+    net tickets(ret: out u64) { Ticket(Erase, go) ~ (), Both(Erase, Erase) ~ More(Done), Queue(ret) ~ go }
 }
 
 #[test]
@@ -135,4 +158,24 @@ fn an_output_that_is_passed_on_for_ever_takes_no_memory() {
     ] {
         assert_eq!(peak(build, 9_000_000), peak(build, 1_000_000));
     }
+}
+
+#[test]
+fn a_stream_that_is_made_on_the_way_back_waits_for_its_consumer() {
+    let outcome = with_net(|net| {
+        net.set_max_memory(1 << 20);
+        odd(net)?;
+        net.reduce_with(&Seq::new(), Limits::new().max_interactions(1_000_000))
+    });
+    assert!(matches!(outcome, Err(Error::BudgetSpent)), "{outcome:?}");
+}
+
+#[test]
+fn a_rule_has_one_of_each_static_however_it_is_called() {
+    let last_two = with_net(|net| {
+        let ret = tickets(net)?;
+        net.reduce(&Seq::new())?;
+        net.read(ret)
+    });
+    assert_eq!(last_two.unwrap(), 23);
 }

@@ -69,58 +69,97 @@ fn looks_numeric(cell: &str) -> bool {
             .starts_with(|c: char| c.is_ascii_digit())
 }
 
+/// The rows before the first that starts with a number.
+#[derive(Default)]
+struct Headings {
+    count: usize,
+    /// Why the first of them is no row of integers, and why the second is not.
+    flaws: [Option<Flaw>; 2],
+    /// If the last has a number in it: its width, and why it is no row of integers.
+    doubtful: Option<(usize, Flaw)>,
+}
+
+impl Headings {
+    fn add(&mut self, line: u64, cells: &[&str], indent: usize) {
+        let flaw = || integer(cells[indent], (line, indent as u64 + 1)).err();
+        self.doubtful = flaw()
+            .filter(|_| cells.iter().any(|cell| looks_numeric(cell)))
+            .map(|flaw| (cells.len(), flaw));
+        if let Some(kept) = self.flaws.get_mut(self.count) {
+            *kept = flaw();
+        }
+        self.count += 1;
+    }
+
+    /// The last is a faulty row instead if it has a number in it and the rows are as wide. With no rows,
+    /// one row of words is the header of an empty table, and more are rows that hold no integers.
+    fn check(self, width: Option<usize>) -> Result<(), Flaw> {
+        let [first, second] = self.flaws;
+        let flaw = match (width, self.doubtful) {
+            (Some(width), doubtful) => {
+                doubtful.filter(|(columns, _)| *columns == width).map(|(_, flaw)| flaw)
+            }
+            (None, Some(_)) => first,
+            (None, None) => second,
+        };
+        flaw.map_or(Ok(()), Err)
+    }
+}
+
+/// That of the first row of numbers.
+#[derive(Clone, Copy)]
+struct Shape {
+    line: u64,
+    /// The empty columns on the left, and all the columns.
+    indent: usize,
+    width: usize,
+}
+
+fn convert(
+    Shape { line: first, indent, width }: Shape,
+    line: u64,
+    cells: &[&str],
+    data: &mut Data,
+) -> Result<(), Flaw> {
+    if let Some(at) = cells.iter().take(indent).position(|cell| !cell.is_empty()) {
+        return Err(Flaw::new((first, at as u64 + 1), "a value is missing"));
+    } else if cells.len() != width {
+        let message = format!(
+            "this row has {} columns, but the first has {}",
+            cells.iter().filter(|cell| !cell.is_empty()).count(),
+            width - indent
+        );
+        return Err(Flaw::new((line, cells.len().min(width) as u64 + 1), message));
+    }
+    for (column, cell) in (1..).zip(cells).skip(indent) {
+        if cell.len() > 4
+            && cell.ends_with(".000")
+            && cell.trim_start_matches('-').len() <= 7
+            && !cell.starts_with('0')
+        {
+            return Err(Flaw::new(
+                (line, column),
+                format!("`{cell}` may be thousands or a fraction: write it with no point"),
+            ));
+        }
+        data.int(integer(cell, (line, column))?).map_err(Flaw::of((line, column)))?;
+    }
+    data.tuple(width - indent).map_err(Flaw::of((line, 1)))
+}
+
 pub(super) fn read(text: &str, data: &mut Data) -> Result<(), Flaw> {
-    // The line, the empty columns on the left, and all the columns, of the first row of numbers.
-    let (mut shape, mut count) = (None, 0);
-    // A heading with a number in it, which is a faulty row instead if the rows are as wide.
-    let mut doubtful: Option<(usize, Flaw)> = None;
+    let (mut headings, mut shape, mut count) = (Headings::default(), None, 0);
     rows(text, |line, cells| {
         let indent = cells.iter().take_while(|cell| cell.is_empty()).count();
         if shape.is_none() && !looks_numeric(cells[indent]) {
-            let flaw = integer(cells[indent], (line, indent as u64 + 1)).err();
-            doubtful = flaw
-                .filter(|_| cells.iter().any(|cell| looks_numeric(cell)))
-                .map(|flaw| (cells.len(), flaw));
+            headings.add(line, cells, indent);
             return Ok(());
-        }
-        let (first, indent, width) = *shape.get_or_insert((line, indent, cells.len()));
-        if let Some((_, flaw)) = doubtful.take().filter(|(columns, _)| *columns == width) {
-            return Err(flaw);
-        } else if let Some(at) = cells.iter().take(indent).position(|cell| !cell.is_empty()) {
-            return Err(Flaw::new((first, at as u64 + 1), "a value is missing"));
-        } else if cells.len() != width {
-            let message = format!(
-                "this row has {} columns, but the first has {}",
-                cells.iter().filter(|cell| !cell.is_empty()).count(),
-                width - indent
-            );
-            return Err(Flaw::new((line, cells.len().min(width) as u64 + 1), message));
-        }
-        for (column, cell) in (1..).zip(cells).skip(indent) {
-            if cell.len() > 4
-                && cell.ends_with(".000")
-                && cell.trim_start_matches('-').len() <= 7
-                && !cell.starts_with('0')
-            {
-                return Err(Flaw::new(
-                    (line, column),
-                    format!("`{cell}` may be thousands or a fraction: write it with no point"),
-                ));
-            }
-            data.int(integer(cell, (line, column))?).map_err(Flaw::of((line, column)))?;
+        } else if shape.is_none() {
+            std::mem::take(&mut headings).check(Some(cells.len()))?;
         }
         count += 1;
-        data.tuple(width - indent).map_err(Flaw::of((line, 1)))
+        convert(*shape.get_or_insert(Shape { line, indent, width: cells.len() }), line, cells, data)
     })?;
-    // One row of words is the header of an empty table. More are rows that hold no integers.
-    if count == 0 {
-        let mut seen = 0;
-        rows(text, |line, cells| {
-            seen += 1;
-            let faulty =
-                (1..).zip(cells).find_map(|(column, cell)| integer(cell, (line, column)).err());
-            faulty.filter(|_| seen > 1 || doubtful.is_some()).map_or(Ok(()), Err)
-        })?;
-    }
+    headings.check(None)?;
     data.list(count).map_err(Flaw::of((1, 1)))
 }

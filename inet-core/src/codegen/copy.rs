@@ -16,6 +16,9 @@ pub fn duplicate<'n, T: Duplicate<'n>>(
     if const { size_of::<T>() <= 128 } {
         return duplicate_in_place(net, producer, place);
     }
+    if !net.has_stack() {
+        net.slice.unwind();
+    }
     refund(net, place.is_paid.into());
     link_to_dup(net, producer, place)
 }

@@ -76,11 +76,8 @@ pub fn prepay(net: &mut Context<'_>, interactions: usize, forks: bool) -> bool {
     if !net.has_stack() || (forks && net.in_demand()) {
         return false;
     }
-    if net.slice.fuel < interactions && (!net.fill_up() || net.slice.fuel < interactions) {
-        return false;
-    }
-    net.slice.fuel -= interactions;
-    true
+    let fuel = if net.slice.fuel < interactions { net.fill_up() } else { net.slice.fuel };
+    fuel.checked_sub(interactions).map(|left| net.slice.fuel = left).is_some()
 }
 
 /// Gives back what [`prepay`] took for interactions that cannot run in place after all.

@@ -26,8 +26,7 @@ pub fn outline<'n, T>(
         net.slice.fuel = fuel;
         net.returned = match rule(net) {
             Ok(Supply::Now(value)) => {
-                // SAFETY: fuel is drawn a thousand units at a time, so this does not wrap.
-                return Some((unsafe { NonZeroUsize::new_unchecked(net.slice.fuel + 1) }, value));
+                return Some((NonZeroUsize::MIN | net.slice.fuel << 1, value));
             }
             Ok(Supply::Later(port)) => Some(port.target),
             Err(_) => None,
@@ -36,11 +35,11 @@ pub fn outline<'n, T>(
         None
     }
 
-    let Some((fuel_and_one, value)) = frame(net, net.slice.fuel, rule) else {
+    let Some((marked_fuel, value)) = frame(net, net.slice.fuel, rule) else {
         cold_path();
         // SAFETY: `frame` has just given up this port.
         return net.returned.map(|cell| Supply::Later(unsafe { Pos::new(cell) })).ok_or(Stop(()));
     };
-    net.slice.fuel = fuel_and_one.get() - 1;
+    net.slice.fuel = marked_fuel.get() >> 1;
     Ok(Supply::Now(value))
 }

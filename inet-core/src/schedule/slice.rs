@@ -76,7 +76,7 @@ pub(crate) struct Slice<'n> {
     /// Whether that has ended the slice.
     pub(crate) starved: bool,
     /// Whether the stack's allowance has ended it.
-    pub(super) too_deep: bool,
+    pub(crate) too_deep: bool,
     /// Whether a loop is being [watched](crate::codegen::Watched).
     pub(crate) is_watching: bool,
     /// The executor's queue. It is set only during a step, which borrows it.
@@ -262,14 +262,15 @@ impl<'n> Context<'n> {
         self.slice.fuel != 0 || (self.slice.renewable && self.renew())
     }
 
-    /// Polls now, and says whether that has brought a whole slice of fuel in place of what was left.
+    /// Polls now, if the slice may go on, and gives the fuel that there is then.
     #[cold]
     #[inline(never)]
-    pub(crate) fn fill_up(&mut self) -> bool {
-        self.slice.renewable && {
+    pub(crate) fn fill_up(&mut self) -> usize {
+        if self.slice.renewable {
             self.slice.drain();
-            self.renew()
+            self.renew();
         }
+        self.slice.fuel
     }
 
     fn renew(&mut self) -> bool {

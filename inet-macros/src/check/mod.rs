@@ -38,6 +38,18 @@ pub struct Rule {
     pub source: TokenStream,
 }
 
+impl Rule {
+    /// Its Rust, but for the errors that it fails with.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let stages = self.body.first.all().into_iter();
+        self.guard.iter().chain(stages.flat_map(|stage| {
+            let lets = stage.lets.iter().map(|binding| &binding.value);
+            let values = stage.values.iter().map(|(value, _)| value);
+            lets.chain(values).chain(stage.choice.iter().map(|choice| &choice.0))
+        }))
+    }
+}
+
 /// The places are numbered: the consumer's fields, its producer, then the parts of what is opened.
 pub enum Decision {
     /// Takes the producer at a port into the hand. `ports` are the others, and whether each is an input.

@@ -26,9 +26,8 @@ impl Unit<'_> {
 
     /// The types of the outputs that are returned in cells.
     fn boxed(&self, item: usize) -> impl Iterator<Item = Type> {
-        (self.ports(item, Role::Out)).filter_map(move |(_, field, is_boxed)| {
-            is_boxed.then(|| self.rust_type(item, &field.ty))
-        })
+        let boxed = self.ports(item, Role::Out).filter(|&(.., is_boxed)| is_boxed);
+        boxed.map(move |(_, field, _)| self.rust_type(item, &field.ty))
     }
 
     /// Whether `agent` has one output, and that has no ports.
@@ -220,7 +219,6 @@ pub fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) ->
         (level("", body), unit.unrolls(item).then(|| level("_inner", machine.rules(0))));
     quote! {
         #[doc(hidden)]
-        #[allow(dead_code)]
         #lenient
         impl #own #name #actuals where #field_bounds {
             #outer

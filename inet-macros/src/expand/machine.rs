@@ -123,9 +123,9 @@ impl<'a> Machine<'a> {
                 .flat_map(|steps| steps.calls.iter().rev().skip((!steps.waits_last).into()));
             nested.any(|call| call.recurs && call.consumer.symbol.item == head)
         };
-        let Some(program) =
-            self.unit.program.filter(|_| self.unit.plans.iter().flatten().any(nests))
-        else {
+        let Some(program) = self.unit.program.filter(|_| {
+            self.unit.plans.iter().flatten().any(nests) && !self.unit.is_written_once(head)
+        }) else {
             return 0;
         };
         // The leaves of a decision are numbered in order, and these come before any wait.

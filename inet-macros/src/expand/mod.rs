@@ -91,14 +91,15 @@ pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenSt
     tokens
 }
 
-/// A variable that the user's code can neither see nor shadow.
+/// A variable that the user's code can neither see nor shadow. Hygiene does not hide constants, so its
+/// name is an unlikely one too.
 fn hidden(name: &str) -> Ident {
-    Ident::new(name, Span::mixed_site())
+    hidden_at(name, Span::mixed_site())
 }
 
 /// The same, for which rustc points at `place`.
 fn hidden_at(name: &str, place: Span) -> Ident {
-    Ident::new(name, Span::mixed_site().located_at(place))
+    Ident::new(&format!("__{}", name.trim_start_matches('_')), Span::mixed_site().located_at(place))
 }
 
 /// Lints that generated code may trip without the user being able to help it.

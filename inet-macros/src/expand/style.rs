@@ -7,6 +7,8 @@ use crate::check::{Binding, Rule};
 use crate::plan::{Call, Plan};
 use crate::scope::Symbol;
 use crate::syntax::Role;
+use crate::tokens::has_word;
+use quote::ToTokens;
 
 /// The most rules and waits that one call may bring into its caller.
 const MAX_WEIGHT: usize = 24;
@@ -21,7 +23,8 @@ pub enum Style {
     /// All its rules are in one frame, since they loop or are many.
     Framed,
     /// It builds its outputs front to back in a loop, which needs somewhere to send them. So the
-    /// function makes names for them, and runs the consumer.
+    /// function makes names for them, and runs the consumer. So does one that is
+    /// [written once](Unit::is_written_once).
     Streaming,
 }
 
@@ -57,6 +60,7 @@ impl<'a> Unit<'a> {
                     .all(|call| !call.loops && outputs.iter().all(|&output| call.uses(output) == 0))
         };
         self.scope.items[item].returns()
+            && self.styles[item] != Style::Streaming
             && self.planned(item).all(only_sends)
             && self.planned(item).any(|(rule, plan)| !self.recursions(item, rule, plan).is_empty())
     }
@@ -93,10 +97,21 @@ impl<'a> Unit<'a> {
                 })
             })
         };
-        let outputs = lists(Role::Out);
+        // Types that differ in a constant or a lifetime look alike to the macro.
+        let (fields, mut outputs) = (self.declarations[item].fields(), lists(Role::Out));
+        let written = |at: usize| fields[at].ty.to_token_stream().to_string();
+        let first = outputs.first().copied().map(written);
+        outputs.retain(|&at| Some(written(at)) == first);
         let scatters = outputs.len() > 1 || !lists(Role::In).iter().all(is_only_carried);
         let is_loop = self.program.is_some() && Machine::new(self, item, Form::Consumer).loops();
         if scatters && is_loop && self.scope.is_row(&principal) { outputs } else { Vec::new() }
+    }
+
+    /// Whether its Rust must be written once, as a consumer's: each copy would have its own `static`, and
+    /// `return` would mean something else in a function.
+    pub fn is_written_once(&self, item: usize) -> bool {
+        let mut rust = self.planned(item).flat_map(|(rule, _)| rule.expressions());
+        rust.any(|expr| has_word(expr, &["static", "thread_local", "return"]))
     }
 
     fn streams(&self, item: usize) -> bool {
@@ -139,7 +154,7 @@ impl<'a> Unit<'a> {
                 }
             }
         }
-        let known = if self.streams(item) {
+        let known = if self.streams(item) || self.is_written_once(item) {
             (Style::Streaming, 1)
         } else if self.program.is_none()
             || weight > MAX_WEIGHT
