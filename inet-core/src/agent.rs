@@ -52,6 +52,10 @@ pub trait Consumer<'n, T: Value<'n>>: Send + Sized + 'n {
         to.unknown(this);
     }
 
+    /// Whether it is [`Erase`].
+    #[doc(hidden)]
+    const __ERASES: bool = false;
+
     /// [`interact`](Self::interact), just after a poll.
     #[doc(hidden)]
     #[inline(always)]
@@ -148,6 +152,8 @@ impl<'n, T: Value<'n>> Producer<'n> for Pos<'n, T> {
 pub struct Erase;
 
 impl<'n, T: Value<'n>> Consumer<'n, T> for Erase {
+    const __ERASES: bool = true;
+
     #[inline]
     fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop> {
         producer.erase(net)

@@ -191,12 +191,17 @@ impl<'n> Context<'n> {
     }
 
     #[inline(never)]
-    fn wait<T: Value<'n>>(
+    fn wait<T: Value<'n>, C: Consumer<'n, T>>(
         &mut self,
-        from: Pos<'n, T>,
-        agent: impl Consumer<'n, T>,
+        mut from: Pos<'n, T>,
+        agent: C,
     ) -> Result<(), Stop> {
-        let from = match self.reclaim(from) {
+        if C::__ERASES {
+            let Err(kept) = self.let_go(from) else { return Ok(()) };
+            from = kept;
+        }
+        let from = self.own(from)?;
+        let from = match self.poll(from).or_else(|from| self.reclaim(from)) {
             Ok(producer) => return self.suspend::<false, _, _>(producer, agent),
             Err(from) => from,
         };

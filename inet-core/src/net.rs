@@ -210,12 +210,13 @@ impl<'n> Net<'n, '_> {
 
     /// Takes the agent that has reached `port`, or fails with [`Error::Unresolved`].
     pub fn read<T>(&mut self, port: Pos<'n, T>) -> Result<T, Error> {
+        let port = self.context.own(port).map_err(|_| Error::OutOfMemory)?;
         self.context.poll(port).map_err(|_| Error::Unresolved)
     }
 
     /// Whether an agent has reached `port`, so that [`read`](Self::read) will succeed.
     pub fn is_ready<T>(&self, port: &Pos<'n, T>) -> bool {
-        self.context.is_full(port)
+        self.context.has_arrived(port)
     }
 
     /// Names the agents that are still waiting, and says why. It reads the whole heap.

@@ -18,6 +18,13 @@ impl Watch {
         #[cfg(loom)]
         self.0.with_mut(|_| ());
     }
+
+    /// The same for an access that only reads.
+    #[inline(always)]
+    pub(crate) fn look(&self) {
+        #[cfg(loom)]
+        self.0.with(|_| ());
+    }
 }
 
 /// Lets loom check that every other access to `word` happened before this point.

@@ -107,7 +107,18 @@ pub trait Duplicate<'n>: Value<'n> {
     /// Copies this agent, and sets the copying of its inputs going.
     fn duplicate(self, net: &mut Context<'n>) -> Result<(Self, Self), Stop>;
 
-    /// The same, with the copies in cells. A recursive type builds them there, in a frame of its own.
+    /// Copies all that is behind `port` at once, or hands it back.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __duplicate_whole(
+        port: Pos<'n, Self>,
+        net: &mut Context<'n>,
+    ) -> Result<Copies<'n, Self>, Pos<'n, Self>> {
+        let _ = net;
+        Err(port)
+    }
+
+    /// [`duplicate`](Self::duplicate), with the copies in cells. A recursive type builds them there, in a frame of its own.
     #[doc(hidden)]
     #[inline]
     fn __duplicate_into(

@@ -30,6 +30,16 @@ fn duplicate_in_place<'n, T: Duplicate<'n>>(
     producer: Supply<'n, T>,
     place: Place,
 ) -> Copies<'n, T> {
+    let producer = match producer {
+        Supply::Later(port) => match T::__duplicate_whole(port, net) {
+            Ok(copies) => {
+                refund(net, place.is_paid.into());
+                return copies;
+            }
+            Err(port) => Supply::Later(port),
+        },
+        now => now,
+    };
     let (value, cell) = match begin(net, producer, Place { nests: true, ..place }) {
         Ok(begun) => begun,
         Err(producer) => return link_to_dup(net, producer, place),

@@ -13,6 +13,7 @@ use crate::sealed::Private;
 pub use crate::sharing::{Viewer, fetch, finished, view};
 pub use crate::wire::cell::Spare;
 pub use crate::wire::straighten::Watched;
+pub use crate::wire::tree::{Tree, copy_tree};
 use crate::{Consumer, Context, Neg, Pos, Producer, Stop, Value};
 pub use copy::{Copies, copies, duplicate};
 pub use core::hint::cold_path;

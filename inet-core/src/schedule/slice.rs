@@ -79,6 +79,8 @@ pub(crate) struct Slice<'n> {
     pub(crate) too_deep: bool,
     /// Whether a loop is being [watched](crate::codegen::Watched).
     pub(crate) is_watching: bool,
+    /// The worker's interactions before which no [tree](crate::wire::tree) is walked.
+    pub(crate) next_walk: u64,
     /// The executor's queue. It is set only during a step, which borrows it.
     spawner: Option<NonNull<dyn Spawn<'n> + 'n>>,
     /// Tells the step that opened the slice from any other that is under way.
@@ -104,6 +106,7 @@ impl<'n> Slice<'n> {
             starved: false,
             too_deep: false,
             is_watching: false,
+            next_walk: 0,
             spawner: None,
             step: 0,
             spawned: 0,
@@ -161,6 +164,24 @@ impl<'n> Context<'n> {
         };
         self.slice.fuel = fuel;
         true
+    }
+
+    /// Takes the fuel for many interactions that are made at once, if the slice may go on and the budget
+    /// allows. Where that is more than the slice has, the next interaction polls.
+    #[inline]
+    pub(crate) fn charge(&mut self, interactions: usize) -> bool {
+        if let Some(left) = self.slice.fuel.checked_sub(interactions) {
+            self.slice.fuel = left;
+            return true;
+        } else if !self.slice.renewable {
+            return false;
+        }
+        self.slice.drain();
+        let drawn = self.withdraw(interactions as u64) as usize;
+        if drawn < interactions {
+            self.slice.give_back(drawn);
+        }
+        drawn == interactions
     }
 
     /// Whether the stack has room for another rule.

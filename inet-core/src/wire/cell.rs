@@ -1,6 +1,7 @@
 //! The one-shot cell behind a name, with room for its producer.
 
-use super::{FULL, STORED, TAG, WAITING, Word, node};
+use super::piece::Piece;
+use super::{FULL, PIECE, STORED, TAG, WAITING, Word, node};
 use crate::apart::Apart;
 use crate::heap::{Class, set_dropper};
 use crate::port::Brand;
@@ -27,7 +28,7 @@ pub struct Spare<'n, T>(NonNull<()>, Brand<'n>, PhantomData<fn(T) -> T>);
 /// # Safety
 /// The caller holds a port to `target`.
 #[inline(always)]
-unsafe fn state(target: NonNull<()>) -> Word {
+pub(super) unsafe fn state(target: NonNull<()>) -> Word {
     // SAFETY: both kinds of block start with the word, and a port keeps its block alive.
     // ORDERING: if the other end is there, Acquire receives its agent, and orders its last touch
     // of the cell before we free it.
@@ -39,7 +40,20 @@ unsafe fn state(target: NonNull<()>) -> Word {
 #[inline]
 pub(crate) unsafe fn has_producer(cell: NonNull<()>) -> bool {
     // SAFETY: passed on to the caller.
-    unsafe { state(cell) == FULL }
+    matches!(unsafe { state(cell) }, FULL | PIECE)
+}
+
+/// The producer in the cell behind `port`, if that is a full one.
+#[inline(always)]
+pub(super) fn producer_of<'a, T>(port: &'a mut Pos<'_, T>) -> Option<&'a mut T> {
+    let cell = port.target.cast::<Cell<T>>().as_ptr();
+    // SAFETY: a full cell belongs to its positive port, which is borrowed uniquely.
+    unsafe {
+        (state(port.target) == FULL).then(|| {
+            (*cell).watch.touch();
+            (*cell).producer.assume_init_mut()
+        })
+    }
 }
 
 /// Where a negative port leads.
@@ -72,14 +86,19 @@ pub(crate) unsafe fn far_end(mut target: NonNull<()>) -> End {
 /// # Safety
 /// The positive port of `cell` is borrowed for `'a`, and if another thread looks into it meanwhile,
 /// `T` is `Sync`.
+#[inline(always)]
 pub(crate) unsafe fn peek<'a, T>(cell: NonNull<()>) -> Option<&'a T> {
-    // SAFETY: the other end never touches a full cell again, and only its port can empty it.
+    // SAFETY: the other end never touches a full cell again, and only its port can empty it. A piece
+    // keeps its tree while it has a user, and that tree is `Sync`.
     unsafe {
-        has_producer(cell).then(|| {
-            let cell = cell.cast::<Cell<T>>().as_ptr();
-            (*cell).watch.touch();
-            (*cell).producer.assume_init_ref()
-        })
+        let cell = match state(cell) {
+            FULL => cell,
+            PIECE => cell.cast::<Piece>().as_ref().root,
+            _ => return None,
+        };
+        let cell = cell.cast::<Cell<T>>().as_ptr();
+        (*cell).watch.look();
+        Some((*cell).producer.assume_init_ref())
     }
 }
 
@@ -204,6 +223,12 @@ impl<'n> Context<'n> {
         unsafe { state(port.target) == FULL }
     }
 
+    /// Whether `port` leads to a full cell, or to a piece.
+    pub(crate) fn has_arrived<T>(&self, port: &Pos<'n, T>) -> bool {
+        // SAFETY: we hold the port.
+        unsafe { has_producer(port.target) }
+    }
+
     /// The producer behind `port` and its cell, if it has arrived.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn open<T>(&self, port: Pos<'n, T>) -> Result<(T, Spare<'n, T>), Pos<'n, T>> {
@@ -297,12 +322,22 @@ impl<'n> Context<'n> {
     /// Connects two ports.
     #[inline]
     pub(crate) fn join<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
-        // SAFETY: we hold the positive end, so the cell is full or empty, and we give up both ports.
+        // SAFETY: we hold the positive end, so the cell is full or empty or a piece, and we give up both ports.
         unsafe {
             match state(from.target) {
                 FULL => pass_on::<T>(self, from.target, to.target.as_ptr(), FULL),
+                PIECE => self.join_piece(from, to),
                 seen => self.arrive(from.target, seen, to.target.as_ptr(), pass_on::<T>),
             }
+        }
+    }
+
+    /// A failure has stopped the run.
+    #[cold]
+    #[inline(never)]
+    fn join_piece<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
+        if let Ok(from) = self.own(from) {
+            self.join(from, to);
         }
     }
 }

@@ -6,6 +6,7 @@
 //! | --- | --- | --- |
 //! | `10` | an empty cell | the stamp of the worker that made it |
 //! | `01` | a cell that holds its producer | zero |
+//! | `01` | not a cell, but a shared piece of a tree | one |
 //! | `00` | a cell whose consumer came first | the negative port that waits |
 //! | `11` | not a cell, but a stored consumer | its code |
 //!
@@ -16,9 +17,12 @@
 pub(crate) mod cell;
 mod node;
 pub(crate) mod outbox;
+mod piece;
 pub(crate) mod stamp;
 pub(crate) mod straighten;
 pub(crate) mod task;
+pub(crate) mod tree;
+mod users;
 
 /// A state word.
 pub(crate) type Word = *mut ();
@@ -26,10 +30,16 @@ pub(crate) type Word = *mut ();
 const TAG: usize = 0b11;
 const WAITING: usize = 0b00;
 const FULL: Word = core::ptr::without_provenance_mut(0b01);
+const PIECE: Word = core::ptr::without_provenance_mut(0b101);
 const EMPTY: usize = 0b10;
 const STORED: usize = 0b11;
 
 #[inline(always)]
 pub(crate) fn is_empty(word: Word) -> bool {
     word.addr() & TAG == EMPTY
+}
+
+#[inline(always)]
+pub(crate) fn is_piece<T>(port: &crate::Pos<'_, T>) -> bool {
+    piece::Piece::at(port).is_some()
 }

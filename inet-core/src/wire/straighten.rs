@@ -50,7 +50,8 @@ const LARGEST: usize = 64;
 /// This finds cells by their addresses alone, which Miri would object to.
 #[cfg(all(feature = "alloc", not(any(loom, miri))))]
 mod moving {
-    use super::super::cell::{has_producer, producer_offset};
+    use super::super::FULL;
+    use super::super::cell::{producer_offset, state};
     use crate::heap::{Places, SAMPLE, is_scattered};
     use crate::{Context, Pos, Value};
     use alloc::vec::Vec;
@@ -81,7 +82,7 @@ mod moving {
             // SAFETY: the caller owns the port to `cell`: the first, or one inside a producer that it
             // owns. A full cell belongs to that port, with its producer.
             let (producer, tail) = unsafe {
-                let mut producer = has_producer(cell)
+                let mut producer = (state(cell) == FULL)
                     .then(|| cell.byte_add(producer_offset::<T>()).cast::<T>())?;
                 (producer, T::__tail(producer.as_mut())?)
             };

@@ -1,10 +1,9 @@
-//! The enum of a value type, with its erasure and duplication, and the struct of an agent.
+//! The enum of a value type, with its erasure and sharing, and the struct of an agent.
 
 use super::generics::Header;
 use super::{Unit, hidden, hidden_at, lenient};
 use crate::scope::Symbol;
 use crate::syntax::{Declaration, Field, Role, Variant};
-use crate::tokens::mentions;
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::punctuated::Punctuated;
@@ -102,7 +101,7 @@ pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenSt
             let message = format!("`{derive}` cannot be derived for a type with two ports in one class: that could form a vicious circle");
             syn::Error::new_spanned(&port.ty, message).into_compile_error()
         }
-        ("Duplicate", _) => duplication(unit, item, variants, &header),
+        ("Duplicate", _) => super::duplicate::derive(unit, item, variants, &header),
         ("Share", _) => sharing(unit, item, variants, &header),
         _ => super::convert::derive(unit, item, variants, &header, &plain),
     });
@@ -218,69 +217,6 @@ fn erasure(Variant { name, fields, .. }: &Variant) -> TokenStream {
             #({ let _dropped = #attributes; })*
             #(#net.erase(#inputs)?;)*
             #(return #net.erase(#last);)*
-        }
-    }
-}
-
-fn duplication(unit: &Unit<'_>, item: usize, variants: &[Variant], header: &Header) -> TokenStream {
-    let (declaration, signature) = (&unit.declarations[item], &unit.scope.items[item]);
-    let (root, net, name, lenient) =
-        (&unit.scope.root, hidden("net"), &declaration.name, lenient());
-    let all_fields = declaration.fields();
-    let copyable = declaration.generics.type_params().map(|param| {
-        let param = &param.ident;
-        let is_value = signature.value_params.contains(&param.to_string());
-        let in_attribute =
-            all_fields.iter().any(|f| f.role == Role::Attribute && mentions(&f.ty, param));
-        let value = is_value.then(|| quote!(#root::Duplicate<'n> +));
-        let attribute = (in_attribute || !is_value).then(|| quote!(::core::clone::Clone));
-        quote!(#param: #value #attribute)
-    });
-    let (private, [this, cell]) = (unit.private(), ["this", "cell"].map(hidden));
-    let arms = variants.iter().map(|Variant { name, fields, .. }| {
-        let [own, first, second] =
-            ["field", "first", "second"].map(|prefix| variables(prefix, fields));
-        let copies = fields.iter().zip(&own).map(|(field, own)| match field.role {
-            Role::Attribute => {
-                quote::quote_spanned!(own.span()=> (::core::clone::Clone::clone(&#own), #own))
-            }
-            _ => {
-                let input = quote!(#private::Supply::Later(#own), #private::Place::HERE);
-                let duplicate = Ident::new("duplicate", own.span());
-                quote::quote_spanned!(own.span()=> #private::#duplicate(#net, #input)?)
-            }
-        });
-        let [pattern, one, other] = [&own, &first, &second].map(parenthesised);
-        let (parts, both) = (
-            quote!(#(let (#first, #second) = #copies;)*),
-            quote!(Self::#name #one, Self::#name #other),
-        );
-        let mut in_cells = quote!({ #parts #private::copies(#net, #cell, #both) });
-        if fields.iter().any(|field| field.role == Role::In) {
-            in_cells = quote!(#private::apart(#net, move |#net| #in_cells));
-        }
-        (
-            quote!(Self::#name #pattern => { #parts ::core::result::Result::Ok((#both)) }),
-            quote!(Self::#name #pattern => #in_cells,),
-        )
-    });
-    let (arms, in_cells): (Vec<_>, Vec<_>) = arms.unzip();
-    let (all, actuals, bounds) = (header.all(), header.actuals(), header.bounds());
-    quote! {
-        #[automatically_derived]
-        #lenient
-        impl #all #root::Duplicate<'n> for #name #actuals where #bounds #(#copyable,)* {
-            #[inline]
-            fn duplicate(self, #net: &mut #root::Context<'n>) -> ::core::result::Result<(Self, Self), #root::Stop> {
-                let _ = &#net;
-                match self { #(#arms)* }
-            }
-
-            #[cfg_attr(not(debug_assertions), inline(always))]
-            fn __duplicate_into(#this: Self, #cell: #private::Spare<'n, Self>, #net: &mut #root::Context<'n>) -> #private::Copies<'n, Self> {
-                let _ = (&#cell, &#net);
-                match #this { #(#in_cells)* }
-            }
         }
     }
 }

@@ -3,6 +3,7 @@
 mod body;
 mod convert;
 mod decision;
+mod duplicate;
 mod function;
 mod generics;
 mod host;

@@ -1,0 +1,192 @@
+//! `Dup` on a finished tree of plain data, in time that does not grow with the tree.
+//!
+//! A first walk cuts the tree into [pieces](super::piece). Only what lies above them is then copied,
+//! and the rest counts as if it had been. No rule can tell, since such attributes have no clone or drop
+//! of their own.
+
+use super::cell::{peek, producer_of};
+use super::piece::Piece;
+use super::users::Users;
+use crate::codegen::Copies;
+use crate::{Context, Pos, Stop, Value};
+use core::ptr::NonNull;
+
+/// A part of a tree becomes a piece once it has this many agents and pieces of its own.
+const PIECE_SIZE: u32 = if cfg!(loom) { 2 } else { 32 };
+/// The most of those that one walk visits, which bounds the time between two polls.
+const WALK: u32 = 4096;
+/// The most agents that a piece stands for, so that counts cannot overflow.
+const MOST_AGENTS: u32 = 1 << 28;
+
+/// A value type whose ports are all inputs of that same type.
+pub trait Tree<'n>: Value<'n> + Sync {
+    /// Whether this agent has no ports.
+    fn is_leaf(this: &Self) -> bool;
+
+    /// Visits its ports, until that gives `None`.
+    fn ports(this: &mut Self, visit: impl FnMut(&mut Pos<'n, Self>) -> Option<()>) -> Option<()>;
+
+    /// Gives its ports away.
+    fn into_ports(this: Self, take: impl FnMut(Pos<'n, Self>));
+
+    /// The same agent, with a `copy` of each port.
+    fn with_ports(
+        this: &Self,
+        copy: impl FnMut(&Pos<'n, Self>) -> Result<Pos<'n, Self>, Stop>,
+    ) -> Result<Self, Stop>;
+}
+
+/// What a walk has found.
+#[derive(Default)]
+struct Tally {
+    agents: u32,
+    /// The agents and pieces that are in no piece.
+    loose: u32,
+    visited: u32,
+}
+
+/// `None` if the tree is unfinished, or too large or too deep for one walk.
+#[inline(always)]
+fn cut<'n, T: Tree<'n>>(
+    net: &mut Context<'n>,
+    port: &mut Pos<'n, T>,
+    tally: &mut Tally,
+) -> Option<()> {
+    #[inline(never)]
+    fn branch<'n, T: Tree<'n>>(
+        net: &mut Context<'n>,
+        port: &mut Pos<'n, T>,
+        tally: &mut Tally,
+    ) -> Option<()> {
+        if tally.visited > WALK || tally.agents > MOST_AGENTS || !net.has_stack() {
+            return None;
+        }
+        let (agents, loose) = (tally.agents, tally.loose);
+        T::ports(
+            producer_of(port)?,
+            #[inline(always)]
+            |port| cut(net, port, tally),
+        )?;
+        if tally.loose - loose >= PIECE_SIZE - 1 {
+            // SAFETY: the cell is full, and a tree is `Sync`.
+            unsafe { Piece::wrap(net, port, tally.agents.checked_add(1)? - agents, open::<T>) }
+                .ok()?;
+            tally.loose = loose;
+        }
+        Some(())
+    }
+
+    tally.visited += 1;
+    let agents = match producer_of(port) {
+        Some(leaf) if T::is_leaf(leaf) => 1,
+        Some(_) => branch(net, port, tally).map(|()| 1)?,
+        None => Piece::at(port)?.size,
+    };
+    (tally.agents, tally.loose) = (tally.agents.checked_add(agents)?, tally.loose + 1);
+    Some(())
+}
+
+#[inline(always)]
+fn copy<'n, T: Tree<'n>>(net: &mut Context<'n>, port: &Pos<'n, T>) -> Result<Pos<'n, T>, Stop> {
+    #[inline(never)]
+    fn branch<'n, T: Tree<'n>>(net: &mut Context<'n>, agent: &T) -> Result<Pos<'n, T>, Stop> {
+        Ok(net.new_cell()?.fill(T::with_ports(
+            agent,
+            #[inline(always)]
+            |port| copy(net, port),
+        )?))
+    }
+
+    if let Some(piece) = Piece::at(port) {
+        if !piece.users.join() {
+            return Err(net.halt(crate::Error::OutOfMemory));
+        }
+        // SAFETY: the new port is the user that has just been counted.
+        return Ok(unsafe { Pos::new(port.target) });
+    }
+    // SAFETY: the port is borrowed, and a tree is `Sync`.
+    match unsafe { peek::<T>(port.target) } {
+        Some(leaf) if T::is_leaf(leaf) => {
+            Ok(net.new_cell()?.fill(T::with_ports(leaf, |_| Err(unfinished(net)))?))
+        }
+        Some(agent) => branch(net, agent),
+        None => Err(unfinished(net)),
+    }
+}
+
+#[cold]
+fn unfinished(net: &mut Context<'_>) -> Stop {
+    net.fail("a tree has hidden one of its ports")
+}
+
+/// Frees a finished tree. That is no interaction.
+fn free<'n, T: Tree<'n>>(net: &mut Context<'n>, port: Pos<'n, T>) {
+    match net.poll(port) {
+        Ok(agent) => T::into_ports(agent, |port| free(net, port)),
+        // SAFETY: the port is given up.
+        Err(port) if Piece::at(&port).is_some() => unsafe { leave::<T>(net, port.target.cast()) },
+        Err(_unfinished) => {}
+    }
+}
+
+/// # Safety
+/// The caller gives up a use of `piece`, which is for `T` and in this net.
+unsafe fn leave<'n, T: Tree<'n>>(net: &mut Context<'n>, piece: NonNull<Piece>) {
+    // SAFETY: passed on to the caller.
+    unsafe {
+        if Users::leave(&raw const (*piece.as_ptr()).users) {
+            let tree = Piece::unwrap::<T>(net, piece);
+            free(net, tree);
+        }
+    }
+}
+
+/// # Safety
+/// As for [`leave`].
+unsafe fn open<'n, T: Tree<'n>>(
+    net: &mut Context<'_>,
+    piece: NonNull<Piece>,
+) -> Result<NonNull<()>, Stop> {
+    // SAFETY: the context's brand is `'n`. The port to the root is only borrowed, while we are a user.
+    unsafe {
+        let net = &mut *core::ptr::from_mut(net).cast::<Context<'n>>();
+        let own = copy(net, &Pos::<T>::new(piece.as_ref().root))?;
+        leave::<T>(net, piece);
+        Ok(own.target)
+    }
+}
+
+/// Copies all of the tree behind `port` at once, or hands the port back.
+#[inline(always)]
+pub fn copy_tree<'n, T: Tree<'n>>(
+    net: &mut Context<'n>,
+    mut port: Pos<'n, T>,
+) -> Result<Copies<'n, T>, Pos<'n, T>> {
+    #[inline(never)]
+    fn walk<'n, T: Tree<'n>>(
+        net: &mut Context<'n>,
+        port: &mut Pos<'n, T>,
+    ) -> Option<Result<Pos<'n, T>, Stop>> {
+        let (mut tally, now) = (Tally::default(), net.slice.interactions());
+        if !(Users::CAN_COUNT
+            && net.slice.renewable
+            && now >= net.slice.next_walk
+            && net.has_stack())
+        {
+            return None;
+        } else if cut(net, port, &mut tally).is_some() && net.charge(tally.agents as usize) {
+            return Some(copy(net, port));
+        }
+        // A walk that fails is paid for by as many interactions before the next.
+        net.slice.next_walk = now + u64::from(tally.visited);
+        None
+    }
+
+    if producer_of(&mut port).is_some_and(|agent| T::is_leaf(agent)) {
+        return Err(port);
+    }
+    match walk(net, &mut port) {
+        Some(copy) => Ok(copy.map(|copy| (port, copy))),
+        None => Err(port),
+    }
+}
