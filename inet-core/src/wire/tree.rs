@@ -12,7 +12,7 @@ use crate::{Context, Pos, Stop, Value};
 use core::ptr::NonNull;
 
 /// A part of a tree becomes a piece once it has this many agents and pieces of its own.
-const PIECE_SIZE: u32 = if cfg!(loom) { 2 } else { 32 };
+const PIECE_SIZE: u32 = if cfg!(loom) { 2 } else { 16 };
 /// The most of those that one walk visits, which bounds the time between two polls.
 const WALK: u32 = 4096;
 /// The most agents that a piece stands for, so that counts cannot overflow.

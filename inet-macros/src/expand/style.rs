@@ -11,7 +11,7 @@ use crate::tokens::has_word;
 use quote::ToTokens;
 
 /// The most rules and waits that one call may bring into its caller.
-const MAX_WEIGHT: usize = 24;
+const MAX_WEIGHT: usize = 48;
 /// What a call into another block is taken to bring.
 const FOREIGN_WEIGHT: usize = 4;
 
