@@ -10,6 +10,7 @@ mod stealing;
 mod agents;
 mod backends;
 mod battery;
+mod copies;
 mod functions;
 mod hosted;
 mod paper;

@@ -22,10 +22,11 @@ pub fn is_scattered(sample: &[usize; SAMPLE], stride: Option<usize>) -> bool {
 /// A set of addresses of blocks, as a bit for each 8 bytes of the pages that hold any.
 #[derive(Debug, Default)]
 pub struct Places {
-    /// Each page's number and where its bits start, in order of address.
+    /// Each page's number, from 1, and where its bits start, in order of address.
     pages: Vec<(usize, usize)>,
     bits: Vec<u64>,
-    latest: usize,
+    /// Some of `pages`, each where the low bits of its number say.
+    recent: [(usize, usize); 32],
 }
 
 impl Places {
@@ -35,23 +36,24 @@ impl Places {
     /// Adds `address`, unless there is no memory for that.
     #[inline(always)]
     pub fn insert(&mut self, address: usize) -> Option<()> {
-        let (page, bit) = (address / Self::PAGE, address % Self::PAGE / 8);
-        if self.pages.get(self.latest).is_none_or(|latest| latest.0 != page) {
-            self.turn_to(page)?;
+        let (page, bit) = (address / Self::PAGE + 1, address % Self::PAGE / 8);
+        let slot = page % self.recent.len();
+        if self.recent[slot].0 != page {
+            self.recent[slot] = self.find(page)?;
         }
-        self.bits[self.pages[self.latest].1 + bit / 64] |= 1 << (bit % 64);
+        self.bits[self.recent[slot].1 + bit / 64] |= 1 << (bit % 64);
         Some(())
     }
 
     #[inline(never)]
-    fn turn_to(&mut self, page: usize) -> Option<()> {
-        self.latest = self.pages.partition_point(|entry| entry.0 < page);
-        if self.pages.get(self.latest).is_none_or(|found| found.0 != page) {
+    fn find(&mut self, page: usize) -> Option<(usize, usize)> {
+        let at = self.pages.partition_point(|entry| entry.0 < page);
+        if self.pages.get(at).is_none_or(|found| found.0 != page) {
             self.pages.try_reserve(1).and(self.bits.try_reserve(Self::WORDS)).ok()?;
-            self.pages.insert(self.latest, (page, self.bits.len()));
+            self.pages.insert(at, (page, self.bits.len()));
             self.bits.resize(self.bits.len() + Self::WORDS, 0);
         }
-        Some(())
+        Some(self.pages[at])
     }
 
     /// The words that [`for_each`](Self::for_each) goes through.
@@ -65,7 +67,9 @@ impl Places {
         for &(page, start) in &self.pages {
             for (index, mut bits) in self.bits[start..][..Self::WORDS].iter().copied().enumerate() {
                 while bits != 0 {
-                    visit(page * Self::PAGE + (64 * index + bits.trailing_zeros() as usize) * 8);
+                    visit(
+                        (page - 1) * Self::PAGE + (64 * index + bits.trailing_zeros() as usize) * 8,
+                    );
                     bits &= bits - 1;
                 }
             }

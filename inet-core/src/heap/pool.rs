@@ -116,7 +116,7 @@ impl Pool {
     }
 
     /// Whether the net may use the global allocator.
-    #[cfg(feature = "alloc")]
+    #[cfg(all(feature = "alloc", not(any(loom, miri))))]
     pub(crate) fn allocates(&self) -> bool {
         matches!(self.source, Source::Allocator)
     }

@@ -131,7 +131,7 @@ mod moving {
     ) -> Option<()> {
         let (mut places, mut producers) = (Places::default(), Vec::<MaybeUninit<T>>::new());
         let (mut ends, mut tail_offset) = ([0; N], None);
-        producers.try_reserve(most.min(1 << 12)).ok()?;
+        producers.try_reserve(most).ok()?;
         for (list, end) in lists.iter().zip(&mut ends) {
             let mut walk = Walk::new(list, tail_offset);
             for _ in 0..most {

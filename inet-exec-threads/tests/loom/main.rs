@@ -8,6 +8,7 @@ compile_error!("run these models with `cargo loom`, and with RUSTFLAGS unset");
 
 mod cells;
 mod kinds;
+mod pieces;
 mod pool;
 mod raw;
 mod rig;
