@@ -10,7 +10,7 @@ use crate::port::Brand;
 use crate::schedule::slice::Slice;
 use crate::sealed::Private;
 use crate::wire::{outbox::Outbox, stamp::Stamps, task::TaskList};
-use crate::{Consumer, Duplicate, Erase, Error, Failure, Neg, Pos, Producer, Stop, Value};
+use crate::{Consumer, Dup, Duplicate, Erase, Error, Failure, Neg, Pos, Producer, Stop, Value};
 use core::{fmt, marker::PhantomData, panic::Location, ptr::NonNull};
 
 /// A worker's handle on the net `'n`. Rules get one, and a [`Net`](crate::Net) dereferences to
@@ -134,13 +134,18 @@ impl<'n> Context<'n> {
         self.link(producer, Erase)
     }
 
-    /// Connects `producer` to [`Dup`](crate::Dup), and gives the ports of the two copies.
-    #[inline]
+    /// Connects `producer` to [`Dup`], and gives the ports of the two copies.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn duplicate<T: Duplicate<'n>>(
         &mut self,
         producer: impl Producer<'n, Value = T>,
     ) -> Result<(Pos<'n, T>, Pos<'n, T>), Stop> {
-        codegen::duplicate(self, producer.into_supply(Private), Place::HERE)
+        if const { codegen::is_small::<T>() } {
+            return codegen::duplicate_in_place(self, producer, Place::HERE);
+        }
+        let ((a, to_a), (b, to_b)) = (self.name()?, self.name()?);
+        self.link(producer, Dup(to_a, to_b))?;
+        Ok((a, b))
     }
 
     /// Stops the run with [`Error::Rule`].

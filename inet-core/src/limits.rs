@@ -45,7 +45,7 @@ impl<'a> Limits<'a> {
     }
 
     /// Stops with [`Cancelled`](crate::Error::Cancelled) once `flag` is true. Each worker looks
-    /// at it at least every 1,024 interactions.
+    /// at it at least every 1,024 rules that it runs.
     pub const fn cancel(mut self, flag: &'a AtomicBool) -> Self {
         self.cancel = Some(flag);
         self

@@ -1,6 +1,6 @@
 //! Lists of attributes, and their way in and out of a net.
 
-use crate::codegen::{Copies, Place, Spare, Supply, apart, copies, duplicate};
+use crate::codegen::{Copies, Spare, apart, copies};
 use crate::inspection::{Description, simple};
 use crate::{Context, Duplicate, Error, Inputs, Net, Pos, Stop, Value};
 use core::iter::FusedIterator;
@@ -75,7 +75,7 @@ impl<'n, T: Clone + Send + 'n> Duplicate<'n> for List<'n, T> {
     ) -> Copies<'n, Self> {
         let Self::Cons(head, tail) = this else { return copies(net, cell, Self::Nil, Self::Nil) };
         apart(net, move |net| {
-            let (a, b) = duplicate(net, Supply::Later(tail), Place::HERE)?;
+            let (a, b) = net.duplicate(tail)?;
             copies(net, cell, Self::Cons(head.clone(), a), Self::Cons(head, b))
         })
     }

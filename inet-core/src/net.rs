@@ -109,7 +109,7 @@ impl<'n> Net<'n, '_> {
 
     /// Like [`reduce`](Self::reduce), but stops once the value at `port` is complete: it has
     /// arrived, and so have those at its own positive ports, at any depth. Each worker notices that
-    /// within 1,024 interactions. The rest of the net stays, and can be reduced later.
+    /// within 1,024 rules. The rest of the net stays, and can be reduced later.
     ///
     /// This fails with [`Error::Unresolved`] if the net ends before that.
     ///
@@ -209,12 +209,15 @@ impl<'n> Net<'n, '_> {
     }
 
     /// Takes the agent that has reached `port`, or fails with [`Error::Unresolved`].
+    ///
+    /// A part of a tree that [`Dup`](crate::Dup) has shared is copied now, so that can also fail with
+    /// [`Error::OutOfMemory`].
     pub fn read<T>(&mut self, port: Pos<'n, T>) -> Result<T, Error> {
         let port = self.context.own(port).map_err(|_| Error::OutOfMemory)?;
         self.context.poll(port).map_err(|_| Error::Unresolved)
     }
 
-    /// Whether an agent has reached `port`, so that [`read`](Self::read) will succeed.
+    /// Whether an agent has reached `port`, so that [`read`](Self::read) will find it.
     pub fn is_ready<T>(&self, port: &Pos<'n, T>) -> bool {
         self.context.has_arrived(port)
     }

@@ -96,3 +96,16 @@ fn sixteen_million_agents_fit_in_a_small_heap_and_so_do_many_look_ups() {
     assert_eq!(depth, 23);
     assert!(stats.interactions > 1 << 25, "{stats:?}");
 }
+
+#[test]
+fn a_snapshot_shows_each_copy_whole() {
+    let [copies, one] = [true, false].map(|is_copied| {
+        let shown = with_net(|net| {
+            let tree = if is_copied { searched(net, 100) } else { span(net, 100) }?;
+            net.reduce(&Seq::new())?;
+            Ok(net.snapshot(&[("tree", &tree)]).to_string())
+        });
+        shown.unwrap()
+    });
+    assert_eq!(copies, one);
+}

@@ -158,3 +158,38 @@ fn large_frames(backend: &Backend) -> Result<(), Error> {
         Ok(())
     })
 }
+
+inets::inet! {
+    #[derive(Duplicate)]
+    type Wide {
+        Atom(i64),
+        A(in Wide, in Wide, in Wide, in Wide, in Wide, in Wide, in Wide, in Wide),
+        B(in Wide, in Wide, in Wide, in Wide, in Wide, in Wide, in Wide, in Wide),
+        C(in Wide, in Wide, in Wide, in Wide, in Wide, in Wide, in Wide, in Wide),
+        D(in Wide, in Wide, in Wide, in Wide, in Wide, in Wide, in Wide, in Wide),
+        E(in Wide, in Wide, in Wide, in Wide, in Wide, in Wide, in Wide, in Wide),
+        F(in Wide, in Wide, in Wide, in Wide, in Wide, in Wide, in Wide, in Wide),
+        G(in Wide, in Wide, in Wide, in Wide, in Wide, in Wide, in Wide, in Wide),
+        Wrap(in Wide),
+    }
+
+    agent Deepen(in Wide) >< u32;
+    Deepen(_) >< 0 => ;
+    Deepen(tree) >< n => Dup(a, b) ~ tree, Erase ~ a, Deepen(Wrap(b)) ~ n - 1;
+
+    net deepen(times: u32) { Deepen(Atom(0)) ~ times }
+}
+
+#[test]
+fn a_deep_tree_of_a_type_with_many_ports_is_copied() {
+    let name = "depth::a_deep_tree_of_a_type_with_many_ports_is_copied";
+    with_thread_stacks(name, STACK, || {
+        on_each_backend(|backend| {
+            with_net(|net| {
+                deepen(net, 300)?;
+                assert_eq!(backend.reduce(net)?.interactions, 301 + 300 * 301 + 301);
+                Ok(())
+            })
+        })
+    });
+}

@@ -1,19 +1,23 @@
 //! [`Dup`] as a function.
 
-use super::{Place, Spare, Spares, Supply, begin, recycle, refund};
-use crate::{Context, Dup, Duplicate, Pos, Stop, Value};
+use super::{Place, Spare, Spares, Supply, begin, recycle, refund, supply};
+use crate::{Context, Dup, Duplicate, Pos, Producer, Stop, Value};
 
 /// The ports of two copies.
 pub type Copies<'n, T> = Result<(Pos<'n, T>, Pos<'n, T>), Stop>;
 
-/// Connects `producer` to a [`Dup`]. A large agent is linked instead, which makes fewer copies of it on the stack.
+/// A larger agent is linked to a [`Dup`], which makes fewer copies of it on the stack than a function does.
+pub(crate) const fn is_small<T>() -> bool {
+    size_of::<T>() <= 128
+}
+
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub fn duplicate<'n, T: Duplicate<'n>>(
+fn duplicate<'n, T: Duplicate<'n>>(
     net: &mut Context<'n>,
     producer: Supply<'n, T>,
     place: Place,
 ) -> Copies<'n, T> {
-    if const { size_of::<T>() <= 128 } {
+    if const { is_small::<T>() } {
         return duplicate_in_place(net, producer, place);
     }
     if !net.has_stack() {
@@ -25,12 +29,12 @@ pub fn duplicate<'n, T: Duplicate<'n>>(
 
 /// The original keeps its cell.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn duplicate_in_place<'n, T: Duplicate<'n>>(
+pub(crate) fn duplicate_in_place<'n, T: Duplicate<'n>>(
     net: &mut Context<'n>,
-    producer: Supply<'n, T>,
+    producer: impl Producer<'n, Value = T>,
     place: Place,
 ) -> Copies<'n, T> {
-    let producer = match producer {
+    let producer = match supply(producer) {
         Supply::Later(port) => match T::__duplicate_whole(port, net) {
             Ok(copies) => {
                 refund(net, place.is_paid.into());

@@ -56,9 +56,6 @@ impl<'a, 'n> Description<'a, 'n> {
                 T::describe(producer, &mut Description(sink, PhantomData));
             }
         }
-        if crate::wire::is_piece(port) {
-            return self.0.held(&|sink| Description(sink, PhantomData).name("Shared"));
-        }
         self.0.input(port.target, open::<T>);
     }
 

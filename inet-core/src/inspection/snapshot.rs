@@ -4,6 +4,7 @@
 use super::describe::{Description, Open, Shown, Sink};
 use crate::arena::Arena;
 use crate::wire::cell::{End, far_end, has_producer};
+use crate::wire::is_piece;
 use crate::wire::task::Head;
 use alloc::{borrow::Cow, collections::BTreeSet, string::String, vec::Vec};
 use core::fmt::{self, Debug, Write};
@@ -101,6 +102,7 @@ impl Snapshot {
             at: 0,
             cells: BTreeSet::new(),
             unread: Vec::new(),
+            is_shared: false,
             in_full,
         };
         let mut named = Vec::new();
@@ -127,8 +129,8 @@ impl Snapshot {
                 reader.agents[at].standing = Standing::Meets(producer);
             }
         }
-        while let Some((at, cell, open)) = reader.unread.pop() {
-            reader.at = at;
+        while let Some((at, cell, open, is_shared)) = reader.unread.pop() {
+            (reader.at, reader.is_shared) = (at, is_shared);
             // SAFETY: `Description::input` made this function for this cell.
             unsafe { open(cell, &mut reader) };
         }
@@ -172,7 +174,9 @@ struct Reader<'a> {
     at: usize,
     /// The full cells that have been met.
     cells: BTreeSet<NonNull<()>>,
-    unread: Vec<(usize, NonNull<()>, Open)>,
+    unread: Vec<(usize, NonNull<()>, Open, bool)>,
+    /// Whether that agent is in a piece of a tree, which is shown once for each of its users.
+    is_shared: bool,
     in_full: bool,
 }
 
@@ -212,9 +216,11 @@ impl Sink for Reader<'_> {
     fn input(&mut self, cell: NonNull<()>, open: Open) {
         // SAFETY: the port is borrowed. A cell that is met again is shown as a wire, so that the
         // producers stay trees.
-        let link = if unsafe { has_producer(cell) } && self.cells.insert(cell) {
+        let (is_full, is_shared) =
+            unsafe { (has_producer(cell), self.is_shared || is_piece(cell)) };
+        let link = if is_full && (is_shared || self.cells.insert(cell)) {
             let agent = self.add(cell.addr().get());
-            self.unread.push((agent, cell, open));
+            self.unread.push((agent, cell, open, is_shared));
             Link::Agent(agent)
         } else {
             Link::Wire(cell.addr().get())

@@ -39,7 +39,10 @@ pub(crate) fn is_empty(word: Word) -> bool {
     word.addr() & TAG == EMPTY
 }
 
-#[inline(always)]
-pub(crate) fn is_piece<T>(port: &crate::Pos<'_, T>) -> bool {
-    piece::Piece::at(port).is_some()
+/// # Safety
+/// The positive port to `target` is borrowed.
+#[cfg(feature = "alloc")]
+pub(crate) unsafe fn is_piece(target: core::ptr::NonNull<()>) -> bool {
+    // SAFETY: passed on to the caller.
+    unsafe { cell::state(target) == PIECE }
 }

@@ -20,8 +20,8 @@ const MOST_AGENTS: u32 = 1 << 28;
 
 /// A value type whose ports are all inputs of that same type.
 pub trait Tree<'n>: Value<'n> + Sync {
-    /// Whether this agent has no ports.
-    fn is_leaf(this: &Self) -> bool;
+    /// A copy of this agent, if it has no ports.
+    fn leaf(this: &Self) -> Option<Self>;
 
     /// Visits its ports, until that gives `None`.
     fn ports(this: &mut Self, visit: impl FnMut(&mut Pos<'n, Self>) -> Option<()>) -> Option<()>;
@@ -46,7 +46,7 @@ struct Tally {
 }
 
 /// `None` if the tree is unfinished, or too large or too deep for one walk.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn cut<'n, T: Tree<'n>>(
     net: &mut Context<'n>,
     port: &mut Pos<'n, T>,
@@ -64,7 +64,7 @@ fn cut<'n, T: Tree<'n>>(
         let (agents, loose) = (tally.agents, tally.loose);
         T::ports(
             producer_of(port)?,
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |port| cut(net, port, tally),
         )?;
         if tally.loose - loose >= PIECE_SIZE - 1 {
@@ -78,7 +78,7 @@ fn cut<'n, T: Tree<'n>>(
 
     tally.visited += 1;
     let agents = match producer_of(port) {
-        Some(leaf) if T::is_leaf(leaf) => 1,
+        Some(leaf) if T::leaf(leaf).is_some() => 1,
         Some(_) => branch(net, port, tally).map(|()| 1)?,
         None => Piece::at(port)?.size,
     };
@@ -86,13 +86,13 @@ fn cut<'n, T: Tree<'n>>(
     Some(())
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn copy<'n, T: Tree<'n>>(net: &mut Context<'n>, port: &Pos<'n, T>) -> Result<Pos<'n, T>, Stop> {
     #[inline(never)]
     fn branch<'n, T: Tree<'n>>(net: &mut Context<'n>, agent: &T) -> Result<Pos<'n, T>, Stop> {
         Ok(net.new_cell()?.fill(T::with_ports(
             agent,
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             |port| copy(net, port),
         )?))
     }
@@ -106,17 +106,10 @@ fn copy<'n, T: Tree<'n>>(net: &mut Context<'n>, port: &Pos<'n, T>) -> Result<Pos
     }
     // SAFETY: the port is borrowed, and a tree is `Sync`.
     match unsafe { peek::<T>(port.target) } {
-        Some(leaf) if T::is_leaf(leaf) => {
-            Ok(net.new_cell()?.fill(T::with_ports(leaf, |_| Err(unfinished(net)))?))
-        }
+        Some(agent) if let Some(leaf) = T::leaf(agent) => Ok(net.new_cell()?.fill(leaf)),
         Some(agent) => branch(net, agent),
-        None => Err(unfinished(net)),
+        None => Err(net.fail("a tree has hidden one of its ports")),
     }
-}
-
-#[cold]
-fn unfinished(net: &mut Context<'_>) -> Stop {
-    net.fail("a tree has hidden one of its ports")
 }
 
 /// Frees a finished tree. That is no interaction.
@@ -157,7 +150,7 @@ unsafe fn open<'n, T: Tree<'n>>(
 }
 
 /// Copies all of the tree behind `port` at once, or hands the port back.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn copy_tree<'n, T: Tree<'n>>(
     net: &mut Context<'n>,
     mut port: Pos<'n, T>,
@@ -182,7 +175,7 @@ pub fn copy_tree<'n, T: Tree<'n>>(
         None
     }
 
-    if producer_of(&mut port).is_some_and(|agent| T::is_leaf(agent)) {
+    if producer_of(&mut port).is_some_and(|agent| T::leaf(agent).is_some()) {
         return Err(port);
     }
     match walk(net, &mut port) {

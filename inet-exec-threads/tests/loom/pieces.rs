@@ -16,8 +16,8 @@ impl<'n> Value<'n> for Nat<'n> {
 }
 
 impl<'n> Tree<'n> for Nat<'n> {
-    fn is_leaf(this: &Self) -> bool {
-        matches!(this, Self::Zero)
+    fn leaf(this: &Self) -> Option<Self> {
+        matches!(this, Self::Zero).then_some(Self::Zero)
     }
 
     fn ports(

@@ -9,7 +9,6 @@ use crate::tokens::mentions;
 use crate::ty::{self, Ty};
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::Ident;
 
 pub fn derive(unit: &Unit<'_>, item: usize, variants: &[Variant], header: &Header) -> TokenStream {
     let (declaration, signature) = (&unit.declarations[item], &unit.scope.items[item]);
@@ -33,11 +32,7 @@ pub fn derive(unit: &Unit<'_>, item: usize, variants: &[Variant], header: &Heade
             Role::Attribute => {
                 quote::quote_spanned!(own.span()=> (::core::clone::Clone::clone(&#own), #own))
             }
-            _ => {
-                let input = quote!(#private::Supply::Later(#own), #private::Place::HERE);
-                let duplicate = Ident::new("duplicate", own.span());
-                quote::quote_spanned!(own.span()=> #private::#duplicate(#net, #input)?)
-            }
+            _ => quote::quote_spanned!(own.span()=> #net.duplicate(#own)?),
         });
         let [pattern, one, other] = [&own, &first, &second].map(parenthesised);
         let (parts, both) = (
@@ -119,27 +114,29 @@ fn tree(
         let own = variables("field", fields);
         let is_port = || fields.iter().map(|field| field.role == Role::In).zip(&own);
         let ports: Vec<_> = is_port().filter_map(|(is_port, own)| is_port.then_some(own)).collect();
-        let copy = parenthesised(
-            is_port()
-                .map(|(is_port, own)| if is_port { quote!(#each(#own)?) } else { quote!(*#own) }),
-        );
-        let (pattern, is_leaf) = (parenthesised(&own), ports.is_empty());
-        leaves.extend(quote!(Self::#name #pattern => #is_leaf,));
+        let copy = parenthesised(is_port().map(|(is_port, own)| {
+            if is_port { quote!(#each(#own)?) } else { quote!(::core::clone::Clone::clone(#own)) }
+        }));
+        let pattern = parenthesised(&own);
+        leaves.extend(ports.is_empty().then(
+            || quote!(Self::#name #pattern => ::core::option::Option::Some(Self::#name #copy),),
+        ));
         visits.extend(quote!(Self::#name #pattern => { #(#each(#ports)?;)* }));
         takings.extend(quote!(Self::#name #pattern => { #(#each(#ports);)* }));
-        copies.extend(quote!(Self::#name #pattern => Self::#name #copy,));
+        // In a debug build, the closure keeps the other variants' temporaries out of the recursion.
+        copies.extend(quote!(Self::#name #pattern => (move || ::core::result::Result::Ok(Self::#name #copy))(),));
     }
     let (all, actuals, bounds) = (header.all(), header.actuals(), header.bounds());
     Some(quote! {
         #[automatically_derived]
         #lenient
         impl #all #private::Tree<'n> for #name #actuals where #bounds {
-            #[inline(always)]
-            fn is_leaf(#this: &Self) -> bool {
-                match #this { #leaves }
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            fn leaf(#this: &Self) -> ::core::option::Option<Self> {
+                match #this { #leaves _ => ::core::option::Option::None }
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn ports(#this: &mut Self, mut #each: impl ::core::ops::FnMut(&mut #port) -> ::core::option::Option<()>) -> ::core::option::Option<()> {
                 match #this { #visits }
                 ::core::option::Option::Some(())
@@ -150,9 +147,9 @@ fn tree(
                 match #this { #takings }
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn with_ports(#this: &Self, mut #each: impl ::core::ops::FnMut(&#port) -> ::core::result::Result<#port, #root::Stop>) -> ::core::result::Result<Self, #root::Stop> {
-                ::core::result::Result::Ok(match #this { #copies })
+                match #this { #copies }
             }
         }
     })
