@@ -2,7 +2,8 @@
 
 use super::body::{Form, input_name};
 use super::items::parenthesised;
-use super::machine::{Site, field_name};
+use super::machine::field_name;
+use super::site::Site;
 use super::{hidden, hidden_at};
 use crate::check::{Arm, Binding, Decision, Then};
 use crate::scope::Symbol;

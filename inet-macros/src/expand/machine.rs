@@ -4,38 +4,29 @@
 //! function, each as a labelled block and loop, and those last calls become jumps. Their ports and
 //! attributes then stay in registers.
 
-use super::body::{Form, Goal, Jump, Writer, input_name};
-use super::items::parenthesised;
-use super::style::Style;
+use super::body::{Form, Jump};
+use super::site::Site;
 use super::{Unit, hidden, hidden_at};
-use crate::check::{Agent, Binding, Decision, Matched, Rule, Then};
+use crate::check::{Agent, Binding, Decision, Rule, Then};
 use crate::cost;
 use crate::plan::Plan;
-use crate::scope::Symbol;
 use crate::syntax::{Field, Kind, Role};
 use crate::ty::Ty;
 use inet_flow::Graph;
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote, quote_spanned};
+use quote::{quote, quote_spanned};
 use syn::Lifetime;
 
 /// Each agent of a cycle gets its own copy of the others, so this bounds the code's growth.
 const MAX_MEMBERS: usize = 8;
 
 pub struct Machine<'a> {
-    unit: &'a Unit<'a>,
-    form: Form,
+    pub unit: &'a Unit<'a>,
+    pub form: Form,
     /// The agent itself, then those it jumps to. Only a jump to the first or to itself goes back.
-    members: Vec<usize>,
+    pub members: Vec<usize>,
     /// Whether this is the level of an [unrolled](Unit::unrolls) function that has no frame.
     pub is_inner: bool,
-}
-
-/// Where a rule is being written: in the member `at` of a machine, or else in a closure.
-pub struct Site<'a> {
-    machine: &'a Machine<'a>,
-    at: usize,
-    is_in_place: bool,
 }
 
 impl Unit<'_> {
@@ -219,8 +210,19 @@ impl<'a> Machine<'a> {
         quote!(((#(#held,)* #input,), ::core::option::Option<#root::__private::Spare<'n, #input>>))
     }
 
+    /// How the member `at` reaches `callee` without a call, if it can.
+    pub fn jump(&self, at: usize, callee: &Agent) -> Option<Jump> {
+        let to = self.members.iter().position(|&member| member == callee.symbol.item)?;
+        match to {
+            _ if !self.unit.can_inline(self.members[at], callee) => None,
+            _ if to == 0 || to == at => Some(Jump::Back(state(to), label("again", to))),
+            _ if to > at => Some(Jump::Forward(state(to), label("enter", to))),
+            _ => None,
+        }
+    }
+
     fn site(&self, at: usize) -> Site<'_> {
-        Site { machine: self, at, is_in_place: true }
+        Site::new(self, at)
     }
 
     fn member(&self, at: usize) -> TokenStream {
@@ -257,154 +259,6 @@ impl<'a> Machine<'a> {
         let choice = quote_spanned!(place=> match #pair { #(#arms)* });
         let ahead = site.look_ahead();
         quote!(#ahead let #pair = #matched; #choice)
-    }
-}
-
-impl<'a> Site<'a> {
-    pub fn unit(&self) -> &'a Unit<'a> {
-        self.machine.unit
-    }
-
-    pub fn item(&self) -> usize {
-        self.machine.members[self.at]
-    }
-
-    pub fn name(&self) -> &'a syn::Ident {
-        &self.unit().declarations[self.item()].name
-    }
-
-    pub fn rules(&self) -> &'a [Rule] {
-        self.unit().program.map_or(&[], |program| &program.rules[self.item()])
-    }
-
-    pub fn is_in_place(&self) -> bool {
-        self.is_in_place
-    }
-
-    /// A closure is a consumer, whatever the machine is.
-    pub fn form(&self) -> Form {
-        if self.is_in_place { self.machine.form } else { Form::Consumer }
-    }
-
-    pub fn apart(&self) -> Self {
-        Self { is_in_place: false, ..*self }
-    }
-
-    /// In a function, the names whose values are returned.
-    pub fn results(&self, rule: &Rule) -> Option<Vec<usize>> {
-        (self.form() == Form::Function).then(|| self.unit().outputs(self.item(), rule))
-    }
-
-    fn jump(&self, callee: &Agent) -> Option<Jump> {
-        let to = self.machine.members.iter().position(|&member| member == callee.symbol.item)?;
-        match to {
-            _ if !self.unit().can_inline(self.item(), callee) => None,
-            _ if to == 0 || to == self.at => Some(Jump::Back(state(to), label("again", to))),
-            _ if to > self.at => Some(Jump::Forward(state(to), label("enter", to))),
-            _ => None,
-        }
-    }
-
-    /// While an agent tests which of several ports to follow, the cells behind the producer's are fetched.
-    pub fn prefetch(&self, symbol: Symbol, parts: &[syn::Ident]) -> Option<TokenStream> {
-        let (scope, private) = (self.unit().scope, self.unit().private());
-        let inputs = |symbol: Symbol| {
-            let slots = scope.slots(symbol).iter().enumerate();
-            slots.filter_map(|(at, slot)| (slot.role == Role::In).then_some(at))
-        };
-        let tests = |rule: &Rule| rule.guard.is_some() || rule.body.first.choice.is_some();
-        let ports: Vec<_> = inputs(symbol).map(|at| &parts[at]).collect();
-        let held = inputs(Symbol { item: self.item(), variant: None }).count();
-        (self.is_in_place
-            && !ports.is_empty()
-            && ports.len() + held > 1
-            && self.rules().iter().any(tests))
-        .then(|| quote!(#(#private::prefetch(&#ports);)*))
-    }
-
-    /// That, for rules that need only their pair.
-    fn look_ahead(&self) -> TokenStream {
-        let (unit, producer, mut seen) = (self.unit(), hidden("producer"), Vec::new());
-        let cases = self.rules().iter().filter_map(|rule| match &rule.producer {
-            Matched::Agent(symbol, bindings) if !seen.contains(symbol) => {
-                seen.push(*symbol);
-                let parts: Vec<_> = (0..bindings.len()).map(|at| hidden(&format!("_part{at}"))).collect();
-                let (path, prefetch) = (unit.path(*symbol, Span::call_site()), self.prefetch(*symbol, &parts)?);
-                Some(quote!(#[allow(irrefutable_let_patterns)] if let #path(#(#parts),*) = &#producer { #prefetch }))
-            }
-            _ => None,
-        });
-        cases.collect()
-    }
-
-    /// The right-hand side of a rule.
-    pub fn steps(&self, index: usize) -> TokenStream {
-        let (unit, item, jump) = (self.unit(), self.item(), |callee: &Agent| self.jump(callee));
-        let (plan, rule) = (&unit.plans[item][index], &self.rules()[index]);
-        let goal = self.results(rule).map_or(Goal::Nothing, Goal::Results);
-        let writer = Writer::new(unit, item, plan, self.is_in_place.then_some(&jump));
-        if self.form() == Form::Consumer || unit.styles[self.machine.members[0]] != Style::Inlined {
-            writer.write(&goal)
-        } else if unit.is_quick(item, rule, plan) {
-            writer.inlined().write(&goal)
-        } else if self.machine.is_inner {
-            writer.write_prepaid(&goal, false)
-        } else if plan.first.all_calls().any(|call| call.recurs) {
-            unit.outline(item, rule, &writer.write_prepaid(&goal, unit.unrolls(item)))
-        } else {
-            unit.outline(item, rule, &writer.write(&goal))
-        }
-    }
-
-    /// A rule that needs only its pair.
-    fn arm(&self, index: usize, original: bool) -> TokenStream {
-        let (unit, item, rule) = (self.unit(), self.item(), &self.rules()[index]);
-        let (root, net, erased) = (&unit.scope.root, hidden("net"), hidden("erased"));
-        let pattern = |binding: &Binding| match binding {
-            Binding::Attribute(pat) => pat.to_token_stream(),
-            Binding::Port(name) => input_name(*name).into_token_stream(),
-        };
-        let (mut attributes, mut ports) = (Vec::new(), Vec::new());
-        for (at, (field, binding)) in
-            unit.declarations[item].fields().into_iter().zip(&rule.consumer).enumerate()
-        {
-            let (pattern, variable) = (pattern(binding), field_name(at));
-            match field.role {
-                Role::Attribute => attributes.push(pattern),
-                role if self.form().holds(role) => ports.push(quote!(let #pattern = #variable;)),
-                _ => {}
-            }
-        }
-        let (producer, erasure) = match &rule.producer {
-            Matched::Agent(symbol, bindings) => {
-                let (path, args) = (
-                    unit.path(*symbol, Span::call_site()),
-                    parenthesised(bindings.iter().map(pattern)),
-                );
-                (quote!(#path #args), None)
-            }
-            Matched::Whole(binding) => (pattern(binding), None),
-            Matched::Erased => {
-                (quote!(#erased), Some(quote!(#root::Value::erase(#erased, #net)?;)))
-            }
-        };
-        let steps = self.steps(index);
-        let guard = rule.guard.as_ref().map(|guard| {
-            let guard = unit.host(guard);
-            quote!(if #guard)
-        });
-        let span = syn::spanned::Spanned::span(&rule.source);
-        let pattern = if attributes.is_empty() {
-            producer
-        } else {
-            quote_spanned!(span=> (#(#attributes,)* #producer))
-        };
-        let lints = if original {
-            quote_spanned!(span=> deny(unreachable_patterns))
-        } else {
-            quote!(allow(warnings))
-        };
-        quote!(#[#lints] #pattern #guard => { #(#ports)* #erasure #steps })
     }
 }
 

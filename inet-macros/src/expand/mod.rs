@@ -10,6 +10,7 @@ mod host;
 mod items;
 mod machine;
 mod rules;
+mod site;
 mod style;
 mod wait;
 
