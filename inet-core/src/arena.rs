@@ -25,6 +25,8 @@ pub(crate) struct Arena {
     pub(crate) used: Hint,
     /// Non-zero once two workers' contexts have changed places.
     pub(crate) swapped: Hint,
+    /// Non-zero if the executor makes a worker that is short of input wait for the others.
+    pub(crate) is_paced: Hint,
     /// How many more forks should go to other workers.
     pub(crate) demand: Hint,
 }
@@ -81,6 +83,7 @@ impl Arena {
             held: Hint::default(),
             used: Hint::default(),
             swapped: Hint::default(),
+            is_paced: Hint::default(),
             demand: Hint::default(),
         }
     }
@@ -115,6 +118,7 @@ impl Arena {
     /// No `Run` of this arena exists, and `cells` outlive the next call of this.
     pub(crate) unsafe fn set_cells(&self, cells: Option<&(dyn Protocol + 'static)>) {
         self.cells.set(cells.map(NonNull::from));
+        self.is_paced.set(0);
     }
 
     /// Stops the run. The first error is kept, except that damage outranks a pause.

@@ -87,6 +87,7 @@ struct Member<'c, 'a, 'r> {
 impl<'a, 'r> Crew<'a, 'r> {
     /// A crew of at most `size` threads. Call [`work`](Self::work) once to start it.
     pub fn new(run: &'a Run<'r, Atomic>, size: NonZeroUsize) -> Self {
+        run.arena.is_paced.set(1);
         if size.get() > 1 {
             run.request_tasks();
         }
