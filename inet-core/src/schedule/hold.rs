@@ -3,11 +3,10 @@
 //! The mark lies one *lead* above the least memory that has been in use since it was last raised. A
 //! step that takes more while use is past the mark is *held*, and the rest of the net runs on.
 //!
-//! When nothing else is left to run, the mark is raised and one held step resumes. As a rule that is
-//! the latest: it is working off a backlog, which the steps before it would only add to. That may raise
-//! use for a while, since a stage can expand its input. The earliest resumes instead, so that none waits
-//! for ever, once use has risen a few times in a row or many times in all. They all resume if the rest
-//! runs on for long and frees nothing, since it is then not their consumer.
+//! When nothing else is left to run, the mark is raised and one held step resumes. If use has fallen
+//! since the last such time, that is the latest: it is working off a backlog, which the steps before
+//! it would only add to. Otherwise it is the earliest, so that none waits for ever. They all resume
+//! if the rest runs on for long and frees nothing, since it is then not their consumer.
 
 use crate::arena::{Arena, State};
 use crate::wire::task::TaskList;
@@ -19,8 +18,6 @@ const LEAD: usize = if usize::BITS > 23 { 8 << 20 } else { usize::MAX };
 const PATIENCE: u64 = 4;
 /// The held steps that are kept apart. Earlier ones resume together.
 const APART: usize = 4;
-/// The rises in all that the earliest step waits for at first.
-const RISES: u32 = 64;
 
 pub(crate) struct Hold {
     /// Bytes in blocks that are not free. Each worker reports its share a batch or two late.
@@ -32,10 +29,6 @@ pub(crate) struct Hold {
     /// What was in use when the net last came to rest, and when a worker last looked.
     at_rest: usize,
     last_seen: usize,
-    /// The rises in a row and in all since the earliest step last resumed, and how many it waits for.
-    in_a_row: usize,
-    rises: u32,
-    most_rises: u32,
     /// Interactions since use last fell.
     waited: u64,
 }
@@ -43,18 +36,7 @@ pub(crate) struct Hold {
 impl Hold {
     pub(crate) const fn new() -> Self {
         let steps = [const { TaskList::new() }; APART];
-        Self {
-            used: 0,
-            mark: usize::MAX,
-            steps,
-            count: 0,
-            at_rest: 0,
-            last_seen: 0,
-            in_a_row: 0,
-            rises: 0,
-            most_rises: RISES,
-            waited: 0,
-        }
+        Self { used: 0, mark: usize::MAX, steps, count: 0, at_rest: 0, last_seen: 0, waited: 0 }
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -63,24 +45,6 @@ impl Hold {
 
     fn used(&self) -> usize {
         self.used.max(0).unsigned_abs()
-    }
-
-    /// Whether the latest step is the one to resume, now that the net has come to rest.
-    fn prefers_latest(&mut self) -> bool {
-        let used = self.used();
-        if used < mem::replace(&mut self.at_rest, used) || self.count == 1 {
-            self.in_a_row = 0;
-            return true;
-        }
-        (self.in_a_row, self.rises) = (self.in_a_row + 1, self.rises + 1);
-        if self.rises > self.most_rises {
-            // The backlog may just have needed longer.
-            self.most_rises = self.most_rises.saturating_mul(2).min(u32::MAX - 1);
-        } else if self.in_a_row <= APART {
-            return true;
-        }
-        (self.in_a_row, self.rises) = (0, 0);
-        false
     }
 
     fn take_earliest(&mut self) -> TaskList {
@@ -134,8 +98,8 @@ impl State {
         if self.hold.is_empty() {
             self.hold.mark = self.next_mark();
         } else if !self.has_tasks() {
-            let hold = &mut self.hold;
-            let tasks = if hold.prefers_latest() {
+            let (used, hold) = (self.hold.used(), &mut self.hold);
+            let tasks = if used < mem::replace(&mut hold.at_rest, used) {
                 hold.count -= 1;
                 mem::replace(&mut hold.steps[hold.count], TaskList::new())
             } else {
