@@ -3,7 +3,7 @@
 use crate::hosted::Hosted;
 use crate::stealing::{Guarded, Stealing};
 use inets::executor::{Atomic, CriticalSection};
-use inets::{Rayon, Threads};
+use inets::{Error, Limits, Net, Rayon, Seq, Threads};
 use std::sync::LazyLock;
 
 const SIZES: [usize; 3] = [1, 2, 8];
@@ -17,6 +17,16 @@ pub static SECTIONS: LazyLock<[Hosted<CriticalSection>; 3]> =
     LazyLock::new(|| SIZES.map(Hosted::with_threads));
 pub static STEALING: LazyLock<[Stealing<Guarded>; 3]> =
     LazyLock::new(|| SIZES.map(Stealing::with_threads));
+
+/// Reduces `net` to its end, `budget` interactions at a time. Each stop must come at exactly that many.
+pub fn reduce_in_budgets(net: &mut Net<'_, '_>, budget: u64) {
+    let mut stops = 0;
+    while let Err(error) = net.reduce_with(&Seq::new(), Limits::new().max_interactions(budget)) {
+        stops += 1;
+        assert!(matches!(error, Error::BudgetSpent));
+        assert_eq!(net.stats().interactions, stops * budget);
+    }
+}
 
 /// Evaluates `$run`, which gives `Ok((result, stats))`, on each backend at 1, 2 and 8 threads, in rounds and in
 /// four random orders. All must agree on the result and the interaction count, which this returns.

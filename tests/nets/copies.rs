@@ -1,7 +1,7 @@
 //! Copies of a finished tree share their parts, and nothing but the time and the memory shows it.
 
-use crate::battery::reduced;
-use inets::{Convert, Error, Limits, Seq, with_net};
+use crate::battery::{reduce_in_budgets, reduced};
+use inets::{Convert, Seq, with_net};
 
 inets::inet! {
     #[derive(Duplicate, Convert)]
@@ -70,14 +70,8 @@ fn every_budget_is_exact() {
     let (expected, needed) = reduced!(|net| search(net, 100, 5)?);
     for budget in [1, 15, 16, 17, 200, 201, 202, 500, needed - 1] {
         let outcome = with_net(|net| {
-            let (depths, mut stops) = (search(net, 100, 5)?, 0);
-            while let Err(error) =
-                net.reduce_with(&Seq::new(), Limits::new().max_interactions(budget))
-            {
-                stops += 1;
-                assert!(matches!(error, Error::BudgetSpent));
-                assert_eq!(net.stats().interactions, stops * budget);
-            }
+            let depths = search(net, 100, 5)?;
+            reduce_in_budgets(net, budget);
             Ok((net.read(depths)?, net.stats().interactions))
         });
         assert_eq!(outcome.unwrap(), (expected, needed), "budget {budget}");

@@ -1,7 +1,7 @@
 //! Agents that run as functions. Rounds and random orders make one interaction at a time, so agreeing
 //! with them shows that no shortcut changes a result or a count.
 
-use crate::battery::reduced;
+use crate::battery::{reduce_in_budgets, reduced};
 use inets::{Context, Error, Limits, List, Pos, Seq, Stop, with_net};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -111,14 +111,8 @@ fn fuel_that_is_taken_ahead_keeps_every_budget_exact() {
     let (expected, needed) = reduced!(|net| mixed(net, 5)?);
     for budget in (1..40).chain([1023, 1024, 1025, needed - 1]) {
         let outcome = with_net(|net| {
-            let (text, mut stops) = (mixed(net, 5)?, 0);
-            while let Err(error) =
-                net.reduce_with(&Seq::new(), Limits::new().max_interactions(budget))
-            {
-                stops += 1;
-                assert!(matches!(error, Error::BudgetSpent));
-                assert_eq!(net.stats().interactions, stops * budget);
-            }
+            let text = mixed(net, 5)?;
+            reduce_in_budgets(net, budget);
             Ok((net.read(text)?, net.stats().interactions))
         });
         assert_eq!(outcome.unwrap(), (expected.clone(), needed), "budget {budget}");
