@@ -31,13 +31,15 @@
 //! | `spin` | no | `Spin`, for several cores with no operating system |
 //! | `critical-section` | no | `executor::CriticalSection`, for such cores with no compare-and-swap |
 //! | `draw` | no | Pictures of nets and of their reduction, and `std` |
-//! | `std` | yes | `executor::Crew`, and `alloc` |
+//! | `std` | yes | `Net::stream`, `list::Received`, `executor::Crew`, and `alloc` |
 //! | `alloc` | yes | `with_net`, `Convert`, `inspect`, and failures that own their error |
 #![no_std]
 #![forbid(unsafe_code)]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
 
 #[cfg(feature = "macros")]
 mod agents;
@@ -50,10 +52,12 @@ mod notation;
 pub use agents::convert::Convert;
 #[cfg(feature = "macros")]
 pub use agents::{arith, chain, list, logic, pair, share};
+#[cfg(feature = "std")]
+pub use inet_core::Stream;
 pub use inet_core::{
     Consumer, Context, Dup, Duplicate, Erase, Error, Executor, Failure, Host, Inputs, Limits, List,
-    Neg, Negative, Net, Polarity, Port, Pos, Positive, Producer, ReadList, Stats, Stop, Value,
-    executor, with_net_in,
+    Neg, Negative, Net, Polarity, Port, Ports, Pos, Positive, Producer, ReadList, Stats, Stop,
+    Value, executor, with_net_in,
 };
 #[cfg(feature = "alloc")]
 pub use inet_core::{inspect, with_net};

@@ -99,7 +99,9 @@ fn main() -> ExitCode {
         (Some(Command::Export(export)), _) => export.execute(),
         (Some(Command::Completions(completions)), _) => completions.execute(Cli::command()),
         (None, None) if std::io::stdin().is_terminal() => repl::execute(&settings),
-        (None, file) => run::Run { file: file.unwrap_or_else(|| "-".into()), settings }.execute(),
+        (None, file) => {
+            run::Run { file: file.unwrap_or_else(|| "-".into()), until: None, settings }.execute()
+        }
     };
     ExitCode::from(outcome.unwrap_or_else(status::Refusal::report) as u8)
 }

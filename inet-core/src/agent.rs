@@ -3,7 +3,7 @@
 use crate::codegen::Supply;
 use crate::inspection::Description;
 use crate::sealed::Private;
-use crate::{Context, Duplicate, Neg, Pos, Stop, Value};
+use crate::{Context, Duplicate, Neg, Ports, Pos, Stop, Value};
 
 /// A negative agent whose principal port takes a `T`, with its rules.
 ///
@@ -46,6 +46,46 @@ pub trait Consumer<'n, T: Value<'n>>: Send + Sized + 'n {
     /// Call it through [`Context::link`], which counts the interaction and bounds the stack.
     fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop>;
 
+    /// Adds each of its auxiliary ports to `ports`, so that the scheduler can tell which streams are wanted.
+    /// `inet!` writes this for the agents that it declares.
+    ///
+    /// By default the agent may or may not want its input. That is enough for a straight pipeline, but one that
+    /// appends, zips or merges may then build a stream long before it is needed.
+    ///
+    /// ```
+    /// use inets::{Consumer, Context, List, Neg, Ports, Stop, list::Append};
+    ///
+    /// struct Countdown<'n>(Neg<'n, List<'n, u32>>);
+    ///
+    /// impl<'n> Consumer<'n, u32> for Countdown<'n> {
+    ///     fn interact(self, n: u32, net: &mut Context<'n>) -> Result<(), Stop> {
+    ///         let Some(next) = n.checked_sub(1) else { return net.link(List::Nil, self.0) };
+    ///         let (tail, rest) = net.name()?;
+    ///         net.link(List::Cons(n, tail), self.0)?;
+    ///         net.link(next, Countdown(rest))
+    ///     }
+    ///
+    ///     fn visit_ports<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>) {
+    ///         ports.output(&this.0);
+    ///     }
+    /// }
+    ///
+    /// inets::with_net(|net| {
+    ///     let ((front, to_front), (back, to_back)) = (net.name()?, net.name()?);
+    ///     net.link(100_000, Countdown(to_front))?;
+    ///     net.link(100_000, Countdown(to_back))?;
+    ///     let sink = net.neg(inets::Erase)?;
+    ///     net.link(front, Append(sink, back))?;
+    ///     net.reduce_with(&inets::Seq::new(), inets::Limits::new().max_memory(1 << 19))
+    /// })?;
+    /// # Ok::<(), inets::Error>(())
+    /// ```
+    #[inline]
+    fn visit_ports<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>) {
+        let _ = this;
+        ports.unknown();
+    }
+
     /// Says what it is, for a diagnosis or a picture.
     #[doc(hidden)]
     fn describe(this: &Self, to: &mut Description<'_, 'n>) {
@@ -55,6 +95,10 @@ pub trait Consumer<'n, T: Value<'n>>: Send + Sized + 'n {
     /// Whether it is [`Erase`].
     #[doc(hidden)]
     const __ERASES: bool = false;
+
+    /// Whether it calls `codegen::time_loop` wherever that is of use.
+    #[doc(hidden)]
+    const __TIMES_ITSELF: bool = false;
 
     /// [`interact`](Self::interact), just after a poll.
     #[doc(hidden)]
@@ -108,6 +152,9 @@ pub trait Producer<'n>: Sized {
 
     #[doc(hidden)]
     fn describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private);
+
+    #[doc(hidden)]
+    fn __visit_supply<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>, _: Private);
 }
 
 #[diagnostic::do_not_recommend]
@@ -122,6 +169,10 @@ impl<'n, T: Value<'n>> Producer<'n> for T {
     fn describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private) {
         to.held(this);
     }
+
+    fn __visit_supply<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>, _: Private) {
+        ports.held(this);
+    }
 }
 
 #[diagnostic::do_not_recommend]
@@ -135,6 +186,10 @@ impl<'n, T: Value<'n>> Producer<'n> for Pos<'n, T> {
 
     fn describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private) {
         to.input(this);
+    }
+
+    fn __visit_supply<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>, _: Private) {
+        ports.input(this);
     }
 }
 
@@ -153,6 +208,9 @@ pub struct Erase;
 
 impl<'n, T: Value<'n>> Consumer<'n, T> for Erase {
     const __ERASES: bool = true;
+    const __TIMES_ITSELF: bool = true;
+
+    fn visit_ports<'a>(_: &'a Self, _: &mut Ports<'a, 'n>) {}
 
     #[inline]
     fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop> {
@@ -176,6 +234,13 @@ impl<'n, T: Value<'n>> Consumer<'n, T> for Erase {
 pub struct Dup<'n, T>(pub Neg<'n, T>, pub Neg<'n, T>);
 
 impl<'n, T: Duplicate<'n>> Consumer<'n, T> for Dup<'n, T> {
+    const __TIMES_ITSELF: bool = true;
+
+    fn visit_ports<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>) {
+        ports.output(&this.0);
+        ports.output(&this.1);
+    }
+
     #[inline]
     fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop> {
         let (a, b) = producer.duplicate(net)?;

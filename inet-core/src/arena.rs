@@ -3,9 +3,9 @@
 
 use crate::cells::Protocol;
 use crate::heap::{Pool, Source};
-use crate::schedule::hold::Hold;
+use crate::schedule::{hold::Hold, mark::Mark, turn::Turn};
 use crate::sync::{Hint, Watch};
-use crate::wire::task::TaskList;
+use crate::wire::task::{Origin, Ready, TaskList};
 use crate::{Error, Stats};
 use core::cell::{Cell, UnsafeCell};
 use core::ptr::NonNull;
@@ -20,9 +20,14 @@ pub(crate) struct Arena {
     /// The lengths of `State::offered` and `State::shelved`.
     pub(crate) offered: Hint,
     pub(crate) shelved: Hint,
-    /// How many steps are held, and the bytes in use: see [`Hold`].
+    /// How many tasks are [held](Hold), and the bytes by which the last search has lengthened the lead.
     pub(crate) held: Hint,
+    pub(crate) credit: Hint,
+    /// The bytes in use, and whether that is past the [mark](Mark).
     pub(crate) used: Hint,
+    pub(crate) is_over_mark: Hint,
+    /// Non-zero while producers are [favoured](State::favour_producers).
+    pub(crate) is_unfolding: Hint,
     /// Non-zero once two workers' contexts have changed places.
     pub(crate) swapped: Hint,
     /// Non-zero if the executor makes a worker that is short of input wait for the others.
@@ -33,11 +38,18 @@ pub(crate) struct Arena {
 
 pub(crate) struct State {
     pub(crate) pool: Pool,
+    /// Held tasks that have been chosen to resume. They go first.
+    pub(crate) chosen: TaskList,
     /// Tasks that workers have put up for others, oldest first.
     pub(crate) offered: TaskList,
     /// Tasks of the initial net and those that have made way, oldest first. They go after the offered.
     pub(crate) shelved: TaskList,
+    /// Tasks that a stopped run has taken back, in the order that they would have run.
+    pub(crate) paused: TaskList,
     pub(crate) hold: Hold,
+    pub(crate) mark: Mark,
+    /// That of the last worker to leave.
+    pub(crate) turn: Turn,
     pub(crate) error: Option<Error>,
     /// Whether part of the net has been lost to an error or a panic.
     pub(crate) broken: bool,
@@ -54,7 +66,35 @@ pub(crate) struct State {
 
 impl State {
     pub(crate) fn has_tasks(&self) -> bool {
-        !self.offered.is_empty() || !self.shelved.is_empty()
+        self.on_offer() + self.shelved.len() != 0
+    }
+
+    pub(crate) fn on_offer(&self) -> usize {
+        self.chosen.len() + self.offered.len()
+    }
+
+    /// The next task that is on offer or on the shelf, for the executor.
+    pub(crate) fn take(&mut self, arena: &Arena) -> Option<Ready> {
+        let lists = [
+            (&mut self.chosen, Origin::HOLD),
+            (&mut self.offered, Origin::OFFER),
+            (&mut self.shelved, Origin::SHELF),
+        ];
+        let (task, origin) =
+            lists.into_iter().find_map(|(list, origin)| Some((list.pop_front()?, origin)))?;
+        arena.offered.set(self.on_offer());
+        arena.shelved.set(self.shelved.len());
+        self.lent = self.lent.wrapping_add(1);
+        Some(task.coming_from(origin))
+    }
+
+    /// Brings the hints about tasks and memory up to date.
+    pub(crate) fn announce(&self, arena: &Arena) {
+        arena.offered.set(self.on_offer());
+        arena.shelved.set(self.shelved.len());
+        arena.held.set(self.hold.tasks.len());
+        arena.used.set(self.mark.used());
+        arena.is_over_mark.set(self.mark.is_passed(&self.pool).into());
     }
 }
 
@@ -62,9 +102,13 @@ impl Arena {
     pub(crate) fn new(source: Source) -> Self {
         let state = State {
             pool: Pool::new(source),
+            chosen: TaskList::new(),
             offered: TaskList::new(),
             shelved: TaskList::new(),
+            paused: TaskList::new(),
             hold: Hold::new(),
+            mark: Mark::default(),
+            turn: Turn::FIRST,
             error: None,
             broken: false,
             budget: 0,
@@ -81,7 +125,10 @@ impl Arena {
             offered: Hint::default(),
             shelved: Hint::default(),
             held: Hint::default(),
+            credit: Hint::default(),
             used: Hint::default(),
+            is_over_mark: Hint::default(),
+            is_unfolding: Hint::default(),
             swapped: Hint::default(),
             is_paced: Hint::default(),
             demand: Hint::default(),
@@ -108,6 +155,13 @@ impl Arena {
     pub(crate) fn cells(&self) -> Option<&dyn Protocol> {
         // SAFETY: they outlive the run, and no caller keeps this beyond one call of theirs.
         self.cells.get().map(|cells| unsafe { cells.as_ref() })
+    }
+
+    /// About how many tasks a worker could take. Under the mark, that includes the held ones.
+    #[inline]
+    pub(crate) fn ready(&self) -> usize {
+        let held = if self.is_over_mark.get() == 0 { self.held.get() } else { 0 };
+        self.offered.get() + self.shelved.get() + held
     }
 
     pub(crate) fn is_parallel(&self) -> bool {

@@ -53,6 +53,8 @@ pub struct Context<'n> {
     pub(crate) woken: TaskList,
     /// Pairs that found no fuel or no stack, newest first.
     pub(crate) preempted: TaskList,
+    /// Sources that may block, and so wait until nothing else can run.
+    pub(crate) resting: TaskList,
     pub(crate) cache: Cache<'n>,
     pub(crate) outbox: Outbox,
     /// The port that a function is returning: see [`codegen::outline`].
@@ -70,6 +72,7 @@ impl<'n> Context<'n> {
             parallel: arena.is_parallel(),
             woken: TaskList::new(),
             preempted: TaskList::new(),
+            resting: TaskList::new(),
             cache: Cache::new(arena),
             outbox: Outbox::new(),
             returned: None,
@@ -158,8 +161,8 @@ impl<'n> Context<'n> {
     /// Lets other workers see what this one has built so far. Workers do that by themselves every
     /// thousand interactions or so, and whenever they finish a task.
     ///
-    /// Call it before a rule blocks or computes for a long time, so that consumers of its output
-    /// can start. Call it too before passing a port to another rule through shared memory rather
+    /// A rule that sends something and then blocks or computes for a long time can call it in between, so
+    /// that the consumers start. Call it too before passing a port to another rule through shared memory rather
     /// than a wire: without that, the two ends can miss each other and leave the net unresolved.
     pub fn publish(&mut self) {
         self.flush();
@@ -242,17 +245,12 @@ impl<'n> Context<'n> {
         self.cache.alloc(class).map_or_else(|| self.refill(class), Ok)
     }
 
-    /// Allocates from an empty list. A step that grows the net past the mark polls at once, since
-    /// its blocks may be of any size. Functions that have filled the stack build on their way back, after
-    /// the slice has ended, and that counts too.
+    /// Allocates from an empty list.
     #[cold]
     #[inline(never)]
     pub(crate) fn refill(&mut self, class: Class) -> Result<NonNull<()>, Stop> {
-        let may_be_held = self.slice.renewable || self.slice.too_deep;
-        if self.cache.refill(class) == Some(true) && may_be_held && self.has_grown() {
-            self.slice.is_over_mark = true;
-            self.slice.drain();
-        }
+        self.cache.refill(class);
+        self.mind_growth();
         self.cache.alloc(class).ok_or_else(|| self.halt(Error::OutOfMemory))
     }
 

@@ -29,6 +29,8 @@ mod port;
 pub mod raw;
 mod schedule;
 mod sharing;
+#[cfg(all(feature = "std", target_has_atomic = "ptr"))]
+mod stream;
 mod sync;
 mod until;
 mod value;
@@ -43,7 +45,10 @@ pub use list::{List, ReadList};
 pub use net::with_net;
 pub use net::{Net, with_net_in};
 pub use port::{Neg, Negative, Polarity, Port, Pos, Positive};
+pub use schedule::demand::Ports;
 pub use schedule::run::Executor;
+#[cfg(all(feature = "std", target_has_atomic = "ptr"))]
+pub use stream::Stream;
 pub use until::Inputs;
 pub use value::{Duplicate, Host, Value};
 

@@ -2,7 +2,8 @@
 
 use crate::arena::Arena;
 use crate::heap::Source;
-use crate::schedule::{run::Run, slice::Bounds, slice::Slice};
+use crate::schedule::{run::Run, slice::Bounds, slice::Goal, slice::Slice};
+use crate::wire::stamp::Stamps;
 use crate::{Context, Error, Executor, Limits, Pos, Stats};
 use core::ops::{Deref, DerefMut};
 use core::{marker::PhantomData, mem::MaybeUninit, ptr::NonNull};
@@ -85,7 +86,8 @@ fn scope<'env, R>(
 
 impl<'n> Net<'n, '_> {
     pub(crate) fn new(arena: &'n Arena) -> Self {
-        let context = Context::new(arena, Slice::new(arena, Bounds::default()));
+        let mut context = Context::new(arena, Slice::new(arena, Bounds::default()));
+        context.stamps = Stamps::HOST;
         Self { context, memory_limit: Limits::DEFAULT_MAX_MEMORY, env: PhantomData }
     }
 
@@ -165,45 +167,49 @@ impl<'n> Net<'n, '_> {
         port: &Pos<'n, T>,
         limits: Limits<'_>,
     ) -> Result<Stats, Error> {
-        let watch = crate::until::Watch::new(self.context.arena, port);
-        match self.reduce_for(executor, limits, Some(&|| watch.is_complete())) {
+        let watch = crate::until::Watch::new(self.context.arena, port, limits.cancel);
+        match self.reduce_for(executor, limits, Some(&watch)) {
             Err(error) if !error.is_resumable() => Err(error),
-            _ if watch.is_complete() => Ok(self.stats()),
+            _ if watch.is_reached() => Ok(self.stats()),
+            Ok(_) if watch.is_cancelled() => Err(Error::Cancelled),
             outcome => outcome.and(Err(Error::Unresolved)),
         }
     }
 
     /// A run whose `goal` is reached ends as if it were cancelled.
-    fn reduce_for(
+    #[allow(unsafe_code)]
+    pub(crate) fn reduce_for(
         &mut self,
         executor: &impl Executor,
         limits: Limits<'_>,
-        goal: Option<&dyn Fn() -> bool>,
+        goal: Option<&dyn Goal>,
     ) -> Result<Stats, Error> {
         let Context { arena, cache, .. } = &mut self.context;
         let arena = *arena;
         arena.with(|state| {
-            cache.release(state);
             state.pool.limit = limits.memory.unwrap_or(self.memory_limit);
+            cache.release(state);
+            state.mark.begin_reduction(&state.pool);
+            state.announce(arena);
             state.budget = limits.interactions.unwrap_or(0);
         });
         self.context.shelve();
         let bounds =
             Bounds { budgeted: limits.interactions.is_some(), cancel: limits.cancel, goal };
         let outcome = loop {
-            let has_work = arena.with(|state| {
-                state.come_to_rest(arena);
-                !state.broken && state.has_tasks()
-            });
+            // SAFETY: a run would borrow the net mutably.
+            unsafe { arena.come_to_rest(bounds) };
+            let has_work = arena.with(|state| !state.broken && state.has_tasks());
             arena.stopped.set(0);
             let refused = has_work && !Run::conduct(executor, arena, bounds);
             match verdict(arena) {
                 // One worker found the budget empty while another still held some of it.
                 Err(Error::BudgetSpent) if !refused && arena.with(|state| state.budget != 0) => {}
-                Ok(()) if arena.held.get() != 0 => {}
+                Ok(()) if arena.held.get() + arena.ready() != 0 => {}
                 outcome => break outcome,
             }
         };
+        arena.with(|state| state.mark.end_reduction());
         self.set_max_memory(self.memory_limit);
         outcome.map(|()| self.stats())
     }
@@ -243,6 +249,9 @@ impl<'n> Net<'n, '_> {
     }
 
     /// The net as it is now: every consumer, and what lies behind those and behind `ports`.
+    ///
+    /// The copies of a tree may share their parts. Once the snapshot has more agents than the heap has
+    /// bytes, a part that it has shown already appears as `…`.
     ///
     /// ```
     /// let text = inets::with_net(|net| {
@@ -287,15 +296,15 @@ impl<'n> Net<'n, '_> {
 
 /// How the last run ended.
 fn verdict(arena: &Arena) -> Result<(), Error> {
-    let (error, broken, lost, finished) = arena.with(|state| {
+    let (error, broken, lost, finished, is_overdue) = arena.with(|state| {
         let (broken, lost) = (state.broken, state.lent != 0 || state.workers != 0);
         state.broken |= lost;
-        (state.error.take(), broken, lost, !state.has_tasks())
+        (state.error.take(), broken, lost, !state.has_tasks(), state.hold.is_overdue)
     });
     match error {
         _ if broken => Err(error.unwrap_or(Error::Broken)),
         _ if lost => Err(Error::Executor("it dropped a task or leaked a worker".into())),
-        None if finished => Ok(()),
+        None if finished || is_overdue => Ok(()),
         _ if finished && arena.held.get() == 0 => Ok(()),
         Some(pause) => Err(pause),
         None => Err(Error::Executor("it returned while `Run::take` still had tasks".into())),

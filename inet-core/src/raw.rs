@@ -8,7 +8,9 @@
 pub use crate::heap::Class;
 #[cfg(feature = "alloc")]
 pub use crate::heap::{Places, SAMPLE, is_scattered};
+pub use crate::schedule::demand::Search;
 pub use crate::schedule::slice::Call;
+use crate::schedule::slice::Ending;
 use crate::sync::{AtomicPtr, retire};
 pub use crate::sync::{Backoff, Contention};
 pub use crate::wire::outbox::Second;
@@ -42,7 +44,7 @@ pub fn alloc(net: &mut Context<'_>, class: Class) -> Result<NonNull<()>, Stop> {
 /// Whether the step should [look up](look_up) at once.
 #[inline]
 pub fn is_over_mark(net: &Context<'_>) -> bool {
-    net.slice.is_over_mark
+    net.slice.ending == Ending::Held
 }
 
 /// Frees a block.
@@ -172,7 +174,12 @@ pub fn look_up(net: &mut Context<'_>) -> Call {
 
 /// Whether the step has taken more memory than it has freed.
 pub fn has_grown(net: &Context<'_>) -> bool {
-    net.has_grown()
+    net.growth() > 0
+}
+
+/// Whether it has grown by as much as a step should make before its consumer runs.
+pub fn has_made_batch(net: &Context<'_>) -> bool {
+    net.has_made_batch()
 }
 
 /// Sets the interactions of a turn, for a caller that finds turns costly.
@@ -181,9 +188,9 @@ pub fn set_turn(net: &mut Context<'_>, interactions: u64) {
     net.slice.turn.length = interactions;
 }
 
-/// Puts the tasks that this step leaves behind all others.
-pub fn yield_turn(net: &mut Context<'_>) {
-    net.slice.starved = true;
+/// Says that the step is unfolding the net ahead of its input, so that its tasks go behind all others.
+pub fn starve(net: &mut Context<'_>) {
+    net.starve(true);
 }
 
 /// Makes all that this worker has built public.
@@ -201,13 +208,14 @@ pub fn stack_pointer() -> usize {
 /// The bytes of the thread's own stack that rules may nest in.
 pub const STACK_ALLOWANCE: usize = crate::schedule::stack::ALLOWANCE;
 
-/// Leaves a task for any worker while this step goes on. It is held if the step is past the mark.
+/// Leaves a task for any worker while this step goes on. It is held if the step is past the mark, or if
+/// the task `is_ahead` of its consumer.
 ///
 /// # Safety
 /// As for [`queue`].
-pub unsafe fn hand_over(net: &mut Context<'_>, task: NonNull<Head>) {
+pub unsafe fn hand_over(net: &mut Context<'_>, task: NonNull<Head>, is_ahead: bool) {
     // SAFETY: passed on to the caller.
-    net.hand_over(unsafe { Ready::new(task) });
+    net.hand_over(unsafe { Ready::new(task) }, is_ahead);
 }
 
 /// Queues a pair that found no fuel or no stack.

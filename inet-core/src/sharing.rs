@@ -5,7 +5,7 @@ use crate::codegen::wait;
 use crate::inspection::{Description, Out};
 use crate::port::{Brand, Invariant};
 use crate::wire::cell::peek;
-use crate::{Consumer, Context, Duplicate, List, Neg, Pos, Stop, Value};
+use crate::{Consumer, Context, Duplicate, List, Neg, Ports, Pos, Stop, Value};
 use core::{fmt, marker::PhantomData, ptr::NonNull};
 
 /// A finished `T` that stays in the net until the net ends. It is one word, and `Copy`.
@@ -192,6 +192,10 @@ impl<'n, T: Shareable<'n>> Consumer<'n, T> for Share<'n, T> {
         )
     }
 
+    fn visit_ports<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>) {
+        ports.output(&this.0);
+    }
+
     fn describe(this: &Self, to: &mut Description<'_, 'n>) {
         to.name("Share");
         to.output(&this.0);
@@ -220,6 +224,10 @@ impl<'n, T: Value<'n> + Clone + Sync> Consumer<'n, Shared<'n, T>> for Fetch<'n, 
     fn interact(self, shared: Shared<'n, T>, net: &mut Context<'n>) -> Result<(), Stop> {
         let value = fetch(net, shared)?;
         net.link(value, self.0)
+    }
+
+    fn visit_ports<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>) {
+        ports.output(&this.0);
     }
 
     fn describe(this: &Self, to: &mut Description<'_, 'n>) {

@@ -20,6 +20,7 @@ pub struct Options {
     pub(crate) constants: Vec<(String, i64)>,
     pub(crate) allow_use: bool,
     pub(crate) weak: bool,
+    pub(crate) until: Option<String>,
     /// Whether new active pairs are reported instead of reduced, even in full reduction.
     pub(crate) is_stepwise: bool,
     pub(crate) count_rules: bool,
@@ -55,6 +56,7 @@ impl Options {
             constants: Vec::new(),
             allow_use: true,
             weak: false,
+            until: None,
             is_stepwise: false,
             count_rules: false,
             rounds: None,
@@ -95,6 +97,28 @@ impl Options {
     /// Reduces only the active pairs from which a living name can be reached.
     pub fn weak(self, weak: bool) -> Self {
         Self { weak, ..self }
+    }
+
+    /// Ends a statement once it has completed the term of `name`, and drops the pairs that are left. Weak
+    /// reduction takes no notice of this.
+    ///
+    /// ```
+    /// use inet_lang::{Options, Session, Source};
+    ///
+    /// let text = "from(r) >< (int n) => r ~ n:rest, from(rest) ~ (n + 1);
+    ///     head(r) >< x:xs => r ~ x, Eraser ~ xs;
+    ///     from(head(first)) ~ 7;
+    ///     first;";
+    /// let (mut session, mut output) = (Session::new(Options::new().until("first")?), Vec::new());
+    /// session.run(Source::new("a.in", text), &inet_exec_seq::Seq::new(), &mut output)?;
+    /// assert_eq!(output, b"7\n");
+    /// # Ok::<(), inet_lang::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `name` cannot be a name.
+    pub fn until(self, name: &str) -> Result<Self, Diagnostic> {
+        crate::syntax::check_name(name).map(|()| Self { until: Some(name.to_owned()), ..self })
     }
 
     /// Gives back the names that a failed statement consumed, unless it was in a file. This suits

@@ -148,7 +148,7 @@ fn export(declaration: &Declaration, item: &Item, is_unproved: bool) -> TokenStr
 }
 
 /// The library marks its own items in an attribute that does nothing otherwise.
-fn has_mark(declaration: &Declaration, mark: &str) -> bool {
+pub fn has_mark(declaration: &Declaration, mark: &str) -> bool {
     let (wanted, attrs) = (format_ident!("__inet_{mark}"), &declaration.attrs);
     mentions(&quote!(#(#attrs)*), &wanted)
 }

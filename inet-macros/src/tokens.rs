@@ -26,13 +26,18 @@ pub fn formats(tokens: &impl ToTokens, name: &Ident) -> bool {
 
 /// Whether one of these words is among the tokens, other than as a lifetime.
 pub fn has_word(tokens: &impl ToTokens, words: &[&str]) -> bool {
+    !all_words(tokens, &|word| !words.contains(&word))
+}
+
+/// Whether each word among the tokens passes `test`, lifetimes aside.
+pub fn all_words(tokens: &impl ToTokens, test: &dyn Fn(&str) -> bool) -> bool {
     let mut is_lifetime = false;
-    tokens.to_token_stream().into_iter().any(|token| {
+    tokens.to_token_stream().into_iter().all(|token| {
         let is_quote = matches!(&token, TokenTree::Punct(punct) if punct.as_char() == '\'');
         match (std::mem::replace(&mut is_lifetime, is_quote), token) {
-            (false, TokenTree::Ident(ident)) => words.iter().any(|word| ident == word),
-            (_, TokenTree::Group(group)) => has_word(&group.stream(), words),
-            _ => false,
+            (false, TokenTree::Ident(ident)) => test(&ident.to_string()),
+            (_, TokenTree::Group(group)) => all_words(&group.stream(), test),
+            _ => true,
         }
     })
 }

@@ -37,7 +37,7 @@
 //! # Ok::<(), inets::Error>(())
 //! ```
 
-use crate::{Consumer, Context, Neg, Pos, Stop, Value};
+use crate::{Consumer, Context, Neg, Ports, Pos, Stop, Value};
 
 /// Becomes the consumer that its function makes.
 struct Apply<'n, B, F>(Neg<'n, B>, F);
@@ -49,6 +49,10 @@ where
     #[inline]
     fn interact(self, element: A, net: &mut Context<'n>) -> Result<(), Stop> {
         (self.1)(self.0).interact(element, net)
+    }
+
+    fn visit_ports<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>) {
+        ports.output(&this.0);
     }
 }
 
@@ -62,6 +66,11 @@ where
     #[inline]
     fn interact(self, element: A, net: &mut Context<'n>) -> Result<(), Stop> {
         (self.2)(self.0, self.1).interact(element, net)
+    }
+
+    fn visit_ports<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>) {
+        ports.output(&this.0);
+        ports.input(&this.1);
     }
 }
 

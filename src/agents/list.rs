@@ -36,6 +36,9 @@
 //! # Ok::<(), inets::Error>(())
 //! ```
 
+#[cfg(feature = "std")]
+pub use super::channel::Received;
+
 crate::inet! {
     #![deadlock_free]
 
@@ -103,11 +106,28 @@ crate::inet! {
 
     /// `Items(ret, iterator) ~ ()` sends the list of its items to `ret`, making it during the run, so
     /// that it need never be in memory all at once. See the [module](self) for an example.
+    ///
+    /// The iterator may block. Each item is passed on before the next is asked for, unless its
+    /// `size_hint` promises more.
     #[derive(Debug)]
     pub agent Items<T, I: Iterator<Item = T>>(ret: out List<T>, iterator: I) >< ();
     Items(ret, mut items) >< () => let next = items.next(); Item(ret, items) ~ next;
 
+    // The same for an item that has been promised.
+    #[cfg_attr(any(), __inet_quick)]
+    agent MoreItems<T, I: Iterator<Item = T>>(out List<T>, I) >< ();
+    MoreItems(ret, mut items) >< () => let next = items.next(); Item(ret, items) ~ next;
+
     agent Item<T, I: Iterator<Item = T>>(out List<T>, I) >< Option<T>;
-    Item(ret, _) >< None        => ret ~ Nil;
-    Item(ret, items) >< Some(x) => ret ~ Cons(x, rest), Items(rest, items) ~ ();
+    Item(ret, _) >< None                             => ret ~ Nil;
+    Item(ret, items) >< Some(x) if has_next(&items) => ret ~ Cons(x, rest), MoreItems(rest, items) ~ ();
+    Item(ret, items) >< Some(x)                      => ret ~ Cons(x, rest), Items(rest, items) ~ ();
+}
+
+/// Whether `items` has its next item at hand. An endless iterator that owns something may be reading it
+/// from a channel.
+#[inline]
+fn has_next<I: Iterator>(items: &I) -> bool {
+    let (least, most) = items.size_hint();
+    least > 0 && (most.is_some() || !core::mem::needs_drop::<I>())
 }

@@ -2,6 +2,8 @@
 
 pub mod arith;
 pub mod chain;
+#[cfg(feature = "std")]
+mod channel;
 #[cfg(feature = "alloc")]
 pub mod convert;
 pub mod list;

@@ -1,7 +1,8 @@
 //! Copies of a finished tree share their parts, and nothing but the time and the memory shows it.
 
 use crate::battery::{reduce_in_budgets, reduced};
-use inets::{Convert, Seq, with_net};
+use inets::{Convert, Error, Limits, Seq, with_net};
+use std::sync::atomic::AtomicBool;
 
 inets::inet! {
     #[derive(Duplicate, Convert)]
@@ -40,6 +41,10 @@ inets::inet! {
     Double(ret, tree) >< n => Dup(a, b) ~ tree, Double(ret, Node(a, n, b)) ~ n - 1;
 
     net doubled(ret: out u32, times: u32) { Double(Depth(ret, 0), Tip) ~ times }
+
+    net huge(ret: out Tree, times: u32) { Double(ret, Tip) ~ times }
+
+    net stuck(ret: out Tree, tree: in Tree, never: in u32) { Double(ret, tree) ~ never }
 }
 
 #[test]
@@ -102,4 +107,26 @@ fn a_snapshot_shows_each_copy_whole() {
         shown.unwrap()
     });
     assert_eq!(copies, one);
+}
+
+#[test]
+fn looking_at_a_shared_tree_costs_what_the_heap_holds() {
+    let outcome = with_net(|net| {
+        let (tree, (never, _dropped)) = (huge(net, 27)?, net.name()?);
+        let heap = net.reduce_until(&Seq::new(), &tree)?.peak_memory;
+        let shown = net.snapshot(&[("tree", &tree)]).to_string();
+        assert!(heap < 1 << 16 && shown.len() < 20 * heap && shown.contains('…'));
+        let _tree = stuck(net, tree, never)?;
+        Ok(net.diagnose().to_string())
+    });
+    assert!(outcome.unwrap().ends_with("only your own code holds:\n  `Double`"));
+}
+
+#[test]
+fn the_walk_of_a_large_result_obeys_cancellation() {
+    let outcome = with_net(|net| {
+        let (list, cancel) = (net.list(0..5000)?, AtomicBool::new(true));
+        net.reduce_until_with(&Seq::new(), &list, Limits::new().cancel(&cancel))
+    });
+    assert!(matches!(outcome, Err(Error::Cancelled)));
 }

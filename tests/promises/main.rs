@@ -9,6 +9,7 @@ mod executors;
 mod faults;
 mod limits;
 mod nothing_lost;
+mod pipelines;
 #[allow(dead_code)]
 #[path = "../../examples/nets/programs/mod.rs"]
 mod programs;
@@ -19,6 +20,7 @@ mod hosted;
 mod sanitizer;
 mod scaling;
 mod scheduling;
+mod slow_rules;
 mod soundness;
 mod streaming;
 mod stress;

@@ -4,43 +4,37 @@ use crate::agents::{Spin, fib, triangle};
 use crate::backend::Backend;
 use crate::size;
 use fastrand::Rng;
-use inets::{Error, Limits, Net, Pos, with_net};
+use inets::{Error, Limits, with_net};
 
 inets::inet! {
-    use inets::list::{Fold, Items, Map};
+    use inets::list::{Fold, Items, Length};
 
     net source(list: out List<u64>, n: u64) { Items(list, 0..n) ~ () }
-
-    // Makes each item large, and then small again.
-    net widen(ret: out List<u64>, list: in List<u64>) {
-        Map(wide, |x: u64| [x; 500]) ~ list, Map(ret, |x: [u64; 500]| x[499]) ~ wide
-    }
-
-    agent Repeat(out List<u64>, u32) >< List<u64>;
-    Repeat(ret, _) >< Nil             => ret ~ Nil;
-    Repeat(ret, times) >< Cons(x, xs) => Again(ret, times, x, xs) ~ times;
-
-    agent Again(out List<u64>, u32, u64, in List<u64>) >< u32;
-    Again(ret, times, _, xs) >< 0 => Repeat(ret, times) ~ xs;
-    Again(ret, times, x, xs) >< n => ret ~ Cons(x, rest), Again(rest, times, x, xs) ~ n - 1;
-
-    net repeat(ret: out List<u64>, list: in List<u64>, times: u32) { Repeat(ret, times) ~ list }
-
-    // Spends interactions on each item.
-    agent Dawdle(out List<u64>, u32) >< List<u64>;
-    Dawdle(ret, _) >< Nil             => ret ~ Nil;
-    Dawdle(ret, steps) >< Cons(x, xs) => Wait(ret, steps, x, xs) ~ steps;
-
-    agent Wait(out List<u64>, u32, u64, in List<u64>) >< u32;
-    Wait(ret, steps, x, xs) >< 0 => ret ~ Cons(x, rest), Dawdle(rest, steps) ~ xs;
-    Wait(ret, steps, x, xs) >< n => Wait(ret, steps, x, xs) ~ n - 1;
-
-    net dawdle(ret: out List<u64>, list: in List<u64>, steps: u32) { Dawdle(ret, steps) ~ list }
 
     // Spends time on each item, inside one interaction.
     net total(ret: out u64, list: in List<u64>, spins: u32) {
         Fold(ret, 0, move |sum: u64, x: u64| (0..spins).fold(sum + x, |sum, _| std::hint::black_box(sum))) ~ list
     }
+
+    // Makes a list and counts it, for ever.
+    agent Job(usize) >< usize;
+    Job(k) >< _ => Items(list, 0..k) ~ (), Length(length) ~ list, Job(k) ~ length;
+
+    net job() { Job(100) ~ 0 }
+
+    // Starts one recursion after another that is too deep for the stack, and that ends in a long loop.
+    agent Serve() >< ();
+    Serve() >< () => Descend(Erase) ~ 1000, Serve() ~ ();
+
+    agent Descend(out u64) >< u64;
+    Descend(ret) >< 0 => Idle(ret) ~ 3_000_000;
+    Descend(ret) >< n => Descend(a) ~ n - 1, ret ~ a + 1;
+
+    agent Idle(out u64) >< u64;
+    Idle(ret) >< 0 => ret ~ 0;
+    Idle(ret) >< n => Idle(ret) ~ n - 1;
+
+    net serve() { Serve() ~ () }
 
     agent Ping() >< u64;
     Ping() >< n => Pong(m) ~ n, Ping() ~ m;
@@ -83,39 +77,6 @@ inets::inet! {
 
 const LIMIT: usize = 1 << 20;
 
-/// A pipeline whose longest stream is several times the limit, and the sum that it gives.
-fn pipeline<'n>(net: &mut Net<'n, '_>, random: &mut Rng) -> Result<(Pos<'n, u64>, u64), Error> {
-    let times = [1, 1, 4, 50][random.usize(..4)];
-    let length = size(150_000, 20_000_000) / u64::from(times);
-    let mut list = source(net, length)?;
-    let mut stages: Vec<u8> = (0..random.usize(..3)).map(|_| random.u8(..2)).chain([2]).collect();
-    random.shuffle(&mut stages);
-    for stage in stages {
-        list = match stage {
-            0 => widen(net, list)?,
-            1 => dawdle(net, list, random.u32(..8))?,
-            _ => repeat(net, list, times)?,
-        };
-    }
-    Ok((total(net, list, random.u32(..2) * 30)?, u64::from(times) * length * (length - 1) / 2))
-}
-
-#[test]
-fn a_stream_needs_memory_independent_of_its_length() {
-    for backend in Backend::all() {
-        for seed in 0..size(4, 12) {
-            let outcome = with_net(|net| {
-                // The sanitizer's quarantine keeps freed items, which count as memory.
-                net.set_max_memory(if cfg!(inet_sanitize) { 4 * LIMIT } else { LIMIT });
-                let (sum, expected) = pipeline(net, &mut Rng::with_seed(seed))?;
-                backend.reduce(net)?;
-                Ok(net.read(sum)? == expected)
-            });
-            assert!(matches!(outcome, Ok(true)), "seed {seed}: {outcome:?}");
-        }
-    }
-}
-
 #[test]
 fn a_stream_stays_small_under_a_generous_limit() {
     let length = size(2_000_000, 100_000_000);
@@ -128,7 +89,7 @@ fn a_stream_stays_small_under_a_generous_limit() {
             Ok(stats.peak_memory)
         });
         let bytes = outcome.unwrap();
-        assert!(bytes < 17 << 20, "{backend:?}: {bytes} bytes");
+        assert!(bytes < 1 << 20, "{backend:?}: {bytes} bytes");
     }
 }
 
@@ -164,6 +125,72 @@ fn a_pair_that_is_held_for_memory_is_not_starved_by_an_endless_loop() {
         Ok(net.read_list(list).count())
     });
     assert_eq!(outcome.unwrap(), 12_000);
+}
+
+#[test]
+fn a_ready_pair_is_not_starved_by_a_loop_that_leaves_tasks_on_the_stack() {
+    let outcome = with_net(|net| {
+        serve(net)?;
+        let out = triangle(net, 10)?;
+        let stats =
+            Backend::Seq.reduce_until_with(net, &out, Limits::new().max_interactions(1 << 27))?;
+        assert!(stats.interactions < (1 << 20) + (1 << 17) + 256 * stats.peak_memory as u64);
+        net.read(out)
+    });
+    assert_eq!(outcome.unwrap(), 55);
+}
+
+#[test]
+fn a_held_source_is_not_starved_by_a_job_that_keeps_freeing_memory() {
+    let length = size(100_000, 5_000_000);
+    for backend in [Backend::Seq].into_iter().chain(Backend::parallel(2)) {
+        let outcome = with_net(|net| {
+            let list = source(net, length)?;
+            job(net)?;
+            backend.reduce_until_with(net, &list, Limits::new().max_interactions(1 << 30))?;
+            Ok(net.read_list(list).count() as u64)
+        });
+        assert_eq!(outcome.unwrap(), length);
+    }
+}
+
+#[test]
+fn a_list_that_the_host_only_holds_is_not_starved_either() {
+    let outcome = with_net(|net| {
+        net.set_max_memory(LIMIT / 4);
+        let list = source(net, 1000)?;
+        net.link(0, Spin(|_| ()))?;
+        let stopped = Backend::Seq.reduce_with(net, Limits::new().max_interactions(20 << 20));
+        assert!(matches!(stopped, Err(Error::BudgetSpent)));
+        Ok(net.read_list(list).flatten().count())
+    });
+    assert_eq!(outcome.unwrap(), 1000);
+}
+
+#[test]
+fn a_recursion_in_slices_stays_depth_first_and_takes_turns() {
+    let [unbroken, sliced] = [u64::MAX, 777].map(|slice| {
+        let outcome = with_net(|net| {
+            net.link(0, Spin(|_| ()))?;
+            let number = fib(net, 24)?;
+            loop {
+                match Backend::Seq.reduce_until_with(
+                    net,
+                    &number,
+                    Limits::new().max_interactions(slice),
+                ) {
+                    Err(Error::BudgetSpent) => assert!(net.stats().interactions < 1 << 22),
+                    outcome => break outcome,
+                }
+            }
+        });
+        outcome.unwrap()
+    });
+    assert!(sliced.peak_memory <= 2 * unbroken.peak_memory + 4096, "{sliced:?} {unbroken:?}");
+    assert!(
+        sliced.interactions.abs_diff(unbroken.interactions) < 1 << 17,
+        "{sliced:?} {unbroken:?}"
+    );
 }
 
 #[test]

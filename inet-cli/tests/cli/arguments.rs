@@ -105,3 +105,16 @@ fn a_closed_output_pipe_ends_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
 }
+
+#[test]
+fn until_ends_an_endless_statement_and_refuses_a_name_that_cannot_come() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("endless.in");
+    fs::write(&file, "f(r) >< (int n) => r ~ n, f(Eraser) ~ n;  f(a) ~ 7;  a;").unwrap();
+    let until = |name: &str| run(&["run", file.to_str().unwrap(), "--until", name], "");
+    assert_eq!((until("a").status, &*until("a").out), (0, "7\n"));
+    for (name, message) in [("b", "has no such name"), ("A", "cannot be a name")] {
+        let finished = until(name);
+        assert!(finished.status == 2 && finished.err.contains(message), "{}", finished.err);
+    }
+}

@@ -8,13 +8,13 @@ mod spares;
 
 #[cfg(feature = "alloc")]
 pub use crate::inspection::{Agent, Field, Link, Standing};
-pub use crate::inspection::{Attribute, Debugged, Description, In, Opaque, Out, Ports};
+pub use crate::inspection::{Attribute, Debugged, Description, In, Opaque, Out, PortList};
 use crate::sealed::Private;
 pub use crate::sharing::{Viewer, fetch, finished, view};
 pub use crate::wire::cell::Spare;
 pub use crate::wire::straighten::Watched;
 pub use crate::wire::tree::{Tree, copy_tree};
-use crate::{Consumer, Context, Neg, Pos, Producer, Stop, Value};
+use crate::{Consumer, Context, Neg, Ports, Pos, Producer, Stop, Value};
 pub use copy::{Copies, copies};
 pub(crate) use copy::{duplicate_in_place, is_small};
 pub use core::hint::cold_path;
@@ -44,6 +44,13 @@ impl<'n, T: Value<'n>> Producer<'n> for Supply<'n, T> {
         match this {
             Self::Now(producer) => to.held(producer),
             Self::Later(port) => to.input(port),
+        }
+    }
+
+    fn __visit_supply<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>, _: Private) {
+        match this {
+            Self::Now(producer) => ports.held(producer),
+            Self::Later(port) => ports.input(port),
         }
     }
 }
@@ -127,6 +134,43 @@ pub fn defer<'n, T: Value<'n>>(
     if place.forks { net.fork(supply, consumer) } else { net.link(supply, consumer) }
 }
 
+/// Enters the loop of a consumer whose rules call Rust, which may be slow.
+#[inline(always)]
+pub fn time_loop<'n, T: Value<'n>, C: Consumer<'n, T>>(net: &mut Context<'n>) {
+    net.time_loop((C::interact as *const ()).addr(), 0);
+}
+
+/// Whether `attribute` may own a channel, a file or the like.
+#[inline(always)]
+pub fn is_handle<T>(attribute: &T) -> bool {
+    let _ = attribute;
+    core::mem::needs_drop::<T>()
+}
+
+/// Connects a source whose Rust may block. It runs only once all that it has made has been passed on.
+#[inline(never)]
+pub fn rest<'n, P: Producer<'n>>(
+    net: &mut Context<'n>,
+    producer: P,
+    consumer: impl Consumer<'n, P::Value>,
+) -> Result<(), Stop> {
+    match supply(producer) {
+        Supply::Now(value) => net.pack(value, consumer).map(|task| net.resting.push_front(task)),
+        later => net.link(later, consumer),
+    }
+}
+
+/// Undoes the interaction of a source that has nothing yet. It runs again after all else that can.
+pub fn retry<'n, T: Value<'n>>(
+    net: &mut Context<'n>,
+    producer: T,
+    consumer: impl Consumer<'n, T>,
+) -> Result<(), Stop> {
+    let task = net.pack(producer, consumer)?;
+    net.hold_idle(task);
+    Ok(())
+}
+
 /// A failure that keeps its place, whichever rule reports it.
 #[cold]
 pub fn failure_at(
@@ -143,9 +187,15 @@ struct Then<N, P, F>(N, P, F);
 impl<'n, T: Value<'n>, N, P, F> Consumer<'n, T> for Then<N, P, F>
 where
     N: Fn() -> &'static str + Send + 'n,
-    P: Ports<'n> + Send + 'n,
+    P: PortList<'n> + Send + 'n,
     F: FnOnce(T, P, &mut Context<'n>) -> Result<(), Stop> + Send + 'n,
 {
+    const __TIMES_ITSELF: bool = true;
+
+    fn visit_ports<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>) {
+        this.1.visit(ports);
+    }
+
     #[inline]
     fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop> {
         self.2(producer, self.1, net)
@@ -159,7 +209,7 @@ where
 
 /// Runs `rest` on what `producer` supplies, in one interaction.
 #[inline]
-pub fn wait<'n, S: Producer<'n>, P: Ports<'n> + Send + 'n>(
+pub fn wait<'n, S: Producer<'n>, P: PortList<'n> + Send + 'n>(
     net: &mut Context<'n>,
     producer: S,
     name: impl Fn() -> &'static str + Send + 'n,
@@ -172,7 +222,7 @@ pub fn wait<'n, S: Producer<'n>, P: Ports<'n> + Send + 'n>(
 /// The same, for a supply that [`begin`] handed back.
 #[cold]
 #[inline(never)]
-pub fn wait_rarely<'n, T: Value<'n>, P: Ports<'n> + Send + 'n>(
+pub fn wait_rarely<'n, T: Value<'n>, P: PortList<'n> + Send + 'n>(
     net: &mut Context<'n>,
     supply: Supply<'n, T>,
     name: impl Fn() -> &'static str + Send + 'n,

@@ -28,11 +28,13 @@ pub(crate) struct Cache<'n> {
     lists: [FreeList; Class::COUNT],
     arena: &'n Arena,
     /// Bytes that this worker has taken less those it has freed, leaving out what the rooms count.
-    pub(crate) bytes: isize,
-    /// What the rooms counted when they were last looked at.
-    in_rooms: isize,
-    /// The sum of those two that the arena knows of.
+    bytes: isize,
+    /// What the arena knows of.
     reported: isize,
+    /// A bit for each class whose list has been used.
+    used: [u32; Class::COUNT.div_ceil(32)],
+    /// The pool's batch, in bytes.
+    batch: usize,
     quarantine: Quarantine,
 }
 
@@ -40,7 +42,29 @@ impl<'n> Cache<'n> {
     #[inline]
     pub(crate) fn new(arena: &'n Arena) -> Self {
         let (lists, quarantine) = ([FreeList::EMPTY; Class::COUNT], Quarantine::default());
-        Self { lists, arena, bytes: 0, in_rooms: 0, reported: 0, quarantine }
+        let batch = arena.with(|state| state.pool.batch());
+        Self { lists, arena, bytes: 0, reported: 0, used: [0; _], batch, quarantine }
+    }
+
+    #[inline]
+    pub(crate) fn batch(&self) -> usize {
+        self.batch
+    }
+
+    /// The room of an empty list that is set aside when it holds a batch.
+    fn full_room(&self, class: Class) -> usize {
+        self.batch.div_ceil(class.size()) + 1
+    }
+
+    #[inline]
+    fn used_classes(&self) -> impl Iterator<Item = Class> + use<> {
+        (0..).step_by(32).zip(self.used).flat_map(|(first, bits): (u8, u32)| {
+            let rests =
+                core::iter::successors(Some(bits), |rest| Some(rest & rest.wrapping_sub(1)));
+            rests
+                .take_while(|&rest| rest != 0)
+                .map(move |rest| Class(first + rest.trailing_zeros() as u8))
+        })
     }
 
     /// Where the `head` and the `room` of a class's list lie in the cache.
@@ -89,27 +113,30 @@ impl<'n> Cache<'n> {
 
     /// Gives a list a new room, and keeps count of what the old one says was taken.
     fn set_room(&mut self, class: Class, room: usize) {
+        self.used[class.index() / 32] |= 1 << (class.index() % 32);
         let old = mem::replace(&mut self.lists[class.index()].room, room as isize);
         self.bytes = self.bytes.wrapping_add((old - room as isize) * class.size() as isize);
     }
 
     /// The bytes that this worker has taken, less those that it has freed.
-    pub(crate) fn count_exactly(&mut self) -> isize {
-        let taken = |(class, list): (u8, &FreeList)| (list.room - 1) * Class(class).size() as isize;
-        self.in_rooms = (0..).zip(&self.lists).map(taken).sum();
-        self.bytes.wrapping_add(self.in_rooms)
+    #[inline]
+    pub(crate) fn count(&self) -> isize {
+        let taken = |class: Class| (self.lists[class.index()].room - 1) * class.size() as isize;
+        self.used_classes().map(taken).fold(self.bytes, isize::wrapping_add)
     }
 
-    /// Tells the arena what has been taken, and says whether use is past the mark.
-    pub(crate) fn report(&mut self, state: &mut State) -> bool {
-        let bytes = self.bytes.wrapping_add(self.in_rooms);
-        state.report(self.arena, bytes.wrapping_sub(mem::replace(&mut self.reported, bytes)))
+    /// Tells the arena what has been taken.
+    pub(crate) fn report(&mut self, state: &mut State) {
+        let bytes = self.count();
+        state.mark.count(bytes.wrapping_sub(mem::replace(&mut self.reported, bytes)));
+        state.announce(self.arena);
+        self.batch = state.pool.batch();
     }
 
     #[cold]
     #[inline(never)]
     fn set_aside(&mut self, class: Class) {
-        self.set_room(class, class.batch() + 1);
+        self.set_room(class, self.full_room(class));
         let list = &mut self.lists[class.index()];
         let surplus = mem::replace(&mut list.aside, mem::take(&mut list.head));
         if !surplus.is_null() {
@@ -121,30 +148,28 @@ impl<'n> Cache<'n> {
         }
     }
 
-    /// Fills an empty list, and says whether that has found use past the mark. `None` if memory has
-    /// run out.
+    /// Fills an empty list, unless memory has run out.
     #[inline]
-    pub(crate) fn refill(&mut self, class: Class) -> Option<bool> {
-        let mut head = mem::take(&mut self.lists[class.index()].aside);
+    pub(crate) fn refill(&mut self, class: Class) {
+        let aside = mem::take(&mut self.lists[class.index()].aside);
         // A batch that a leaving worker gave back may be short. Counting it as full only sets it
         // aside early.
         self.set_room(class, 1);
-        let mut is_over = false;
-        if head.is_null() {
-            let refill;
-            (refill, is_over) =
-                self.arena.with(|state| (state.pool.take(class), self.report(state)));
-            head = match refill?.0 {
-                Blocks::Used(batch) => batch,
-                Blocks::New(chunk, count) => {
-                    self.set_room(class, class.batch() + 1 - count);
-                    // SAFETY: the pool has just made this chunk for us.
-                    unsafe { Chunk::format(chunk, class, count) }
-                }
-            };
-        }
-        self.lists[class.index()].head = head;
-        Some(is_over)
+        let refill = aside.is_null().then(|| {
+            self.arena.with(|state| {
+                self.report(state);
+                state.pool.take(class)
+            })
+        });
+        self.lists[class.index()].head = match refill.flatten().map(|refill| refill.0) {
+            None => aside,
+            Some(Blocks::Used(batch)) => batch,
+            Some(Blocks::New(chunk, count)) => {
+                self.set_room(class, self.full_room(class).saturating_sub(count).max(1));
+                // SAFETY: the pool has just made this chunk for us.
+                unsafe { Chunk::format(chunk, class, count) }
+            }
+        };
     }
 
     /// Gives every free block to the pool of `state`, which is this net's.
@@ -171,7 +196,7 @@ impl<'n> Cache<'n> {
                 unsafe { state.pool.give(class, batch) };
             }
         }
-        self.in_rooms = 0;
+        self.used = [0; _];
         self.report(state);
     }
 }

@@ -22,8 +22,6 @@ impl Class {
     pub(super) const COUNT: usize = 2 * SHAPES;
     /// The untracked classes of up to 1 KiB.
     pub(super) const PLAIN: core::ops::Range<u8> = 2..SMALL as u8 + 7;
-    /// The most bytes that move between a worker and the pool at a time.
-    pub(super) const BATCH_BYTES: usize = if cfg!(target_os = "none") { 2 << 10 } else { 32 << 10 };
 
     /// The class of a block for `layout`, if it is no larger than 256 MiB.
     #[inline]
@@ -78,12 +76,6 @@ impl Class {
             shape if shape < SMALL + POWERS => WIDE_ALIGN,
             _ => self.size(),
         }
-    }
-
-    /// The number of blocks in a full batch.
-    #[inline(always)]
-    pub(super) const fn batch(self) -> usize {
-        Self::BATCH_BYTES.div_ceil(self.size())
     }
 }
 

@@ -4,6 +4,11 @@ use super::{Class, Free, chunk::Chunk, sanitizer};
 use crate::Limits;
 use core::{alloc::Layout, ptr, ptr::NonNull};
 
+/// The bytes of a batch: what moves between a worker and the pool at a time. It is a share of what the heap
+/// may grow to, within these bounds, so that the workers' free lists leave room in a small one.
+const BATCH: [usize; 2] = [256, if cfg!(target_os = "none") { 2 << 10 } else { 32 << 10 }];
+const BATCHES: usize = 256;
+
 /// Where chunks come from.
 pub(crate) enum Source {
     /// What is left of the caller's buffer, which outlives the pool.
@@ -126,11 +131,15 @@ impl Pool {
         self.limit.saturating_sub(self.size).min(self.source.room(align))
     }
 
+    pub(crate) fn batch(&self) -> usize {
+        (self.size.saturating_add(self.room(1)) / BATCHES).clamp(BATCH[0], BATCH[1])
+    }
+
     /// Chunks grow with the heap, so that a small net stays small, and shrink near the limit, so
     /// that one class does not take the last bytes from the others.
     fn grow(&mut self, class: Class) -> Option<Refill> {
         let room = self.room(class.align()).checked_sub(Chunk::offset(class))?;
-        let wanted = (self.size / 4).clamp(512, Class::BATCH_BYTES).min(room / 4);
+        let wanted = (self.size / 4).max(512).min(self.batch()).min(room / 4);
         let count = (wanted / Chunk::stride(class)).max(1);
         if count * Chunk::stride(class) > room {
             return None;

@@ -5,7 +5,7 @@
 use crate::port::Brand;
 use crate::sealed::{Private, Sealed};
 use crate::wire::cell::peek;
-use crate::{Neg, Pos, Producer, Value};
+use crate::{Neg, Ports, Pos, Producer, Value};
 use core::{any::type_name, fmt, fmt::Debug, marker::PhantomData, ptr::NonNull};
 
 /// Describes the producer in a cell.
@@ -140,9 +140,12 @@ impl<'a, T> Opaque<'a> for &Attribute<'a, T> {
 }
 
 /// The ports of an agent that the macro has made: a list of [`In`] and [`Out`], in nested pairs.
-pub trait Ports<'n> {
+pub trait PortList<'n> {
     /// Adds each.
     fn describe(&self, to: &mut Description<'_, 'n>);
+
+    /// Adds each.
+    fn visit<'a>(&'a self, ports: &mut Ports<'a, 'n>);
 }
 
 /// A positive port, or a producer in hand.
@@ -153,21 +156,33 @@ pub struct In<P>(pub P);
 #[derive(Debug)]
 pub struct Out<'n, T>(pub Neg<'n, T>);
 
-impl<'n> Ports<'n> for () {
+impl<'n> PortList<'n> for () {
     fn describe(&self, _: &mut Description<'_, 'n>) {}
+
+    fn visit<'a>(&'a self, _: &mut Ports<'a, 'n>) {}
 }
 
-impl<'n, P: Producer<'n>, R: Ports<'n>> Ports<'n> for (In<P>, R) {
+impl<'n, P: Producer<'n>, R: PortList<'n>> PortList<'n> for (In<P>, R) {
     fn describe(&self, to: &mut Description<'_, 'n>) {
         P::describe_supply(&self.0.0, to, Private);
         self.1.describe(to);
     }
+
+    fn visit<'a>(&'a self, ports: &mut Ports<'a, 'n>) {
+        P::__visit_supply(&self.0.0, ports, Private);
+        self.1.visit(ports);
+    }
 }
 
-impl<'n, T, R: Ports<'n>> Ports<'n> for (Out<'n, T>, R) {
+impl<'n, T, R: PortList<'n>> PortList<'n> for (Out<'n, T>, R) {
     fn describe(&self, to: &mut Description<'_, 'n>) {
         to.output(&self.0.0);
         self.1.describe(to);
+    }
+
+    fn visit<'a>(&'a self, ports: &mut Ports<'a, 'n>) {
+        ports.output(&self.0.0);
+        self.1.visit(ports);
     }
 }
 

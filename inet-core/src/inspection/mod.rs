@@ -14,7 +14,7 @@ pub use describe::Shown;
 #[cfg(feature = "alloc")]
 pub(crate) use describe::Sink;
 pub(crate) use describe::simple;
-pub use describe::{Attribute, Debugged, Description, In, Opaque, Out, Ports};
+pub use describe::{Attribute, Debugged, Description, In, Opaque, Out, PortList};
 #[cfg(feature = "alloc")]
 pub use diagnosis::Diagnosis;
 #[cfg(feature = "alloc")]

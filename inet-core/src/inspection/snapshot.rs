@@ -87,11 +87,20 @@ impl Snapshot {
         ports: &[(&str, &dyn Shown<'n>)],
         in_full: bool,
     ) -> Self {
-        let (mut heads, first) = arena.with(|state| {
+        let (mut heads, first, heap_bytes) = arena.with(|state| {
             let mut heads = Vec::new();
             // SAFETY: no run is under way, so every block starts with a link or a state.
             state.pool.for_each_block(|block| heads.extend(unsafe { Head::of(block) }));
-            (heads, state.offered.first().or(state.shelved.first()))
+            (
+                heads,
+                state
+                    .offered
+                    .heads()
+                    .chain(state.shelved.heads())
+                    .chain(state.hold.tasks.heads())
+                    .next(),
+                state.pool.size,
+            )
         });
         heads.sort_unstable();
         let agents =
@@ -103,6 +112,7 @@ impl Snapshot {
             cells: BTreeSet::new(),
             unread: Vec::new(),
             is_shared: false,
+            most_repeated: if in_full { heap_bytes } else { 0 },
             in_full,
         };
         let mut named = Vec::new();
@@ -177,6 +187,9 @@ struct Reader<'a> {
     unread: Vec<(usize, NonNull<()>, Open, bool)>,
     /// Whether that agent is in a piece of a tree, which is shown once for each of its users.
     is_shared: bool,
+    /// Past this many agents, a piece that has been shown already is left out. A small heap can stand
+    /// for billions.
+    most_repeated: usize,
     in_full: bool,
 }
 
@@ -216,9 +229,13 @@ impl Sink for Reader<'_> {
     fn input(&mut self, cell: NonNull<()>, open: Open) {
         // SAFETY: the port is borrowed. A cell that is met again is shown as a wire, so that the
         // producers stay trees.
-        let (is_full, is_shared) =
-            unsafe { (has_producer(cell), self.is_shared || is_piece(cell)) };
-        let link = if is_full && (is_shared || self.cells.insert(cell)) {
+        let (is_full, is_piece) = unsafe { (has_producer(cell), is_piece(cell)) };
+        let (is_new, is_shared) = (is_full && self.cells.insert(cell), self.is_shared || is_piece);
+        let link = if is_piece && !is_new && self.agents.len() > self.most_repeated {
+            let agent = self.add(cell.addr().get());
+            self.agents[agent].name = "…".into();
+            Link::Agent(agent)
+        } else if is_new || (is_full && is_shared) {
             let agent = self.add(cell.addr().get());
             self.unread.push((agent, cell, open, is_shared));
             Link::Agent(agent)

@@ -164,7 +164,7 @@ impl<'a, 'r> Crew<'a, 'r> {
 
     /// How many tasks [`Run::take`] has.
     fn ready(&self) -> usize {
-        self.offered() + self.run.arena.shelved.get()
+        self.run.arena.ready()
     }
 
     /// Polls for a task, and gives up this member's place if none comes.

@@ -1,122 +1,294 @@
-//! The memory mark, which keeps a producer from running away from its consumers.
+//! Held tasks, and which of them resumes.
 //!
-//! The mark lies one *lead* above the least memory that has been in use since it was last raised. A
-//! step that takes more while use is past the mark is *held*, and the rest of the net runs on.
+//! | When | What resumes |
+//! | --- | --- |
+//! | A worker has run out of tasks | All that are fully wanted. Failing that, under the mark, the latest. |
+//! | A turn has passed | All that are fully wanted |
+//! | The net is at rest | The wanted one that adds to the shortest backlog, or else all, with the mark raised |
+//! | A turn has passed whose length allows for all the memory in use | All that are partly wanted |
 //!
-//! When nothing else is left to run, the mark is raised and one held step resumes. If use has fallen
-//! since the last such time, that is the latest: it is working off a backlog, which the steps before
-//! it would only add to. Otherwise it is the earliest, so that none waits for ever. They all resume
-//! if the rest runs on for long and frees nothing, since it is then not their consumer.
+//! A task that is only partly wanted adds to a backlog on another branch. So it waits until that
+//! branch has stopped too, or has had time in proportion to what it may have to work off.
+#![allow(unsafe_code)]
 
+use super::demand::{Purpose, Search, Want};
+use super::slice::{Bounds, MANY};
+use super::turn::{self, TURN};
+use crate::Error;
 use crate::arena::{Arena, State};
-use crate::wire::task::TaskList;
+use crate::wire::stamp::Claims;
+use crate::wire::task::{Ready, TaskList};
 use core::mem;
 
-/// The least lead: about what a shared cache holds.
-const LEAD: usize = if usize::BITS > 23 { 8 << 20 } else { usize::MAX };
-/// The interactions, for each byte in use, that held steps wait for memory to fall.
-const PATIENCE: u64 = 4;
-/// The held steps that are kept apart. Earlier ones resume together.
-const APART: usize = 4;
-
 pub(crate) struct Hold {
-    /// Bytes in blocks that are not free. Each worker reports its share a batch or two late.
-    used: isize,
-    mark: usize,
-    /// The tasks of each held step, the earliest first.
-    steps: [TaskList; APART],
-    count: usize,
-    /// What was in use when the net last came to rest, and when a worker last looked.
-    at_rest: usize,
-    last_seen: usize,
-    /// Interactions since use last fell.
+    /// The latest first.
+    pub(crate) tasks: TaskList,
+    /// How many of the latest have not been looked at.
+    fresh: usize,
+    /// Whether a worker has the tasks out to search them, and whether another has asked meanwhile.
+    is_searched: bool,
+    is_asked_again: bool,
+    /// Whether the net has a source that may block.
+    pub(super) may_block: bool,
+    /// Interactions since the partly wanted tasks last resumed, or since none was held.
     waited: u64,
+    /// Whether the run has been stopped for those.
+    pub(crate) is_overdue: bool,
+    /// What was in use when the net last came to rest.
+    at_rest: usize,
 }
 
 impl Hold {
     pub(crate) const fn new() -> Self {
-        let steps = [const { TaskList::new() }; APART];
-        Self { used: 0, mark: usize::MAX, steps, count: 0, at_rest: 0, last_seen: 0, waited: 0 }
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.count == 0
-    }
-
-    fn used(&self) -> usize {
-        self.used.max(0).unsigned_abs()
-    }
-
-    fn take_earliest(&mut self) -> TaskList {
-        let earliest = mem::replace(&mut self.steps[0], TaskList::new());
-        self.steps.rotate_left(1);
-        self.count -= 1;
-        earliest
+        Self {
+            tasks: TaskList::new(),
+            fresh: 0,
+            is_searched: false,
+            is_asked_again: false,
+            may_block: false,
+            waited: 0,
+            is_overdue: false,
+            at_rest: 0,
+        }
     }
 }
 
 impl State {
-    /// It rises with use, since a net that keeps its data gains nothing from being held, and it
-    /// falls near the limit.
-    fn next_mark(&self) -> usize {
-        let used = self.hold.used();
-        used.saturating_add((used / 2).max(LEAD).min(self.pool.room(1) / 8))
-    }
-
-    /// Counts bytes that a worker has taken or freed, and says whether use is past the mark.
-    pub(crate) fn report(&mut self, arena: &Arena, bytes: isize) -> bool {
-        self.hold.used += bytes;
-        self.hold.mark = self.hold.mark.min(self.next_mark());
-        arena.used.set(self.hold.used());
-        self.hold.used() > self.hold.mark
-    }
-
-    pub(crate) fn hold(&mut self, arena: &Arena, tasks: TaskList) {
+    /// Puts `tasks` before those that are held already.
+    pub(super) fn hold(&mut self, arena: &Arena, tasks: TaskList) {
         self.stats.tasks_spawned += tasks.len() as u64;
-        let hold = &mut self.hold;
-        if hold.count == APART {
-            let mut both = hold.take_earliest();
-            both.append(mem::replace(&mut hold.steps[0], TaskList::new()));
-            hold.steps[0] = both;
-        } else if hold.is_empty() {
-            (hold.last_seen, hold.waited) = (hold.used(), 0);
+        self.hold.fresh += tasks.len();
+        self.hold.tasks.prepend(tasks);
+        self.announce(arena);
+    }
+
+    /// Whether [`Arena::resume`] should have its say before the shelf.
+    pub(super) fn may_resume(&self) -> bool {
+        let has_held = self.hold.is_searched || !self.hold.tasks.is_empty();
+        has_held && (self.hold.fresh != 0 || self.shelved.is_empty())
+    }
+
+    /// A consumer has begun to unfold a recursion on part of its input. It does much better on the whole, so
+    /// until the end of a turn the producers come first.
+    pub(super) fn favour_producers(&mut self, arena: &Arena) {
+        arena.is_unfolding.set(1);
+        if !self.hold.may_block && !self.mark.is_passed(&self.pool) {
+            self.offered.append(mem::take(&mut self.hold.tasks));
         }
-        hold.steps[hold.count] = tasks;
-        hold.count += 1;
-        arena.held.set(hold.count);
+        self.announce(arena);
     }
 
-    fn resume(&mut self, arena: &Arena, tasks: TaskList) {
-        self.shelved.append(tasks);
-        self.hold.mark = self.next_mark();
-        arena.shelved.set(self.shelved.len());
-        arena.held.set(self.hold.count);
+    fn raise_mark(&mut self) {
+        self.mark.allow_for_data(&self.pool);
+        self.offered.append(mem::take(&mut self.hold.tasks));
+    }
+}
+
+/// The held tasks, while one thread searches them outside the lock, since that runs users' code.
+struct Review<'a> {
+    arena: &'a Arena,
+    tasks: TaskList,
+    fresh: usize,
+    search: Search,
+    /// The visits that were for claims, which the search itself no longer counts.
+    claim_visits: usize,
+    /// False if that code has panicked, which loses tasks.
+    has_ended: bool,
+}
+
+impl<'a> Review<'a> {
+    /// `None` if another is under way, which will then look again.
+    fn begin(arena: &'a Arena, bounds: Bounds<'_>) -> Option<Self> {
+        let awaited = bounds.awaited();
+        arena.with(|State { hold, pool, .. }| {
+            hold.is_asked_again = mem::replace(&mut hold.is_searched, true);
+            (!hold.is_asked_again).then(|| {
+                let (tasks, fresh) = (mem::take(&mut hold.tasks), mem::take(&mut hold.fresh));
+                // SAFETY: the flag keeps searches apart, and only `come_to_rest` changes this one.
+                let search = unsafe { Search::new(awaited, pool.size) };
+                Self { arena, tasks, fresh, search, claim_visits: 0, has_ended: false }
+            })
+        })
     }
 
-    /// Call this between runs. If no other task is left, a held step resumes.
-    pub(crate) fn come_to_rest(&mut self, arena: &Arena) {
-        if self.hold.is_empty() {
-            self.hold.mark = self.next_mark();
-        } else if !self.has_tasks() {
-            let (used, hold) = (self.hold.used(), &mut self.hold);
-            let tasks = if used < mem::replace(&mut hold.at_rest, used) {
-                hold.count -= 1;
-                mem::replace(&mut hold.steps[hold.count], TaskList::new())
-            } else {
-                hold.take_earliest()
+    /// Takes out up to `count` tasks that are wanted this much, from among the first `depth`.
+    fn pick(&mut self, least: Want, count: usize, depth: usize) -> TaskList {
+        let (mut picked, mut passed) = (TaskList::new(), TaskList::new());
+        while picked.len() < count
+            && picked.len() + passed.len() < depth
+            && let Some(task) = self.tasks.pop_front()
+        {
+            // SAFETY: the review owns the task.
+            let is_wanted = unsafe { self.search.want(task.head()) } >= least;
+            if is_wanted { &mut picked } else { &mut passed }.push_back(task);
+        }
+        self.tasks.prepend(passed);
+        picked
+    }
+
+    /// Finds which empty cells are the host's. Gives how much the most wanted task then is, and whether
+    /// the net's memory is plainly data that it keeps.
+    ///
+    /// # Safety
+    /// No run is under way.
+    unsafe fn adopt(&mut self) -> (Want, bool) {
+        let (claims, lists) = self.arena.with(|state| {
+            (Claims::new(state), [&mut state.offered, &mut state.shelved].map(mem::take))
+        });
+        // SAFETY: the review owns all these tasks.
+        let want = |search: &mut Search, task| unsafe { search.want(task) };
+        self.search.purpose = Purpose::Claim(claims);
+        for task in lists.iter().chain([&self.tasks]).flat_map(TaskList::heads) {
+            want(&mut self.search, task);
+        }
+        self.arena.with(|state| [state.offered, state.shelved] = lists);
+        (self.search.purpose, self.claim_visits) =
+            (Purpose::Adopt(claims), mem::take(&mut self.search.visits));
+        let (mut most, mut least) = (Want::No, Want::Fully);
+        for want in self.tasks.heads().map(|task| want(&mut self.search, task)) {
+            (most, least) = (most.max(want), least.min(want));
+        }
+        self.search.visits = 0;
+        // A backlog is long and thin.
+        let is_bushy = self.claim_visits.isqrt() > self.search.deepest as usize;
+        (most, is_bushy || least == Want::Fully)
+    }
+
+    /// Puts back the tasks that stay held, and lets `settle` place those that were `picked`.
+    fn end<R>(mut self, picked: TaskList, settle: impl FnOnce(&mut State, TaskList) -> R) -> R {
+        self.has_ended = true;
+        // A long search for claims earns a long lead, so that it stays in proportion to the work. The leads
+        // of all held tasks together stay far below the memory that was searched.
+        self.arena.credit.set(4 * self.claim_visits / (1 + self.tasks.len()));
+        self.arena.with(|state| {
+            state.hold.is_searched = false;
+            state.hold.tasks.append(mem::take(&mut self.tasks));
+            let has_moved = state.mark.allow_for_agents(self.search.visits, &state.pool);
+            let is_outgrown = !picked.is_empty()
+                && state.mark.is_outgrown(state.hold.tasks.len() + state.workers, &state.pool);
+            let result = settle(state, picked);
+            if is_outgrown {
+                state.raise_mark();
+            } else if has_moved && self.arena.is_unfolding.get() != 0 {
+                state.favour_producers(self.arena);
+            }
+            state.announce(self.arena);
+            result
+        })
+    }
+}
+
+impl Drop for Review<'_> {
+    fn drop(&mut self) {
+        if !self.has_ended {
+            self.arena.stop(Error::Broken);
+        }
+    }
+}
+
+impl Arena {
+    /// The next task for a worker that has none of its own, if some are held. While tasks wait on the shelf, only
+    /// the fresh ones are looked at.
+    pub(super) fn resume(&self, bounds: Bounds<'_>) -> Option<Ready> {
+        loop {
+            let Some(mut review) = Review::begin(self, bounds) else {
+                return self.with(|state| state.take(self));
             };
-            self.resume(arena, tasks);
+            let depth = match (self.shelved.get(), self.is_over_mark.get()) {
+                (1.., _) => review.fresh,
+                // One will run in any case. A wanted one goes first, since the others may block.
+                (0, 0) if review.tasks.len() == 1 => 0,
+                (0, 0) => MANY,
+                (0, 1..) => usize::MAX,
+            };
+            let picked = review.pick(Want::Fully, usize::MAX, depth);
+            let (task, is_asked_again) = review.end(picked, |state, picked| {
+                state.chosen.append(picked);
+                if !state.has_tasks() && !state.mark.is_passed(&state.pool) {
+                    state
+                        .hold
+                        .tasks
+                        .pop_front()
+                        .into_iter()
+                        .for_each(|task| state.chosen.push_back(task));
+                }
+                (state.take(self), state.hold.is_asked_again)
+            });
+            if task.is_some() || !is_asked_again {
+                return task;
+            }
         }
     }
 
-    /// Notes that a worker has made this many interactions while steps were held.
-    pub(crate) fn keep_waiting(&mut self, arena: &Arena, interactions: u64) {
-        let used = self.hold.used();
-        let has_fallen = used < mem::replace(&mut self.hold.last_seen, used);
-        self.hold.waited = if has_fallen { 0 } else { self.hold.waited + interactions };
-        while self.hold.waited >= PATIENCE * used as u64 && !self.hold.is_empty() {
-            let tasks = self.hold.take_earliest();
-            self.resume(arena, tasks);
+    /// Notes that a worker has made this many interactions while tasks were held.
+    pub(super) fn keep_waiting(&self, interactions: u64, bounds: Bounds<'_>) {
+        let least = self.with(|state| {
+            let before = state.hold.waited;
+            state.hold.waited += interactions;
+            if state.hold.waited < turn::length(TURN, state.mark.used()) {
+                return (before / TURN != state.hold.waited / TURN).then_some(Want::Fully);
+            }
+            state.hold.waited = 0;
+            // Which cells are the host's is known only at rest, and a blocked worker never rests.
+            if state.hold.may_block && state.workers > 1 {
+                return Some(Want::AT_ALL);
+            }
+            state.hold.is_overdue = true;
+            self.stopped.set(1);
+            None
+        });
+        if let Some(least) = least
+            && let Some(mut review) = Review::begin(self, bounds)
+        {
+            let picked = review.pick(least, usize::MAX, usize::MAX);
+            review.end(picked, |state, picked| state.shelved.append(picked));
         }
+    }
+
+    /// Resumes held tasks if they are overdue, or if nothing else is left to run.
+    ///
+    /// # Safety
+    /// No run is under way.
+    pub(crate) unsafe fn come_to_rest(&self, bounds: Bounds<'_>) {
+        let due = self.with(|state| {
+            let is_overdue = mem::take(&mut state.hold.is_overdue);
+            let is_due = !state.hold.tasks.is_empty() && (is_overdue || !state.has_tasks());
+            let used = state.mark.used();
+            (is_due && !state.broken)
+                .then(|| (is_overdue, used > mem::replace(&mut state.hold.at_rest, used)))
+        });
+        let Some((is_overdue, has_risen)) = due else { return };
+        let Some(mut review) = Review::begin(self, bounds) else { return };
+        review.search.is_between_runs = true;
+        // Among equals, the latest may be working off a backlog. If memory has risen, it is adding to one.
+        let pick = |review: &mut Review<'_>, least: Want, count: usize| {
+            has_risen.then(|| review.tasks.reverse());
+            let picked = review.pick(least, count, usize::MAX);
+            has_risen.then(|| review.tasks.reverse());
+            picked
+        };
+        let least = if review.tasks.len() == 1 { Want::AT_ALL } else { Want::Fully };
+        let (mut picked, mut is_kept) =
+            (pick(&mut review, least, if is_overdue { 0 } else { usize::MAX }), false);
+        if picked.is_empty() {
+            let most;
+            // SAFETY: passed on to the caller.
+            (most, is_kept) = unsafe { review.adopt() };
+            picked = match is_overdue {
+                true => pick(&mut review, Want::AT_ALL, usize::MAX),
+                false => pick(&mut review, most.max(Want::AT_ALL), 1),
+            };
+        }
+        review.end(picked, |state, picked| {
+            if is_overdue {
+                state.shelved.append(picked);
+            } else {
+                let moves_mark = picked.is_empty() || is_kept;
+                state.chosen.append(picked);
+                if moves_mark {
+                    state.raise_mark();
+                }
+            }
+        });
     }
 }

@@ -1,6 +1,6 @@
 //! The contract between the core and an executor.
 
-use super::{slice::Bounds, worker::Worker};
+use super::{slice::Bounds, slice::MANY, worker::Worker};
 use crate::Error;
 use crate::arena::Arena;
 use crate::cells::{Cells, Supplied};
@@ -122,10 +122,6 @@ pub struct Run<'r, C: Cells> {
 // goal of its bounds takes that lock too.
 unsafe impl<C: Cells<Locks: Sync>> Sync for Run<'_, C> {}
 
-/// Forks that one request turns into tasks: enough to keep a worker busy on slow rules, and few
-/// enough to cost little on quick ones.
-const FORKS_PER_REQUEST: usize = 16;
-
 impl<'r, C: Cells> Run<'r, C> {
     /// Has `executor` reduce the net, and records its own fault. False if it had one.
     #[allow(unsafe_code)]
@@ -140,6 +136,11 @@ impl<'r, C: Cells> Run<'r, C> {
                 // SAFETY: the executor has returned or unwound, and `'r` kept the run from escaping.
                 unsafe { self.0.set_cells(None) };
                 self.0.demand.set(0);
+                self.0.with(|state| {
+                    state.paused.append(core::mem::take(&mut state.chosen));
+                    state.offered.prepend(core::mem::take(&mut state.paused));
+                    state.announce(self.0);
+                });
                 if let Some(error) = self.1.take() {
                     self.0.stop(error);
                 }
@@ -168,29 +169,23 @@ impl<'r, C: Cells> Run<'r, C> {
     }
 
     /// A task that no worker holds: one that was [`put`](Self::put), or else part of the initial net
-    /// or one that has made way for the others. Any step may add to these.
+    /// or one that has made way for the others or was held. Any step may add to these.
     pub fn take(&self) -> Option<Task<'r>> {
         if self.is_stopped() {
             return None;
         }
-        self.arena.with(|state| {
-            let (list, length) = if state.offered.is_empty() {
-                (&mut state.shelved, &self.arena.shelved)
-            } else {
-                (&mut state.offered, &self.arena.offered)
-            };
-            let task = list.pop_front()?;
-            length.set(list.len());
-            state.lent = state.lent.wrapping_add(1);
-            Some(Task::new(task))
-        })
+        let arena = self.arena;
+        let ready = arena.with(|state| {
+            (state.on_offer() != 0 || !state.may_resume()).then(|| state.take(arena))
+        });
+        ready.unwrap_or_else(|| arena.resume(self.bounds)).map(Task::new)
     }
 
     /// Whether [`take`](Self::take) is likely to give a task. This takes no lock, so an idle worker
     /// can poll it.
     #[inline]
     pub fn has_tasks(&self) -> bool {
-        self.arena.offered.get() + self.arena.shelved.get() != 0 && !self.is_stopped()
+        self.arena.ready() != 0 && !self.is_stopped()
     }
 
     /// Leaves `task` for any worker to [`take`](Self::take).
@@ -199,14 +194,15 @@ impl<'r, C: Cells> Run<'r, C> {
             state.offered.push_back(task.into_ready());
             state.lent = state.lent.wrapping_sub(1);
             state.stats.tasks_shared += 1;
-            self.arena.offered.set(state.offered.len());
+            self.arena.offered.set(state.on_offer());
         });
     }
 
     /// Says that a worker is idle. The next few [forks](crate::Context::fork), on any worker, go
     /// to [`Spawn::share`].
     pub fn request_tasks(&self) {
-        self.arena.demand.set(FORKS_PER_REQUEST);
+        // Enough to keep a worker busy on slow rules, and few enough to cost little on quick ones.
+        self.arena.demand.set(2 * MANY);
     }
 }
 

@@ -4,39 +4,67 @@
 //! if nothing needs attention it refuels and carries on. Otherwise the slice ends: each remaining
 //! pair on the native stack becomes a task.
 
-use super::{run::Spawn, run::Task, stack, turn::Turn};
+use super::{beat::Beat, run::Spawn, run::Task, stack, turn::Turn};
 use crate::arena::Arena;
 use crate::sync::Hint;
+use crate::wire::Word;
 use crate::wire::task::{Ready, TaskList};
 use crate::{Context, Error};
 use core::ptr::NonNull;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// Interactions between two polls.
+/// The most interactions between two polls.
 pub(super) const FUEL: usize = if cfg!(target_os = "none") { 64 } else { 1024 };
 
 /// A worker takes this share of what is left of a budget at a time, so that it rarely needs the lock.
 const BUDGET_SHARE: u64 = 64;
 
-/// A few woken consumers wait for their producer to finish, and so get their input in one piece.
-/// This many are a flow of messages, which would only pile up.
-pub(super) const MANY_WOKEN: usize = 16;
+/// Where a few consumers or tasks become many.
+pub(super) const MANY: usize = 8;
 
-/// A step in which this many consumers have had to wait is working on input that is still being
-/// made. Going on would unfold the whole computation into waiting agents, through which the rest of
-/// the input would then trickle, a cell and a cache miss at a time. So the step makes way.
-const MANY_WAITS: usize = 8;
-
-/// It does not if this many tasks wait already, since that would walk a recursion breadth first.
+/// A starved step does not make way if this many tasks wait already, since that would walk a recursion
+/// breadth first.
 const BACKLOG: usize = if cfg!(target_os = "none") { 0 } else { 4096 };
+
+/// What a run is for, if that is less than the whole net.
+pub(crate) trait Goal {
+    fn is_reached(&self) -> bool;
+
+    /// A cell that it waits for, or null. Only its address is used.
+    fn awaited(&self) -> Word {
+        core::ptr::null_mut()
+    }
+}
 
 /// What may end a run before the net does.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Bounds<'r> {
     pub(crate) budgeted: bool,
     pub(crate) cancel: Option<&'r AtomicBool>,
-    /// Says whether the run has done what it is for.
-    pub(crate) goal: Option<&'r dyn Fn() -> bool>,
+    pub(crate) goal: Option<&'r dyn Goal>,
+}
+
+impl Bounds<'_> {
+    pub(super) fn awaited(&self) -> Word {
+        self.goal.filter(|goal| !goal.is_reached()).map_or(core::ptr::null_mut(), Goal::awaited)
+    }
+}
+
+/// Why a step ends, which decides where its pairs go. A later reason outranks an earlier one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Ending {
+    /// None of those below.
+    Plain,
+    /// Its rules have filled their stack.
+    Deep,
+    /// It is ahead of its consumers: it has woken many, or has made them wait for long.
+    Ahead,
+    /// Many consumers have had to wait, so it is working on input that is still being made. Going on
+    /// would unfold the whole computation into waiting agents, through which the rest of the input
+    /// would then trickle, a cell and a cache miss at a time.
+    Starved,
+    /// It has grown the net past the mark.
+    Held,
 }
 
 /// What a worker that has looked up should do.
@@ -50,7 +78,7 @@ pub enum Call {
     Hold,
     /// The step has had its turn.
     Yield,
-    /// The run has stopped, or many pairs wait.
+    /// The run has stopped, or the step is ahead of its consumers.
     End,
 }
 
@@ -66,17 +94,16 @@ pub(crate) struct Slice<'n> {
     unused: u64,
     /// Whether the slice may go on when the fuel runs out.
     pub(crate) renewable: bool,
-    bounds: Bounds<'n>,
+    pub(crate) ending: Ending,
+    pub(super) bounds: Bounds<'n>,
     pub(crate) turn: Turn,
-    /// The worker's bytes when the step began, and whether it has grown the net past the mark.
+    pub(super) beat: Beat,
+    /// The worker's bytes when the step began, and those up to which it is not held.
     bytes: isize,
-    pub(crate) is_over_mark: bool,
-    /// Consumers that have had to wait in this step.
+    pub(super) ceiling: isize,
+    /// The consumers that have had to wait in this step, and those that it has woken and run.
     waits: usize,
-    /// Whether that has ended the slice.
-    pub(crate) starved: bool,
-    /// Whether the stack's allowance has ended it.
-    pub(crate) too_deep: bool,
+    pub(super) wakes: usize,
     /// Whether a loop is being [watched](crate::codegen::Watched).
     pub(crate) is_watching: bool,
     /// The worker's interactions before which no [tree](crate::wire::tree) is walked.
@@ -98,13 +125,14 @@ impl<'n> Slice<'n> {
             drawn: 0,
             unused: 0,
             renewable: false,
+            ending: Ending::Plain,
             bounds,
             turn: Turn::FIRST,
+            beat: Beat::NEW,
             bytes: 0,
-            is_over_mark: false,
+            ceiling: 0,
             waits: 0,
-            starved: false,
-            too_deep: false,
+            wakes: 0,
             is_watching: false,
             next_walk: 0,
             spawner: None,
@@ -121,8 +149,19 @@ impl<'n> Slice<'n> {
     /// Ends the slice for want of fuel or, if there is some, of stack.
     #[inline]
     pub(crate) fn unwind(&mut self) {
-        self.too_deep |= self.fuel != 0;
+        self.end_as(if self.fuel != 0 { Ending::Deep } else { Ending::Plain });
+    }
+
+    #[inline]
+    pub(crate) fn end_as(&mut self, ending: Ending) {
+        self.ending = self.ending.max(ending);
         self.end();
+    }
+
+    /// Counts waits afresh, for the next item of a source.
+    #[inline]
+    pub(super) fn start_round(&mut self) {
+        (self.waits, self.wakes) = (0, 0);
     }
 
     /// Lets nothing more run in place.
@@ -135,8 +174,14 @@ impl<'n> Slice<'n> {
     /// Makes the next interaction poll.
     #[inline]
     pub(crate) fn drain(&mut self) {
-        let fuel = core::mem::take(&mut self.fuel);
-        self.give_back(fuel);
+        self.drain_to(0);
+    }
+
+    #[inline]
+    pub(super) fn drain_to(&mut self, most: usize) {
+        let surplus = self.fuel.saturating_sub(most);
+        self.fuel -= surplus;
+        self.give_back(surplus);
     }
 
     /// Ends a rare path. That spares the usual one from reading the fuel back where the two meet.
@@ -202,24 +247,26 @@ impl<'n> Context<'n> {
         self.slice.demand.get() != 0
     }
 
-    /// Starts a slice, unless the run has stopped.
+    /// Starts a slice, unless the run has stopped. It adds at most `lead` to a net that is over the mark.
     ///
     /// # Safety
     /// `spawner` stays valid, and is not otherwise used, until `close_slice`.
     #[inline]
     pub(super) unsafe fn open_slice(
         &mut self,
-        fuel: usize,
+        lead: isize,
         renewable: bool,
         spawner: NonNull<dyn Spawn<'n> + 'n>,
     ) -> bool {
         self.slice.floor = stack::pointer().saturating_sub(stack::ALLOWANCE);
         self.slice.spawner = Some(spawner);
-        (self.slice.renewable, self.slice.waits, self.slice.bytes) =
-            (renewable, 0, self.cache.bytes);
-        (self.slice.starved, self.slice.too_deep, self.slice.is_over_mark) = (false, false, false);
-        self.slice.is_watching = false;
+        let slice = &mut self.slice;
+        (slice.renewable, slice.ending, slice.is_watching) = (renewable, Ending::Plain, false);
+        (slice.waits, slice.wakes, slice.bytes) = (0, 0, self.cache.count());
+        // What the worker has freed does not add up to a longer lead.
+        slice.ceiling = slice.ceiling.min(slice.bytes.wrapping_add(lead));
         let is_running = self.is_running();
+        let fuel = if renewable { self.slice.beat.ration() } else { 1 };
         self.slice.fuel = if is_running { self.withdraw(fuel as u64) as usize } else { 0 };
         is_running
     }
@@ -238,9 +285,7 @@ impl<'n> Context<'n> {
     pub(crate) fn is_running(&mut self) -> bool {
         // ORDERING: the flag carries no data.
         let Bounds { cancel, goal, .. } = self.slice.bounds;
-        if cancel.is_some_and(|flag| flag.load(Relaxed))
-            || goal.is_some_and(|is_reached| is_reached())
-        {
+        if cancel.is_some_and(|flag| flag.load(Relaxed)) || goal.is_some_and(Goal::is_reached) {
             self.arena.stop(Error::Cancelled);
         }
         self.arena.stopped.get() == 0
@@ -295,7 +340,7 @@ impl<'n> Context<'n> {
     }
 
     fn renew(&mut self) -> bool {
-        self.slice.renewable = self.look_up() == Call::GoOn && self.draw(FUEL);
+        self.slice.renewable = self.look_up() == Call::GoOn && self.draw(self.slice.beat.ration());
         self.slice.renewable
     }
 
@@ -303,10 +348,17 @@ impl<'n> Context<'n> {
         if !self.outbox.is_empty() {
             self.flush();
         }
-        let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks());
-        if self.slice.is_over_mark {
+        // The polls that only time a loop come too soon for it to be worth sharing.
+        let is_timing = self.slice.beat.ration() < FUEL;
+        let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks()) && !is_timing;
+        let is_late = self.slice.beat.is_late();
+        if self.slice.ending == Ending::Held {
             Call::Hold
-        } else if self.woken.len() >= MANY_WOKEN {
+        } else if is_late
+            || self.woken.len() >= 2 * MANY
+            || (!self.woken.is_empty() && self.has_made_batch())
+        {
+            self.slice.ending = self.slice.ending.max(Ending::Ahead);
             Call::End
         } else if self.turn_is_over() {
             Call::Yield
@@ -317,18 +369,46 @@ impl<'n> Context<'n> {
         }
     }
 
-    /// Whether the step has taken more memory than it has freed, give or take a batch.
-    pub(crate) fn has_grown(&self) -> bool {
-        self.cache.bytes.wrapping_sub(self.slice.bytes) > 0
+    /// The memory that the step has taken, less what it has freed.
+    pub(crate) fn growth(&self) -> isize {
+        self.cache.count().wrapping_sub(self.slice.bytes)
     }
 
-    /// Leaves a task for later while the step goes on: held if the step would have been, and
-    /// otherwise behind all others.
-    pub(crate) fn hand_over(&mut self, task: Ready) {
+    /// Whether a consumer that waits for the step should now have what it has made.
+    pub(crate) fn has_made_batch(&self) -> bool {
+        self.arena.is_unfolding.get() == 0 && self.growth() >= self.cache.batch() as isize
+    }
+
+    /// Whether the step has grown a net that is over the mark, by more than the worker's lead allows.
+    #[inline]
+    pub(super) fn is_past_mark(&self) -> bool {
+        self.arena.is_over_mark.get() != 0
+            && self.cache.count().wrapping_sub(self.slice.ceiling) > 0
+            && self.growth() > 0
+    }
+
+    /// Call this when a free list has been refilled. A step that may have to stop polls at once, since its
+    /// blocks may be of any size. Functions that have filled the stack build on their way back, after the
+    /// slice has ended, and that counts too.
+    pub(crate) fn mind_growth(&mut self) {
+        if !self.slice.renewable && self.slice.ending != Ending::Deep {
+            return;
+        }
+        if self.is_past_mark() {
+            self.slice.ending = Ending::Held;
+            self.slice.drain();
+        } else if !(self.woken.is_empty() && self.outbox.is_empty()) && self.has_made_batch() {
+            self.slice.drain();
+        }
+    }
+
+    /// Leaves a task for later while the step goes on: held if the step would have been or if it `is_ahead`
+    /// of its consumer, and otherwise behind all others.
+    pub(crate) fn hand_over(&mut self, task: Ready, is_ahead: bool) {
         self.flush();
-        if core::mem::take(&mut self.slice.is_over_mark) {
-            self.slice.bytes = self.cache.bytes;
-            return self.hold_step(TaskList::of(task));
+        if is_ahead || self.slice.ending == Ending::Held {
+            (self.slice.ending, self.slice.bytes) = (Ending::Plain, self.cache.count());
+            return self.hold_tasks(TaskList::of(task));
         }
         self.arena.shelve(TaskList::of(task));
         // That is when an executor calls an idle thread to it.
@@ -339,12 +419,19 @@ impl<'n> Context<'n> {
     #[inline]
     pub(crate) fn waited(&mut self) {
         self.slice.waits += 1;
-        if self.slice.waits == MANY_WAITS
-            && self.slice.renewable
-            && (..BACKLOG).contains(&self.arena.shelved.get())
-        {
-            self.slice.starved = true;
-            self.slice.end();
+        if self.slice.waits == MANY && self.slice.renewable {
+            // The stages of a pipeline wait again after they were woken, which unfolds nothing.
+            self.starve(self.slice.wakes < MANY / 2);
+        }
+    }
+
+    #[cold]
+    pub(crate) fn starve(&mut self, unfolds: bool) {
+        if unfolds && (self.arena.is_unfolding.get() == 0 || self.arena.held.get() != 0) {
+            self.arena.with(|state| state.favour_producers(self.arena));
+        }
+        if (..BACKLOG).contains(&self.arena.shelved.get()) {
+            self.slice.end_as(Ending::Starved);
         }
     }
 

@@ -1,10 +1,12 @@
 //! The rewrite step.
 #![allow(unsafe_code)]
 
+use super::mark;
 use super::run::{Run, Spawn, Task};
-use super::slice::{FUEL, MANY_WOKEN, Slice};
+use super::slice::{Ending, FUEL, MANY, Slice};
+use super::turn::TURN;
 use crate::cells::Cells;
-use crate::wire::task::{Ready, TaskList};
+use crate::wire::task::{Origin, Ready, TaskList};
 use crate::{Context, Error};
 use core::{mem, ptr::NonNull};
 
@@ -57,20 +59,23 @@ impl Drop for Step<'_, '_> {
 impl<'r> Worker<'r> {
     #[inline]
     pub(super) fn new<C: Cells>(run: &Run<'r, C>) -> Self {
-        run.arena.with(|state| state.workers += 1);
-        let slice = Slice::new(run.arena, run.bounds);
+        let mut slice = Slice::new(run.arena, run.bounds);
+        run.arena.with(|state| {
+            state.workers += 1;
+            mem::swap(&mut slice.turn, &mut state.turn);
+        });
         Self { net: Context::new(run.arena, slice), received: 0 }
     }
 
     /// Reduces `task` and, for a while, the pairs that it leads to. The rest go to `queue`.
     pub fn step(&mut self, task: Task<'r>, queue: &mut impl Spawn<'r>) {
-        self.advance(task, queue, FUEL, true);
+        self.advance(task, queue, true);
     }
 
     /// Reduces `task` alone: one interaction. Every pair that it makes goes to `queue`, or is left
     /// for [`Run::take`].
     pub fn step_once(&mut self, task: Task<'r>, queue: &mut impl Spawn<'r>) {
-        self.advance(task, queue, 1, false);
+        self.advance(task, queue, false);
     }
 
     /// The interactions that this worker has made.
@@ -81,46 +86,55 @@ impl<'r> Worker<'r> {
     /// Whether the last step broke off for want of input.
     #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
     pub(super) fn was_starved(&self) -> bool {
-        self.net.slice.starved
+        self.net.slice.ending == Ending::Starved
     }
 
     #[inline]
-    fn advance(&mut self, task: Task<'r>, queue: &mut impl Spawn<'r>, fuel: usize, goes_on: bool) {
+    fn advance(&mut self, task: Task<'r>, queue: &mut impl Spawn<'r>, goes_on: bool) {
         self.received += 1;
         let mut step = Step { net: &mut self.net, finished: false };
         step.net.slice.step = step.identity();
         // SAFETY: `step` closes the slice before the borrow of `queue` ends, also after a panic.
-        unsafe { step.net.reduce(task.into_ready(), queue, fuel, goes_on) };
+        unsafe { step.net.reduce(task.into_ready(), queue, goes_on) };
         step.close();
-        step.net.pass_on(queue);
+        step.net.pass_on(queue, goes_on);
         step.finished = true;
     }
 }
 
 impl<'r> Context<'r> {
+    #[inline]
+    fn as_origin(&self) -> Origin {
+        Origin(core::ptr::from_ref(self).addr())
+    }
+
     /// Gives away the pairs that a step has left.
     #[inline]
-    fn pass_on(&mut self, queue: &mut impl Spawn<'r>) {
-        if self.slice.is_over_mark {
+    fn pass_on(&mut self, queue: &mut impl Spawn<'r>, goes_on: bool) {
+        // Short steps can grow the net between them, though few of them refill a free list.
+        if goes_on && !self.preempted.is_empty() && self.is_past_mark() {
+            self.slice.ending = Ending::Held;
+        }
+        let ending = self.slice.ending;
+        if !goes_on {
+            self.preempted.append(mem::take(&mut self.resting));
+        } else if ending == Ending::Held || !self.resting.is_empty() {
             self.hold_growers();
         }
-        if self.turn_is_over() {
-            self.start_turn();
-            return self.shelve();
-        } else if self.slice.starved {
+        if goes_on && (self.turn_is_over() || ending == Ending::Starved) {
             return self.shelve();
         }
         // The deepest preempted pair ends up above the outer ones. A single consumer is the next
         // stage of a pipeline and goes above them all, to get its input while that is in cache, as
         // do many. A few would each get only a share of it, so they let their producer finish.
-        let pipeline = self.woken.len() == 1 && !self.slice.too_deep;
-        if !pipeline && self.woken.len() < MANY_WOKEN {
+        let is_pipeline = self.woken.len() == 1 && ending != Ending::Deep;
+        if !is_pipeline && ending != Ending::Ahead && self.woken.len() < 2 * MANY {
             mem::swap(&mut self.preempted, &mut self.woken);
         }
         while let Some(task) = self.preempted.pop_front().or_else(|| self.woken.pop_front()) {
             // Counted first, so that a task lost to a panic in `spawn` is missed.
             self.slice.spawned += 1;
-            if let Err(task) = queue.spawn(Task::new(task)) {
+            if let Err(task) = queue.spawn(Task::new(task.coming_from(self.as_origin()))) {
                 self.slice.spawned -= 1;
                 self.preempted.push_front(task.into_ready());
                 self.arena.stop(Error::QueueFull);
@@ -129,42 +143,78 @@ impl<'r> Context<'r> {
         }
     }
 
-    /// Holds the pairs that were growing the net. Their consumers have only been woken, and go on.
+    /// Holds the sources that may block and, past the mark, the pairs that were growing the net. Their
+    /// consumers have only been woken, and go on.
     #[cold]
     fn hold_growers(&mut self) {
-        let growers = if self.preempted.is_empty() { &mut self.woken } else { &mut self.preempted };
         let mut tasks = TaskList::new();
-        core::iter::from_fn(|| growers.pop_front()).for_each(|task| tasks.push_front(task));
-        if !tasks.is_empty() {
-            self.hold_step(tasks);
+        if self.slice.ending == Ending::Held {
+            let has_other = !self.preempted.is_empty() || !self.resting.is_empty();
+            tasks = mem::take(if has_other { &mut self.preempted } else { &mut self.woken });
+            tasks.reverse();
         }
+        if !tasks.is_empty() || !self.resting.is_empty() {
+            self.hold_tasks(tasks);
+        }
+    }
+
+    /// Holds a source behind all others, and gives back the fuel for its attempt.
+    pub(crate) fn hold_idle(&mut self, task: Ready) {
+        self.slice.give_back(self.slice.interactions().min(1) as usize);
+        self.flush();
+        self.arena.with(|state| {
+            state.hold.may_block = true;
+            state.hold.tasks.push_back(task);
+            state.announce(self.arena);
+        });
+        // It has waited for about as long as a turn takes, and is always ready to wait again.
+        self.arena.keep_waiting(TURN, self.slice.bounds);
+    }
+
+    /// Holds `tasks`, and the sources that may block behind them.
+    pub(super) fn hold_tasks(&mut self, mut tasks: TaskList) {
+        let may_block = !self.resting.is_empty();
+        tasks.append(mem::take(&mut self.resting));
+        self.discount_memory();
+        self.arena.with(|state| {
+            self.cache.report(state);
+            state.hold.may_block |= may_block;
+            state.hold(self.arena, tasks);
+        });
     }
 
     /// # Safety
     /// The caller closes the slice before the borrow of `queue` ends.
-    unsafe fn reduce(
-        &mut self,
-        mut task: Ready,
-        queue: &mut dyn Spawn<'r>,
-        fuel: usize,
-        goes_on: bool,
-    ) {
-        let start = self.slice.interactions();
+    unsafe fn reduce(&mut self, mut task: Ready, queue: &mut dyn Spawn<'r>, goes_on: bool) {
+        let (origin, mut lead) = (task.origin(), mark::lead(self.cache.batch()) as isize);
+        // A resumed task gets a lead, and what it leads to on this worker gets the rest of that.
+        if origin == Origin::HOLD {
+            (lead, self.slice.ceiling) =
+                (lead.saturating_add_unsigned(self.arena.credit.get()), isize::MAX);
+        } else if origin != self.as_origin() {
+            lead = 0;
+        }
+        if origin == Origin::SHELF {
+            self.start_turn();
+        }
         // SAFETY: this only lengthens the borrow, as the caller allows.
         let open = unsafe {
             let queue: NonNull<dyn Spawn<'r> + 'r> = mem::transmute(NonNull::from(queue));
-            self.open_slice(fuel, goes_on, queue)
+            self.open_slice(lead, goes_on, queue)
         };
+        if goes_on && self.slice.turn.is_over {
+            return self.preempted.push_front(task);
+        }
         let is_free = || goes_on && !task.code().needs_fuel;
         if open && self.slice.fuel == 0 && !is_free() {
             self.arena.stop(Error::BudgetSpent);
         }
         if !open || self.arena.stopped.get() != 0 {
-            self.preempted.push_front(task);
-            return self.shelve();
+            return self.arena.with(|state| state.paused.push_back(task));
         }
         // The count of tasks bounds a run of untyped ones that take no fuel.
-        for left in (0..SHORT).rev() {
+        let (mut start, mut left) = (self.slice.interactions(), SHORT);
+        loop {
             // SAFETY: the brand `'r` shows that the task is of this run.
             if unsafe { task.run(self) }.is_err() {
                 // This changes nothing unless the rule returned a `Stop` from another net.
@@ -174,20 +224,43 @@ impl<'r> Context<'r> {
             if self.woken.is_empty() && !self.outbox.is_empty() {
                 self.flush();
             }
+            left -= 1;
             let short = left != 0 && self.slice.interactions().wrapping_sub(start) < SHORT;
             let wanted = self.woken.len() > 1 && self.in_demand();
-            if !goes_on || !short || wanted || self.slice.fuel == 0 || !self.slice.renewable {
+            let is_idle = self.woken.is_empty() && self.resting.is_empty();
+            if is_idle || !short || wanted || !self.slice.renewable || !self.refuel() {
                 break;
             }
-            let Some(next) = self.woken.pop_front() else { break };
-            task = next;
+            // A source that may block goes on here only if nothing else could run first.
+            let is_alone = || {
+                origin == Origin::HOLD
+                    && self.resting.len() == 1
+                    && self.preempted.is_empty()
+                    && self.arena.held.get() + self.arena.offered.get() + self.arena.shelved.get()
+                        == 0
+            };
+            // Slow stages are worth another thread, which can read ahead meanwhile.
+            let is_quick = self.slice.beat.ration() == FUEL;
+            task = match self.woken.is_empty() {
+                false if is_quick || self.resting.is_empty() => {
+                    self.slice.wakes += 1;
+                    self.woken.pop_front()
+                }
+                true if is_quick && is_alone() => {
+                    (start, left) = (self.slice.interactions(), SHORT);
+                    self.slice.start_round();
+                    self.resting.pop_front()
+                }
+                _ => break,
+            }
+            .expect("the list was not empty");
         }
         self.flush();
     }
 
     /// Leaves this context's tasks for any worker, behind those that wait already.
     pub(crate) fn shelve(&mut self) {
-        let mut tasks = TaskList::new();
+        let mut tasks = mem::take(&mut self.resting);
         while let Some(task) = self.preempted.pop_front().or_else(|| self.woken.pop_front()) {
             tasks.push_front(task);
         }
@@ -201,6 +274,7 @@ impl Drop for Worker<'_> {
     fn drop(&mut self) {
         let Context { arena, cache, slice, .. } = &mut self.net;
         arena.with(|state| {
+            state.turn = slice.turn.handed_on(slice.interactions(), cache.count());
             cache.release(state);
             state.workers -= 1;
             state.stats.interactions += slice.interactions();

@@ -10,7 +10,7 @@ use crate::{Context, Neg, Pos, Stop, Value};
 use core::marker::PhantomData;
 use core::mem::{MaybeUninit, needs_drop};
 use core::ptr::NonNull;
-use core::sync::atomic::Ordering::{Acquire, Release};
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 #[repr(C)]
 struct Cell<T> {
@@ -28,7 +28,7 @@ pub struct Spare<'n, T>(NonNull<()>, Brand<'n>, PhantomData<fn(T) -> T>);
 /// # Safety
 /// The caller holds a port to `target`.
 #[inline(always)]
-pub(super) unsafe fn state(target: NonNull<()>) -> Word {
+pub(crate) unsafe fn state(target: NonNull<()>) -> Word {
     // SAFETY: both kinds of block start with the word, and a port keeps its block alive.
     // ORDERING: if the other end is there, Acquire receives its agent, and orders its last touch
     // of the cell before we free it.
@@ -56,8 +56,17 @@ pub(super) fn producer_of<'a, T>(port: &'a mut Pos<'_, T>) -> Option<&'a mut T> 
     }
 }
 
+/// Gives an empty cell another stamp.
+///
+/// # Safety
+/// `cell` is empty, and no run is under way.
+pub(crate) unsafe fn restamp(cell: NonNull<()>, stamp: Word) {
+    // SAFETY: passed on to the caller.
+    // ORDERING: the start of the next run publishes it.
+    unsafe { cell.cast::<AtomicPtr<()>>().as_ref() }.store(stamp, Relaxed);
+}
+
 /// Where a negative port leads.
-#[cfg(feature = "alloc")]
 pub(crate) enum End {
     Consumer(NonNull<()>),
     /// An empty one.
@@ -67,8 +76,7 @@ pub(crate) enum End {
 /// Follows a chain of linked names to its end.
 ///
 /// # Safety
-/// The negative port to `target` is borrowed, and no run is under way.
-#[cfg(feature = "alloc")]
+/// The negative port to `target` is borrowed.
 pub(crate) unsafe fn far_end(mut target: NonNull<()>) -> End {
     loop {
         // SAFETY: a cell that holds a waiting port owns that port.

@@ -4,7 +4,7 @@
 //!
 //! | Low bits | State | The rest of the word |
 //! | --- | --- | --- |
-//! | `10` | an empty cell | the stamp of the worker that made it |
+//! | `10` | an empty cell | the stamp of the worker that made it, or the host's |
 //! | `01` | a cell that holds its producer | zero |
 //! | `01` | not a cell, but a shared piece of a tree | one |
 //! | `00` | a cell whose consumer came first | the negative port that waits |
@@ -41,7 +41,6 @@ pub(crate) fn is_empty(word: Word) -> bool {
 
 /// # Safety
 /// The positive port to `target` is borrowed.
-#[cfg(feature = "alloc")]
 pub(crate) unsafe fn is_piece(target: core::ptr::NonNull<()>) -> bool {
     // SAFETY: passed on to the caller.
     unsafe { cell::state(target) == PIECE }

@@ -2,6 +2,7 @@
 
 use super::task::{Code, Head, Ready};
 use crate::heap::{Class, set_dropper};
+use crate::schedule::demand::{Ports, Search};
 use crate::{Consumer, Context, Neg, Stop, Value};
 use core::mem::{MaybeUninit, needs_drop};
 use core::ptr::{self, NonNull};
@@ -35,9 +36,23 @@ impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
     const CODE: &'static Code = &Code {
         run: Self::run,
         needs_fuel: true,
+        visit: Self::visit,
         #[cfg(feature = "alloc")]
         describe: Some(super::task::Describe(Self::describe)),
     };
+
+    /// # Safety
+    /// `head` is a node of this type, which stays as it is until `search` ends.
+    unsafe fn visit(head: NonNull<Head>, search: &mut Search) {
+        // SAFETY: the consumer is always there, and the producer is once the node is a task.
+        unsafe {
+            let (node, mut ports) = (head.cast::<Self>().as_ref(), Ports::new(search));
+            C::visit_ports(&node.consumer, &mut ports);
+            if node.slot.head.was_queued() {
+                ports.held(node.slot.producer.assume_init_ref());
+            }
+        }
+    }
 
     /// # Safety
     /// `head` is a node of this type, in the net that `sink` is looking into.
@@ -70,6 +85,10 @@ impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
             }
             net.cache.free(head.cast(), Self::CLASS);
             net.tick();
+            if !C::__TIMES_ITSELF {
+                // It may not be a loop at all, so its rule's own pairs still run in place.
+                net.time_loop((C::interact as *const ()).addr(), 2);
+            }
             consumer.interact(producer, net)
         }
     }

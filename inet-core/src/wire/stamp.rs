@@ -5,14 +5,16 @@
 //! private, and plain loads and stores resolve it.
 
 use super::{EMPTY, Word};
-use crate::arena::Arena;
+use crate::arena::{Arena, State};
 use core::{ops::Range, ptr};
 
 /// The stamp of every cell made on one thread, where all cells are private.
 const COMMON: usize = 0;
 /// A stamp that no cell carries.
 const UNUSED: usize = 1;
-pub(crate) const FIRST: usize = 2;
+/// The state of an empty cell whose positive end is taken to be the host's.
+pub(crate) const HOST: Word = word(2);
+pub(crate) const FIRST: usize = 3;
 const END: usize = usize::MAX >> 2;
 /// How many stamps a worker draws at a time.
 const DRAW: usize = 1 << (usize::BITS / 2 - 4);
@@ -26,11 +28,38 @@ pub(crate) struct Stamps {
     drawn: Range<usize>,
 }
 
-fn word(stamp: usize) -> Word {
+const fn word(stamp: usize) -> Word {
     ptr::without_provenance_mut(stamp << 2 | EMPTY)
 }
 
+/// Stamps by which an empty cell says how many agents lie in front of it, to the nearest power of two. They
+/// are private to no worker, and no cell has had one, unless the stamps have run out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Claims(usize);
+
+impl Claims {
+    const COUNT: usize = u32::BITS as usize + 1;
+
+    /// Call this between runs.
+    pub(crate) fn new(state: &mut State) -> Self {
+        state.stamps = (state.stamps + Self::COUNT).min(END);
+        Self(state.stamps - Self::COUNT)
+    }
+
+    pub(crate) fn stamp(self, backlog: u32) -> Word {
+        word(self.0 + (u32::BITS - backlog.leading_zeros()) as usize)
+    }
+
+    /// The binary digits of the backlog, if the cell in this state has been claimed.
+    pub(crate) fn read(self, state: Word) -> Option<u8> {
+        let digits = (state.addr() >> 2).wrapping_sub(self.0);
+        (digits < Self::COUNT).then_some(digits as u8)
+    }
+}
+
 impl Stamps {
+    pub(crate) const HOST: Self = Self { fresh: HOST, mine: HOST, drawn: 0..0 };
+
     pub(crate) fn new(arena: &Arena) -> Self {
         let mut stamps = Self { fresh: word(COMMON), mine: word(COMMON), drawn: 0..0 };
         if arena.is_parallel() {

@@ -1,6 +1,7 @@
 //! Stored agents without their types, and lists of those that are ready to run.
 
 use super::{STORED, TAG};
+use crate::schedule::demand::Search;
 use crate::sync::{AtomicPtr, Watch};
 use crate::{Context, Stop};
 use core::sync::atomic::Ordering::Relaxed;
@@ -14,6 +15,8 @@ pub struct Code {
     pub run: for<'n> unsafe fn(NonNull<Head>, &mut Context<'n>) -> Result<(), Stop>,
     /// Whether it is an interaction for certain, and so is run only when there is fuel.
     pub needs_fuel: bool,
+    /// Shows the block's ports to a search.
+    pub visit: unsafe fn(NonNull<Head>, &mut Search),
     /// Says what the block holds. Firmware has no use for it.
     #[cfg(feature = "alloc")]
     pub describe: Option<Describe>,
@@ -28,12 +31,23 @@ pub struct Describe(pub(super) unsafe fn(NonNull<Head>, &mut dyn crate::inspecti
 #[repr(C)]
 pub struct Head {
     state: AtomicPtr<()>,
-    /// The next task in a list, or `UNQUEUED` until the block first joins one.
+    /// The next task in a list, or `UNQUEUED` until the block first joins one. While an executor has
+    /// the task, this may be its [`Origin`].
     link: *mut Head,
     pub(super) watch: Watch,
 }
 
 const UNQUEUED: *mut Head = ptr::dangling_mut();
+
+/// Where a task comes from: one of the core's lists, or the worker at this address. No block has one of these.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Origin(pub(crate) usize);
+
+impl Origin {
+    pub(crate) const OFFER: Self = Self(0);
+    pub(crate) const SHELF: Self = Self(1);
+    pub(crate) const HOLD: Self = Self(2);
+}
 
 impl Head {
     /// The head of a block that `code` can run.
@@ -60,6 +74,16 @@ impl Head {
         if let Some(Describe(describe)) = Ready(head).code().describe {
             // SAFETY: the code suits the block.
             unsafe { describe(head, sink) };
+        }
+    }
+
+    /// # Safety
+    /// `head` is a stored consumer or a task that the search may look into.
+    pub(crate) unsafe fn visit(head: NonNull<Self>, search: &mut Search) {
+        // SAFETY: the code suits the block.
+        unsafe {
+            head.as_ref().watch.look();
+            (Ready(head).code().visit)(head, search);
         }
     }
 
@@ -91,6 +115,22 @@ impl Ready {
         Self(head)
     }
 
+    pub(crate) fn head(&self) -> NonNull<Head> {
+        self.0
+    }
+
+    pub(crate) fn coming_from(self, origin: Origin) -> Self {
+        // SAFETY: we own the task, and it is in no list.
+        unsafe { (*self.0.as_ptr()).link = ptr::without_provenance_mut(origin.0) };
+        self
+    }
+
+    #[inline]
+    pub(crate) fn origin(&self) -> Origin {
+        // SAFETY: we own the task.
+        Origin(unsafe { (*self.0.as_ptr()).link }.addr())
+    }
+
     #[inline]
     pub(crate) fn code(&self) -> &'static Code {
         // SAFETY: the state is the code that `Head::new` tagged.
@@ -115,6 +155,12 @@ pub(crate) struct TaskList {
     len: usize,
 }
 
+impl Default for TaskList {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
 impl TaskList {
     pub(crate) const fn new() -> Self {
         Self { first: ptr::null_mut(), last: ptr::null_mut(), len: 0 }
@@ -127,9 +173,10 @@ impl TaskList {
         one
     }
 
-    #[cfg(feature = "alloc")]
-    pub(crate) fn first(&self) -> Option<NonNull<Head>> {
-        NonNull::new(self.first)
+    pub(crate) fn heads(&self) -> impl Iterator<Item = NonNull<Head>> {
+        // SAFETY: the list owns its tasks.
+        let next = |task: &NonNull<Head>| NonNull::new(unsafe { (*task.as_ptr()).link });
+        core::iter::successors(NonNull::new(self.first), next)
     }
 
     #[inline]
@@ -165,6 +212,16 @@ impl TaskList {
         self.first = unsafe { (*task.as_ptr()).link };
         self.len -= 1;
         Some(Ready(task))
+    }
+
+    pub(crate) fn reverse(&mut self) {
+        let mut old = core::mem::take(self);
+        core::iter::from_fn(|| old.pop_front()).for_each(|task| self.push_front(task));
+    }
+
+    pub(crate) fn prepend(&mut self, mut other: Self) {
+        other.append(core::mem::take(self));
+        *self = other;
     }
 
     #[inline]

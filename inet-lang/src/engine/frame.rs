@@ -14,7 +14,7 @@ use super::call::{Status, Words, with_words};
 use super::functions::Function;
 use super::interpret::{Ending, FEW_REGISTERS, read};
 use super::link::Next;
-use super::{Machine, VACANT};
+use super::{Engine, Machine, VACANT};
 use crate::ir::{Argument, Call, Leaf, Operand, Place, Step};
 use crate::program::Symbol;
 use crate::word::Word;
@@ -76,7 +76,17 @@ fn index(word: Word) -> usize {
     word.0 as usize
 }
 
-impl Machine<'_, '_> {
+/// The function of a `CALL`, the name that it tells when it has ended, and its arguments.
+pub(super) fn call_parts(
+    engine: &Engine,
+    call: Word,
+) -> (&Function, Option<Word>, impl Iterator<Item = Word>) {
+    let (function, done) = (engine.functions.get(index(call.port(FUNCTION))), call.port(OWN_DONE));
+    let arguments = (0..function.arity).map(move |at| call.port(ARGUMENTS + at));
+    (function, (done != DONE).then_some(done), arguments)
+}
+
+impl<'a> Machine<'a, '_> {
     /// The pair that starts a call with the machine's arguments, whose holes have been replaced by names.
     pub(super) fn call_task(
         &mut self,
@@ -171,14 +181,13 @@ impl Machine<'_, '_> {
             }
             _ if self.is_unwinding() => self.queue(pair).map(|()| None),
             Symbol::CALL => {
-                let function = self.engine.functions.get(index(waiter.port(FUNCTION)));
-                (0..function.arity)
-                    .for_each(|at| self.arguments[at].set(waiter.port(ARGUMENTS + at)));
-                let done = waiter.port(OWN_DONE);
+                let (function, done, arguments) = call_parts(self.engine, waiter);
+                self.arguments
+                    .iter()
+                    .zip(arguments)
+                    .for_each(|(word, argument)| word.set(argument));
                 self.free_node(waiter, ARGUMENTS + function.arity);
-                self.call_then(function, |machine, results, pending| {
-                    machine.deliver(results, pending, (done != DONE).then_some(done))
-                })
+                self.call_and_deliver(function, done)
             }
             _ => self.take_up(waiter),
         }
@@ -241,15 +250,21 @@ impl Machine<'_, '_> {
         }
     }
 
+    /// Calls a function whose outputs are words, and connects its results to those.
+    #[inline(always)]
+    pub(super) fn call_and_deliver(&mut self, function: &'a Function, done: Option<Word>) -> Next {
+        let taker = function.holes.first().map(|&at| self.arguments[at].get());
+        let outer = std::mem::replace(&mut self.taker, taker);
+        self.call_then(function, |machine, results, pending| {
+            machine.taker = outer;
+            machine.deliver(results, pending, done)
+        })
+    }
+
     /// Connects the results of a task's call, and tells `done` once that call has ended. If it was
     /// interrupted, `pending` says when it has.
     #[inline]
-    pub(super) fn deliver(
-        &mut self,
-        results: &Words,
-        pending: Option<Word>,
-        done: Option<Word>,
-    ) -> Next {
+    fn deliver(&mut self, results: &Words, pending: Option<Word>, done: Option<Word>) -> Next {
         let mut links = results.chunks_exact(2).map(|ends| [ends[0].get(), ends[1].get()]);
         // After a fault nothing ends, but its message should name the outputs.
         let pending = pending.filter(|_| !(raw::is_stopped(self.net) && self.engine.has_fault()));

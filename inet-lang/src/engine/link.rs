@@ -151,9 +151,7 @@ impl Machine<'_, '_> {
             return self.interpret_literal(code, arguments);
         }
         let function = engine.functions.get(engine.function_for(owner.symbol(), applied));
-        self.call_then(function, |machine, results, pending| {
-            machine.deliver(results, pending, None)
-        })
+        self.call_and_deliver(function, None)
     }
 
     /// Gives the connection that makes `pair` wait, unless all its `int` ports hold integers.

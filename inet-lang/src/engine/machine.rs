@@ -81,6 +81,8 @@ pub(crate) struct Machine<'a, 'n> {
     pub(super) is_literal: bool,
     /// The loops whose results are to be straightened.
     pub(super) watched: SmallVec<[FunctionId; 4]>,
+    /// What the first result of the call in hand goes to, if that is a word.
+    pub(super) taker: Option<Word>,
     may_refuel: bool,
     /// Whether the task has handed over a call for the memory mark, and for the end of its turn.
     has_held: bool,
@@ -119,6 +121,7 @@ impl<'a, 'n> Machine<'a, 'n> {
             granted: false,
             is_literal: true,
             watched: SmallVec::new(),
+            taker: None,
             may_refuel: false,
             has_held: false,
             has_yielded: false,
@@ -235,11 +238,18 @@ impl<'a, 'n> Machine<'a, 'n> {
                 (self.has_yielded, self.pace.quiet) = (true, 0);
                 Verdict::HandOver
             }
+            Call::Share | Call::GoOn if streams && self.is_ahead() => Verdict::HandOver,
             Call::Share if is_due => self.answer(streams),
             _ if self.engine.suspend_after.is_some() => self.suspend_somehow(),
             Call::Share | Call::Yield | Call::GoOn => Verdict::Run,
         };
         if verdict == Verdict::Interrupt { self.unwind() } else { verdict }
+    }
+
+    /// Whether a consumer waits for the call in hand, which has made enough for it.
+    pub(super) fn is_ahead(&self) -> bool {
+        self.taker.is_some_and(|taker| !taker.is_name() || taker.far().is_some())
+            && raw::has_made_batch(self.net)
     }
 
     /// An idle worker gets the calls that do not depend on this one. If there were none last time,
@@ -265,7 +275,7 @@ impl<'a, 'n> Machine<'a, 'n> {
     pub(super) fn waited(&mut self) {
         self.waits = self.waits.saturating_add(1);
         if self.waits >= MANY_WAITS && raw::has_grown(self.net) {
-            raw::yield_turn(self.net);
+            raw::starve(self.net);
             self.unwind();
         }
     }

@@ -1,5 +1,5 @@
 //! Nodes, cells and tasks in the core's heap. No other module follows a word's address, except
-//! through generated code.
+//! through generated code or the core.
 //!
 //! # The crate's invariant
 //! Nets are linear, which the checker proves for every rule and statement before it can run:
@@ -20,7 +20,7 @@ use std::ptr::{self, NonNull};
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 use std::sync::atomic::{AtomicPtr, AtomicU64};
 
-use inet_core::raw::{self, Class, Code, Head};
+use inet_core::raw::{self, Class, Code, Head, Search};
 use inet_core::{Context, Stop};
 
 use super::{Engine, Machine};
@@ -90,7 +90,7 @@ const _: () = {
 
 impl Word {
     #[inline(always)]
-    fn block<T>(self) -> NonNull<T> {
+    pub(super) fn block<T>(self) -> NonNull<T> {
         debug_assert!(!self.is_int() && self.address() != 0, "{self:?} has no block");
         // SAFETY: only words that have a node or a cell are followed.
         unsafe { NonNull::new_unchecked(ptr::with_exposed_provenance_mut(self.address())) }
@@ -222,7 +222,7 @@ impl Machine<'_, '_> {
     #[inline(never)]
     fn refill(&mut self, class: Class) -> Result<NonNull<()>, Stop> {
         let block = raw::alloc(self.net, class)?;
-        if raw::is_over_mark(self.net) {
+        if raw::is_over_mark(self.net) || self.is_ahead() {
             self.poll_soon();
         }
         Ok(block)
@@ -359,7 +359,12 @@ impl Machine<'_, '_> {
     fn task(&mut self, pair: [Word; 2]) -> Result<NonNull<Head>, Stop> {
         let task = raw::alloc(self.net, TASK)?.cast::<Task>();
         self.engine.agenda().into_iter().for_each(|mut agenda| agenda.push(self.since, pair));
-        let head = Head::new(&Code { run: run_task, needs_fuel: false, describe: None });
+        let head = Head::new(&Code {
+            run: run_task,
+            visit: visit_task,
+            needs_fuel: false,
+            describe: None,
+        });
         // SAFETY: the block is new, and of a task's class.
         unsafe { task.write(Task { head, engine: self.engine, pair }) };
         Ok(task.cast())
@@ -373,11 +378,12 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
-    /// Leaves an active pair behind all others, for any worker.
+    /// Leaves an active pair for any worker: held, or behind all others.
     pub(super) fn hand_over(&mut self, pair: [Word; 2]) -> Result<(), Stop> {
-        let task = self.task(pair)?;
+        let (task, is_ahead) = (self.task(pair)?, self.is_ahead());
+        self.taker = None;
         // SAFETY: as in `queue`.
-        unsafe { raw::hand_over(self.net, task) };
+        unsafe { raw::hand_over(self.net, task, is_ahead) };
         Ok(())
     }
 
@@ -400,6 +406,16 @@ unsafe fn run_task(head: NonNull<Head>, net: &mut Context<'_>) -> Result<(), Sto
         (&*engine, pair)
     };
     Machine::run(net, engine, [a, b])
+}
+
+/// # Safety
+/// `head` starts a `Task`, which the search may look into.
+unsafe fn visit_task(head: NonNull<Head>, search: &mut Search) {
+    // SAFETY: passed on to the caller. The engine outlives the net.
+    unsafe {
+        let task = head.cast::<Task>().as_ref();
+        super::demand::visit(&*task.engine, task.pair, search);
+    }
 }
 
 /// Finishes an arrival that was held back and then found the other end there.

@@ -7,6 +7,7 @@
 mod call;
 mod cases;
 mod copy;
+mod demand;
 mod frame;
 mod functions;
 mod interpret;

@@ -9,7 +9,7 @@ use crate::word::Word;
 
 /// The ports of the node that a merger's inputs share: the open end of its output, and whether
 /// one input has ended.
-const TAIL: usize = 0;
+pub(super) const TAIL: usize = 0;
 const ONE_ENDED: usize = 1;
 
 impl Machine<'_, '_> {

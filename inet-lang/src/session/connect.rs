@@ -38,11 +38,8 @@ impl Session {
             Err(Diagnostic::new(DiagnosticKind::Invalid, message))
         });
         let ident = program.idents.intern(name);
-        if !crate::syntax::is_identifier(name) || crate::syntax::is_agent_name(name) {
-            return invalid(format!(
-                "`{name}` cannot be a name: it must start with a small letter, and be no keyword"
-            ));
-        } else if self.globals.get(ident).is_some() {
+        crate::syntax::check_name(name)?;
+        if self.globals.get(ident).is_some() {
             return invalid(format!("`{name}` is connected already"));
         } else if data.loose != 1 {
             return invalid(format!("the data for `{name}` is {} terms, not one", data.loose));

@@ -12,6 +12,7 @@ mod recover;
 mod reduce;
 #[cfg(feature = "draw")]
 mod step;
+mod until;
 
 use std::ops::ControlFlow;
 

@@ -6,6 +6,7 @@ use inet_core::{Executor, Limits};
 
 use super::Session;
 use super::globals::parts;
+use super::until::Watch;
 use crate::console::{Console, Event};
 use crate::diagnostic::Diagnostic;
 use crate::engine::{Machine, OneByOne};
@@ -35,11 +36,11 @@ impl Session {
         }
         self.next_progress =
             self.options.progress_every.map(|n| n.saturating_add(self.stats().interactions));
-        let mut introduced = Vec::new();
+        let (mut introduced, watch) = (Vec::new(), self.watch());
         let outcome = self.build_net(statement, &mut introduced).and_then(|()| {
             let reduced = match self.options.weak {
                 true => self.reduce_weakly(touches, executor, console),
-                false => self.reduce(executor, console),
+                false => self.reduce(watch, executor, console),
             };
             reduced.map_err(|error| self.explain(error, span))
         });
@@ -57,15 +58,22 @@ impl Session {
         outcome
     }
 
-    /// Reduces every queued pair, pausing to report progress.
-    fn reduce(&mut self, executor: &impl Executor, console: &mut impl Console) -> Reduced {
+    /// Reduces every queued pair, pausing to report progress. It stops early if `watch` finds its name complete.
+    fn reduce(
+        &mut self,
+        mut watch: Option<Watch>,
+        executor: &impl Executor,
+        console: &mut impl Console,
+    ) -> Reduced {
         loop {
             let done = self.stats().interactions;
             if self.next_progress.is_some_and(|next| done >= next) {
                 console.event(Event::Progress(self.stats()));
                 self.next_progress = self.options.progress_every.map(|n| n.saturating_add(done));
             }
-            let pause = self.next_progress.into_iter().chain(self.last_interaction).min();
+            let look = watch.as_ref().map(|watch| watch.next_look(done));
+            let pause =
+                [self.next_progress, self.last_interaction, look].into_iter().flatten().min();
             let mut limits = Limits::new();
             if let Some(pause) = pause {
                 limits = limits.max_interactions(pause.saturating_sub(done));
@@ -84,6 +92,13 @@ impl Session {
                 outcome
             });
             match outcome {
+                Err(inet_core::Error::BudgetSpent)
+                    if watch.as_mut().is_some_and(|watch| self.has_arrived(watch)) =>
+                {
+                    let living = self.snapshot().ok_or(inet_core::Error::OutOfMemory)?;
+                    self.restore(Some(living));
+                    return Ok(());
+                }
                 Err(inet_core::Error::BudgetSpent) if pause != self.last_interaction => {}
                 outcome => return outcome.map(drop),
             }
@@ -136,7 +151,7 @@ impl Session {
     ) -> Reduced {
         let queued = self.net.with(|net| Machine::new(net, &self.engine).queue(pair));
         queued.map_err(|_| inet_core::Error::OutOfMemory)?;
-        self.reduce(executor, console)
+        self.reduce(None, executor, console)
     }
 
     /// Whether a living name can be reached from `pair`.

@@ -8,6 +8,17 @@ mod statement;
 mod term;
 pub(crate) mod tree;
 
+use crate::diagnostic::{Diagnostic, DiagnosticKind};
 pub(crate) use ident::{Ident, Idents};
 pub(crate) use lexer::{is_agent_name, is_identifier};
 pub(crate) use statement::{Parser, is_incomplete};
+
+/// Fails unless `text` can be written as a name.
+pub(crate) fn check_name(text: &str) -> Result<(), Diagnostic> {
+    if is_identifier(text) && !is_agent_name(text) {
+        return Ok(());
+    }
+    let message =
+        format!("`{text}` cannot be a name: it must start with a small letter, and be no keyword");
+    Err(Diagnostic::new(DiagnosticKind::Invalid, message))
+}

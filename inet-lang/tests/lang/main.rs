@@ -16,3 +16,4 @@ mod reference;
 mod rounds;
 mod runner;
 mod scale;
+mod streams;

@@ -24,8 +24,14 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
         .filter(|(field, _)| field.role == Role::In)
         .map(|(_, variable)| variable);
     let machine = Machine::new(unit, item, Form::Consumer);
-    let rules =
-        || machine.write(&quote!(#(#variables,)* #producer), &quote!(::core::option::Option::None));
+    let timing = unit
+        .may_loop_slowly(item)
+        .then(|| quote!(#root::__private::time_loop::<#input, Self>(#net);));
+    let rules = || {
+        let rules = machine
+            .write(&quote!(#(#variables,)* #producer), &quote!(::core::option::Option::None));
+        quote!(#timing #rules)
+    };
     let (inline, body) = if unit.delegates(item) {
         (quote!(inline), unit.delegate(fields))
     } else if machine.base_cases() == 0 {
@@ -37,13 +43,15 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
             quote!(#no_spare #base_cases #root::__private::apart(#net, move |#net| { #rules }));
         (quote!(cfg_attr(not(debug_assertions), inline(always))), body)
     };
-    let go_on = go_on(unit, item, fields, &input);
+    let (go_on, visit) = (go_on(unit, item, fields, &input), visit_ports(unit, fields));
     let description = super::items::description(unit, [(quote!(Self), name, fields)].into_iter());
     let function = unit.scope.items[item].returns().then(|| function(unit, item, fields, &input));
     quote! {
         #[automatically_derived]
         #lenient
         impl #all #root::Consumer<'n, #input> for #name #actuals where #bounds {
+            const __TIMES_ITSELF: bool = true;
+
             #[#inline]
             fn interact(self, #producer: #input, #net: &mut #root::Context<'n>) -> ::core::result::Result<(), #root::Stop> {
                 let Self #pattern = self;
@@ -53,10 +61,29 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
 
             #go_on
 
+            #visit
+
             #description
         }
 
         #function
+    }
+}
+
+fn visit_ports(unit: &Unit<'_>, fields: &[Field]) -> TokenStream {
+    let (root, [this, ports]) = (&unit.scope.root, ["this", "ports"].map(hidden));
+    let visits =
+        fields.iter().zip((0..).map(syn::Index::from)).map(|(field, at)| match field.role {
+            Role::Attribute => None,
+            Role::In => Some(quote!(#ports.input(&#this.#at);)),
+            Role::Out => Some(quote!(#ports.output(&#this.#at);)),
+        });
+    quote! {
+        #[inline]
+        fn visit_ports<'__a>(#this: &'__a Self, #ports: &mut #root::Ports<'__a, 'n>) {
+            let _ = (#this, &#ports);
+            #(#visits)*
+        }
     }
 }
 

@@ -107,6 +107,14 @@ impl<'a> Unit<'a> {
         if scatters && is_loop && self.scope.is_row(&principal) { outputs } else { Vec::new() }
     }
 
+    /// Whether it can lead to Rust that takes any time, in a loop.
+    pub fn may_loop_slowly(&self, item: usize) -> bool {
+        let loops = |(_, plan): (&Rule, &Plan<'_>)| {
+            plan.first.last_calls(self.scope, None).iter().any(|call| call.recurs)
+        };
+        self.may_be_slow.get(item) == Some(&true) && self.planned(item).any(loops)
+    }
+
     /// Whether its Rust must be written once, as a consumer's: each copy would have its own `static`, and
     /// `return` would mean something else in a function.
     pub fn is_written_once(&self, item: usize) -> bool {

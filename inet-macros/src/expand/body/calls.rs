@@ -2,6 +2,7 @@
 
 use super::{Form, Jump, Writer};
 use crate::check::Term;
+use crate::cost::{self, Blocking};
 use crate::expand::{hidden, hidden_at};
 use crate::plan::Call;
 use crate::syntax::Role;
@@ -86,8 +87,41 @@ impl Writer<'_> {
         quote!(let (#(#given),*) = #results?; #no_spare #give)
     }
 
+    /// If the rule has sent something and `call` goes on with a source that may block, this ends the rule
+    /// there, so that the consumers come first.
+    fn rest_if_blocking(&mut self, call: &Call) {
+        let (unit, item) = (self.unit, call.consumer.symbol.item);
+        let (Some(program), Some(declaration)) = (unit.program, unit.declarations.get(item)) else {
+            return;
+        };
+        if !call.recurs || self.steps.sends.is_empty() {
+            return;
+        }
+        let (private, net) = (self.private(), hidden("net"));
+        let condition = match cost::blocking(unit.scope, program, declaration, item) {
+            Blocking::Never => return,
+            Blocking::Always => quote!(true),
+            Blocking::Through(is_open) => {
+                let terms = call.consumer.args.iter().chain([&call.producer]).zip(is_open);
+                let values = terms.filter_map(|(term, is_open)| match term {
+                    Term::Value(index) if is_open => Some(self.value(*index)),
+                    _ => None,
+                });
+                quote!(false #(|| #private::is_handle(&#values))*)
+            }
+        };
+        let mut resting = self.seldom(self.steps);
+        let pair = resting.pair(call);
+        resting.recycle();
+        let code = resting.code;
+        self.code.extend(quote!(if #condition { #code return #private::rest(#net, #pair); }));
+    }
+
     pub(super) fn finish_with(&mut self, call: &Call, form: Form, jump: Option<&Jump>) {
         let (private, net) = (self.private(), hidden("net"));
+        if form == Form::Consumer {
+            self.rest_if_blocking(call);
+        }
         let Some(jump) = jump else {
             let code = if form == Form::Function {
                 let results = self.apply(call, true);

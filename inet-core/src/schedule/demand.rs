@@ -1,0 +1,271 @@
+//! Finds whether a task is wanted.
+//!
+//! A search follows the task's outputs to the consumers that wait there, and theirs in turn. Each branch
+//! ends at an agent with no outputs, which wants it, or at an empty cell, which wants it if its other
+//! end is the host's. All on the way belongs to the task, since whoever holds a negative port owns what
+//! waits behind it. So a search needs no lock, and other workers can run meanwhile.
+//!
+//! A name that the host makes has the host's stamp. The tail of a list that is growing behind it has not,
+//! and looks like the tail of a backlog. Between runs the two can be told apart: every backlog lies
+//! behind an input of some agent, which *claims* its tail and notes its length, and the host *adopts* the rest.
+#![allow(unsafe_code)]
+
+use crate::port::Brand;
+use crate::until::{Input, Inputs};
+use crate::wire::cell::{End, far_end, restamp, state};
+use crate::wire::task::Head;
+use crate::wire::{Word, stamp, stamp::Claims};
+use crate::{Neg, Pos, Value};
+use core::{cmp::Reverse, fmt, marker::PhantomData, ptr, ptr::NonNull};
+
+/// The branches that a search keeps for later. It has no allocator, so past this it forgets the oldest.
+const BRANCHES: usize = if cfg!(any(target_os = "none", loom)) { 8 } else { 64 };
+
+/// How much a task is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Want {
+    No,
+    /// Some branch wants it, or may. Another does not, or cannot be seen into. It is wanted less as the
+    /// longest backlog that it would add to has more binary digits, where that is known.
+    Partly(Reverse<u8>),
+    Fully,
+}
+
+impl Want {
+    pub(super) const AT_ALL: Self = Self::Partly(Reverse(u8::MAX));
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Ask,
+    /// Stamps the empty cells behind inputs.
+    Claim(Claims),
+    /// Asks, after giving the host each empty cell that has not been claimed.
+    Adopt(Claims),
+}
+
+/// Looks at a word of a raw agent.
+pub type Follow = unsafe fn(Word, &mut Search);
+
+#[derive(Clone, Copy)]
+enum Branch {
+    Word(Word, Follow),
+    Input(Input),
+}
+
+/// A walk from a task to all that waits for it.
+pub struct Search {
+    pub(super) purpose: Purpose,
+    pub(super) is_between_runs: bool,
+    /// A cell that the host is waiting at, or null.
+    awaited: Word,
+    /// A ring, whose newest entry is before `top`. Each has its depth below the last consumer.
+    branches: [Option<(Branch, u32)>; BRANCHES],
+    top: usize,
+    /// The depth of what is in hand, and the greatest that has been claimed.
+    depth: u32,
+    pub(super) deepest: u32,
+    /// Whether the agent in hand has shown an output.
+    has_output: bool,
+    is_wanted: bool,
+    /// The digits of the longest backlog, if some branch does not want the task for certain.
+    doubt: Option<u8>,
+    pub(super) visits: usize,
+    /// More than the heap has ports. An agent can reach it by showing a port that it only borrows.
+    most_visits: usize,
+    /// For the use of a raw task's own code.
+    pub context: *const (),
+}
+
+impl Search {
+    /// # Safety
+    /// No other search of the net is under way. The caller changes the purpose only between runs,
+    /// and says so only then.
+    pub(super) unsafe fn new(awaited: Word, heap_bytes: usize) -> Self {
+        Self {
+            purpose: Purpose::Ask,
+            is_between_runs: false,
+            awaited,
+            branches: [None; BRANCHES],
+            top: 0,
+            depth: 0,
+            deepest: 0,
+            has_output: false,
+            is_wanted: false,
+            doubt: None,
+            visits: 0,
+            most_visits: heap_bytes,
+            context: ptr::null(),
+        }
+    }
+
+    /// # Safety
+    /// The caller owns `task`, which is of the net that the search was made for.
+    pub(super) unsafe fn want(&mut self, task: NonNull<Head>) -> Want {
+        (self.is_wanted, self.doubt) = (false, None);
+        let last_visit = self.visits.saturating_add(self.most_visits);
+        // SAFETY: passed on to the caller.
+        self.agent(|search| unsafe { Head::visit(task, search) });
+        while let Some((branch, depth)) = self.pop() {
+            (self.visits, self.depth) = (self.visits + 1, depth.saturating_add(1));
+            // SAFETY: each branch comes with the function for it, and belongs to the task.
+            match branch {
+                _ if self.visits > last_visit => self.unknown(),
+                Branch::Word(word, follow) => unsafe { follow(word, self) },
+                Branch::Input(input) => unsafe {
+                    if !input.open(&mut |inner| self.push(Branch::Input(inner))) {
+                        self.claim(input.cell);
+                    }
+                },
+            }
+        }
+        match (self.is_wanted, self.doubt) {
+            (false, _) => Want::No,
+            (true, Some(digits)) => Want::Partly(Reverse(digits)),
+            (true, None) => Want::Fully,
+        }
+    }
+
+    fn push(&mut self, branch: Branch) {
+        if self.branches[self.top].replace((branch, self.depth)).is_some() {
+            self.unknown();
+        }
+        self.top = (self.top + 1) % BRANCHES;
+    }
+
+    fn pop(&mut self) -> Option<(Branch, u32)> {
+        self.top = (self.top + BRANCHES - 1) % BRANCHES;
+        self.branches[self.top].take()
+    }
+
+    /// Whether no worker can be in the net.
+    pub fn is_between_runs(&self) -> bool {
+        self.is_between_runs
+    }
+
+    /// Meets an agent, whose ports `visit` shows. One with no output is a sink.
+    pub fn agent(&mut self, visit: impl FnOnce(&mut Self)) {
+        (self.has_output, self.depth) = (false, 0);
+        visit(self);
+        self.is_wanted |= !self.has_output;
+    }
+
+    /// Meets something that may want the task, and cannot be seen into.
+    pub fn unknown(&mut self) {
+        (self.is_wanted, self.doubt) = (true, self.doubt.max(Some(0)));
+    }
+
+    /// Follows an output later.
+    ///
+    /// # Safety
+    /// `follow` suits `word`, which belongs to the task.
+    pub unsafe fn output(&mut self, word: Word, follow: Follow) {
+        self.has_output = true;
+        self.push(Branch::Word(word, follow));
+    }
+
+    /// Follows an input later, if the search is for claims.
+    ///
+    /// # Safety
+    /// As for [`output`](Self::output).
+    pub unsafe fn input(&mut self, word: Word, follow: Follow) {
+        if matches!(self.purpose, Purpose::Claim(_)) {
+            self.push(Branch::Word(word, follow));
+        }
+    }
+
+    /// Meets the empty cell that an output leads to.
+    ///
+    /// # Safety
+    /// The task holds an end of `cell`, which was seen to be empty.
+    pub unsafe fn end(&mut self, cell: NonNull<()>) {
+        // SAFETY: the end keeps the cell alive.
+        let seen = unsafe { state(cell) };
+        let backlog = match self.purpose {
+            Purpose::Adopt(claims) => claims.read(seen),
+            _ => (seen != stamp::HOST && cell.as_ptr() != self.awaited).then_some(0),
+        };
+        if backlog.is_none() && matches!(self.purpose, Purpose::Adopt(_)) {
+            // SAFETY: adopting is done between runs, so the cell is still empty.
+            unsafe { restamp(cell, stamp::HOST) };
+        }
+        (self.is_wanted, self.doubt) =
+            (self.is_wanted || backlog.is_none(), self.doubt.max(backlog));
+    }
+
+    /// Meets the empty cell that an input leads to.
+    ///
+    /// # Safety
+    /// As for [`end`](Self::end).
+    pub unsafe fn claim(&mut self, cell: NonNull<()>) {
+        if let Purpose::Claim(claims) = self.purpose {
+            self.deepest = self.deepest.max(self.depth);
+            // SAFETY: claiming is done between runs, so the cell is still empty.
+            unsafe { restamp(cell, claims.stamp(self.depth)) }
+        }
+    }
+}
+
+impl fmt::Debug for Search {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Search").finish_non_exhaustive()
+    }
+}
+
+/// # Safety
+/// `target` is that of a negative port which belongs to the task.
+unsafe fn follow_output(target: Word, search: &mut Search) {
+    // SAFETY: passed on to the caller. The port owns the consumer that waits behind it.
+    unsafe {
+        match far_end(NonNull::new_unchecked(target)) {
+            End::Consumer(head) => search.agent(|search| Head::visit(head.cast(), search)),
+            End::Cell(cell) => search.end(cell),
+        }
+    }
+}
+
+/// Collects the auxiliary ports of a consumer. [`Consumer::visit_ports`](crate::Consumer::visit_ports)
+/// has an example.
+#[derive(Debug)]
+pub struct Ports<'a, 'n> {
+    search: &'a mut Search,
+    /// A port must be borrowed for as long as its agent is, so that no rule can take it meanwhile.
+    marker: PhantomData<(&'a mut &'a (), Brand<'n>)>,
+}
+
+impl<'a, 'n> Ports<'a, 'n> {
+    /// # Safety
+    /// `search` is of the net `'n`, and all that is borrowed for `'a` stays as it is until the search ends.
+    pub(crate) unsafe fn new(search: &'a mut Search) -> Self {
+        Self { search, marker: PhantomData }
+    }
+
+    /// Adds a port through which the agent receives.
+    pub fn input<T: Value<'n>>(&mut self, port: &'a Pos<'n, T>) {
+        if self.is_claiming() {
+            Inputs::new(&mut |input| self.search.push(Branch::Input(input))).add(port);
+        }
+    }
+
+    /// Adds a port through which the agent sends.
+    pub fn output<T>(&mut self, port: &'a Neg<'n, T>) {
+        // SAFETY: the port is borrowed until the search ends.
+        unsafe { self.search.output(port.target.as_ptr(), follow_output) }
+    }
+
+    /// Adds the inputs of a producer that the agent has in hand.
+    pub(crate) fn held<T: Value<'n>>(&mut self, producer: &'a T) {
+        if self.is_claiming() {
+            let add = &mut |input| self.search.push(Branch::Input(input));
+            T::visit_inputs(producer, &mut Inputs::new(add));
+        }
+    }
+
+    pub(crate) fn unknown(&mut self) {
+        self.search.unknown();
+    }
+
+    fn is_claiming(&self) -> bool {
+        matches!(self.search.purpose, Purpose::Claim(_))
+    }
+}

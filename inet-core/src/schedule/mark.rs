@@ -1,0 +1,80 @@
+//! The mark: the memory that a net may use before only wanted work runs.
+//!
+//! It allows for three things:
+//!
+//! - What the net keeps. At first that is what the host has built. Wanted steps add at most a *lead* each
+//!   before their consumers run, so a net that gets further than a few leads past the mark is keeping its
+//!   data. Holding it back gains nothing, and this part becomes twice what is in use.
+//! - One lead.
+//! - A batch for each agent that a search has found waiting. A pipeline has a fixed number of those. A
+//!   recursion that is unfolding has ever more, and so is soon left alone.
+
+use crate::heap::Pool;
+
+/// A part of the mark grows by at most the heap's room divided by this. The same share of the memory in use is
+/// put down to streams and not to data that is kept.
+const SHARE: usize = 8;
+
+#[derive(Default)]
+pub(crate) struct Mark {
+    /// Bytes in blocks that are not free. Each worker reports its share a batch or two late.
+    used: isize,
+    for_data: usize,
+    for_agents: usize,
+    /// What was in use when the last reduction ended.
+    left: usize,
+}
+
+/// What a step may add to the net at a time.
+pub(crate) fn lead(batch: usize) -> usize {
+    2 * batch
+}
+
+impl Mark {
+    pub(crate) fn used(&self) -> usize {
+        self.used.max(0).unsigned_abs()
+    }
+
+    pub(crate) fn count(&mut self, bytes: isize) {
+        self.used += bytes;
+    }
+
+    fn level(&self, pool: &Pool) -> usize {
+        self.for_data.saturating_add(self.for_agents).saturating_add(lead(pool.batch()))
+    }
+
+    pub(crate) fn is_passed(&self, pool: &Pool) -> bool {
+        self.used() > self.level(pool)
+    }
+
+    /// Whether use is further past the mark than the leads of this many tasks and workers explain.
+    pub(super) fn is_outgrown(&self, streams: usize, pool: &Pool) -> bool {
+        let leads = (SHARE / 2 + 2 * streams).min(SHARE * SHARE) * lead(pool.batch());
+        self.used() - self.used() / SHARE > self.level(pool).saturating_add(leads)
+    }
+
+    pub(super) fn allow_for_data(&mut self, pool: &Pool) {
+        self.for_data = self.for_data.max(self.used() + self.used().min(pool.room(1) / SHARE));
+    }
+
+    /// Says whether the mark has moved.
+    pub(super) fn allow_for_agents(&mut self, count: usize, pool: &Pool) -> bool {
+        let bytes = count.saturating_mul(pool.batch()).min(pool.room(1) / SHARE);
+        let has_moved = bytes > self.for_agents;
+        self.for_agents = self.for_agents.max(bytes);
+        has_moved
+    }
+
+    /// Moves the mark by what the host has built or read since the last reduction, and keeps it within a
+    /// limit that has been lowered.
+    pub(crate) fn begin_reduction(&mut self, pool: &Pool) {
+        let most = pool.size + pool.room(1) / SHARE;
+        self.for_data =
+            self.for_data.saturating_add(self.used()).saturating_sub(self.left).min(most);
+        self.for_agents = self.for_agents.min(most - self.for_data);
+    }
+
+    pub(crate) fn end_reduction(&mut self) {
+        self.left = self.used();
+    }
+}

@@ -1,0 +1,115 @@
+//! Shows a task's ports to the core's [`Search`], which finds whether it is wanted.
+//!
+//! The directions that were [inferred](crate::program::Directions) say which ports are outputs. Every
+//! word that is followed belongs to the task whichever way data flows, so a wrong guess costs only memory.
+#![allow(unsafe_code)]
+
+use std::ptr;
+
+use inet_core::raw::Search;
+
+use super::Engine;
+use super::frame::call_parts;
+use super::native::TAIL;
+use crate::program::{Shape, Symbol};
+use crate::word::Word;
+
+/// A search of the net of one engine.
+struct Tracer<'a> {
+    engine: &'a Engine,
+    search: &'a mut Search,
+}
+
+/// # Safety
+/// The search may look into `pair`, which is a task of `engine`.
+pub(super) unsafe fn visit(engine: &Engine, pair: [Word; 2], search: &mut Search) {
+    search.context = ptr::from_ref(engine).cast();
+    Tracer { engine, search }.pair(pair);
+}
+
+/// # Safety
+/// [`Tracer`] has passed `word` to the search.
+unsafe fn follow<const IS_OUTPUT: bool>(word: *mut (), search: &mut Search) {
+    // SAFETY: `visit` has left the engine there, and that outlives the net.
+    let engine = unsafe { &*search.context.cast::<Engine>() };
+    let (mut tracer, mut word) = (Tracer { engine, search }, Word(word.addr() as u64));
+    while word.is_name() {
+        let Some(far) = word.far() else {
+            let (search, cell) = (tracer.search, word.block());
+            // SAFETY: the task holds this end of the name.
+            return unsafe { if IS_OUTPUT { search.end(cell) } else { search.claim(cell) } };
+        };
+        word = far;
+    }
+    if IS_OUTPUT { tracer.taker(word) } else { tracer.data(word) }
+}
+
+impl Tracer<'_> {
+    fn port(&mut self, word: Word, is_output: bool) {
+        let raw = ptr::without_provenance_mut(word.0 as usize);
+        // SAFETY: the word was read from something that belongs to the task.
+        unsafe {
+            if is_output {
+                self.search.output(raw, follow::<true>);
+            } else if !word.is_bare() {
+                self.search.input(raw, follow::<false>);
+            }
+        }
+    }
+
+    fn pair(&mut self, [a, b]: [Word; 2]) {
+        let directions = &self.engine.program.directions;
+        let rank = |word: Word| (word.is(Symbol::CALL), directions.rank(word.symbol()));
+        let [owner, other] = if rank(b) > rank(a) { [b, a] } else { [a, b] };
+        self.function(owner);
+        self.port(other, false);
+    }
+
+    /// Meets what waits at an output.
+    fn taker(&mut self, word: Word) {
+        let engine = self.engine;
+        if !word.is_int() && engine.program.symbols[word.symbol()].shape == Shape::Tuple {
+            return (0..engine.arity(word)).for_each(|index| self.port(word.port(index), true));
+        }
+        self.search.agent(|search| Tracer { engine, search }.function(word));
+    }
+
+    fn function(&mut self, agent: Word) {
+        let (engine, symbol) = (self.engine, agent.symbol());
+        let directions = &engine.program.directions;
+        match symbol {
+            Symbol::WAIT => self.pair([agent.port(0), agent.port(1)]),
+            // Its callers wait in frames, which say nothing of what they will do.
+            Symbol::CALL if let (_, Some(_done), _) = call_parts(engine, agent) => {
+                self.search.unknown()
+            }
+            Symbol::CALL => {
+                let (function, _, arguments) = call_parts(engine, agent);
+                for (at, word) in arguments.enumerate() {
+                    self.port(word, function.holes.contains(&at));
+                }
+            }
+            // Another worker may take the output that the two inputs share.
+            Symbol::MERGING if self.search.is_between_runs() => self.port(agent.port(TAIL), true),
+            Symbol::MERGING => self.search.unknown(),
+            _ if directions.is_function(symbol) && !is_bookkeeping(agent) => {
+                for index in 0..engine.arity(agent) {
+                    self.port(agent.port(index), directions.is_output(symbol, index));
+                }
+            }
+            _ => self.search.unknown(),
+        }
+    }
+
+    /// Meets what has arrived at an input.
+    fn data(&mut self, word: Word) {
+        if !word.is_bare() && !is_bookkeeping(word) && !word.is(Symbol::MERGING) {
+            (0..self.engine.arity(word)).for_each(|index| self.port(word.port(index), false));
+        }
+    }
+}
+
+/// Whether it is a shared term, a closure, or something that only orders the work.
+fn is_bookkeeping(word: Word) -> bool {
+    (Symbol::SHARED..Symbol::NIL).contains(&word.symbol())
+}
