@@ -35,15 +35,20 @@ pub fn try_alloc(net: &mut Context<'_>, class: Class) -> Option<NonNull<()>> {
     net.cache.alloc(class)
 }
 
-/// An uninitialised block. Afterwards the step may be [past the mark](is_over_mark).
+/// An uninitialised block. Afterwards the step may be [held](is_held).
 #[inline]
 pub fn alloc(net: &mut Context<'_>, class: Class) -> Result<NonNull<()>, Stop> {
     net.alloc(class)
 }
 
-/// Whether the step should [look up](look_up) at once.
-#[inline]
+/// Whether the net's memory is past the mark.
 pub fn is_over_mark(net: &Context<'_>) -> bool {
+    net.arena.is_over_mark.get() != 0
+}
+
+/// Whether the step is to be held, and so should [look up](look_up) at once.
+#[inline]
+pub fn is_held(net: &Context<'_>) -> bool {
     net.slice.ending == Ending::Held
 }
 
@@ -168,18 +173,31 @@ pub fn is_stopped(net: &Context<'_>) -> bool {
 /// Publishes, looks at the limits and the other workers, and says what the step should do.
 pub fn look_up(net: &mut Context<'_>) -> Call {
     net.cache.trim();
+    net.cache.catch_up();
+    net.mind_growth();
     let call = net.look_up();
     if net.is_running() { call } else { Call::End }
 }
 
-/// Whether the step has taken more memory than it has freed.
-pub fn has_grown(net: &Context<'_>) -> bool {
-    net.growth() > 0
+/// The memory that the step has taken, less what it has freed.
+pub fn growth(net: &Context<'_>) -> isize {
+    net.growth()
 }
 
-/// Whether it has grown by as much as a step should make before its consumer runs.
-pub fn has_made_batch(net: &Context<'_>) -> bool {
-    net.has_made_batch()
+/// The bytes that a step should make before a consumer that waits for it runs.
+#[inline]
+pub fn batch(net: &Context<'_>) -> usize {
+    net.cache.batch()
+}
+
+/// Whether it should rather go on, since consumers are unfolding a recursion on what they have.
+pub fn is_unfolding(net: &Context<'_>) -> bool {
+    net.arena.is_unfolding.get() != 0
+}
+
+/// Lets the net grow by this many bytes before anything is held, or by a quarter of its room if that is less.
+pub fn make_room(net: &mut Context<'_>, bytes: usize) {
+    net.arena.with(|state| state.mark.make_room(bytes, &state.pool));
 }
 
 /// Sets the interactions of a turn, for a caller that finds turns costly.

@@ -38,6 +38,21 @@ pub(crate) struct Cache<'n> {
     quarantine: Quarantine,
 }
 
+/// Ends a free list after `count` blocks, and gives the rest.
+///
+/// # Safety
+/// The list is the caller's, and has that many blocks. `count` is not zero.
+unsafe fn cut_off(list: *mut Free, count: usize) -> *mut Free {
+    (1..=count).fold(list, |block, nth| {
+        sanitizer::show(block, size_of::<Free>());
+        // SAFETY: a block on a free list holds its link.
+        let next =
+            unsafe { if nth == count { mem::take(&mut (*block).next) } else { (*block).next } };
+        sanitizer::hide(block, size_of::<Free>());
+        next
+    })
+}
+
 impl<'n> Cache<'n> {
     #[inline]
     pub(crate) fn new(arena: &'n Arena) -> Self {
@@ -133,18 +148,39 @@ impl<'n> Cache<'n> {
         self.batch = state.pool.batch();
     }
 
+    /// Reports if that would change the arena's count by a batch. Generated code may free much, and take it again,
+    /// without a refill.
+    pub(crate) fn catch_up(&mut self) {
+        if self.count().wrapping_sub(self.reported).unsigned_abs() >= self.batch {
+            self.arena.with(|state| self.report(state));
+        }
+    }
+
+    /// Sets aside the full part of a list that has passed its room. Only whole batches leave the list, since a
+    /// longer one would be kept from the other workers by whoever took it.
     #[cold]
     #[inline(never)]
     fn set_aside(&mut self, class: Class) {
-        self.set_room(class, self.full_room(class));
-        let list = &mut self.lists[class.index()];
-        let surplus = mem::replace(&mut list.aside, mem::take(&mut list.head));
-        if !surplus.is_null() {
-            self.arena.with(|state| {
-                // SAFETY: `surplus` is a free list of this class, and no longer in the cache.
-                unsafe { state.pool.give(class, surplus) };
-                self.report(state);
-            });
+        let (batch, list) = (self.full_room(class) - 1, &mut self.lists[class.index()]);
+        let (mut over, head) = ((1 - list.room).unsigned_abs(), list.head);
+        let kept = (over - 1) % batch + 1;
+        // SAFETY: each block that has passed the room is on the list.
+        let mut rest = unsafe { cut_off(head, kept) };
+        self.set_room(class, batch + 1 - kept);
+        over -= kept;
+        while !rest.is_null() {
+            let full = rest;
+            // SAFETY: as above.
+            rest = if over == 0 { ptr::null_mut() } else { unsafe { cut_off(full, batch) } };
+            over = over.saturating_sub(batch);
+            let surplus = mem::replace(&mut self.lists[class.index()].aside, full);
+            if !surplus.is_null() {
+                self.arena.with(|state| {
+                    // SAFETY: `surplus` is a free list of this class, and no longer in the cache.
+                    unsafe { state.pool.give(class, surplus) };
+                    self.report(state);
+                });
+            }
         }
     }
 

@@ -139,7 +139,7 @@ impl Pool {
     /// that one class does not take the last bytes from the others.
     fn grow(&mut self, class: Class) -> Option<Refill> {
         let room = self.room(class.align()).checked_sub(Chunk::offset(class))?;
-        let wanted = (self.size / 4).max(512).min(self.batch()).min(room / 4);
+        let wanted = (self.size / 4).clamp(512, self.batch().max(2 << 10)).min(room / 4);
         let count = (wanted / Chunk::stride(class)).max(1);
         if count * Chunk::stride(class) > room {
             return None;

@@ -68,6 +68,8 @@ pub struct Search {
     /// Whether the agent in hand has shown an output.
     has_output: bool,
     is_wanted: bool,
+    /// Whether it has met something that cannot be seen into, and that may hold any cell's other end.
+    is_blind: bool,
     /// The digits of the longest backlog, if some branch does not want the task for certain.
     doubt: Option<u8>,
     pub(super) visits: usize,
@@ -92,6 +94,7 @@ impl Search {
             deepest: 0,
             has_output: false,
             is_wanted: false,
+            is_blind: false,
             doubt: None,
             visits: 0,
             most_visits: heap_bytes,
@@ -152,7 +155,7 @@ impl Search {
 
     /// Meets something that may want the task, and cannot be seen into.
     pub fn unknown(&mut self) {
-        (self.is_wanted, self.doubt) = (true, self.doubt.max(Some(0)));
+        (self.is_wanted, self.is_blind, self.doubt) = (true, true, self.doubt.max(Some(0)));
     }
 
     /// Follows an output later.
@@ -185,7 +188,11 @@ impl Search {
             Purpose::Adopt(claims) => claims.read(seen),
             _ => (seen != stamp::HOST && cell.as_ptr() != self.awaited).then_some(0),
         };
-        if backlog.is_none() && matches!(self.purpose, Purpose::Adopt(_)) {
+        if backlog.is_none() && matches!(self.purpose, Purpose::Adopt(_)) && seen != stamp::HOST {
+            if self.is_blind {
+                (self.is_wanted, self.doubt) = (true, Some(u8::MAX));
+                return;
+            }
             // SAFETY: adopting is done between runs, so the cell is still empty.
             unsafe { restamp(cell, stamp::HOST) };
         }

@@ -149,8 +149,9 @@ impl<'a> Review<'a> {
             (most, least) = (most.max(want), least.min(want));
         }
         self.search.visits = 0;
-        // A backlog is long and thin.
-        let is_bushy = self.claim_visits.isqrt() > self.search.deepest as usize;
+        // A backlog is long and thin. Most of the memory has been seen if there was a visit for each few words.
+        let is_bushy = self.claim_visits.isqrt() > self.search.deepest as usize
+            && self.claim_visits > self.arena.used.get() / 64;
         (most, is_bushy || least == Want::Fully)
     }
 

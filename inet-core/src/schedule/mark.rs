@@ -21,6 +21,8 @@ pub(crate) struct Mark {
     used: isize,
     for_data: usize,
     for_agents: usize,
+    /// The most that has been in use since that was last near the mark, and how many times this has risen.
+    beyond: (usize, usize),
     /// What was in use when the last reduction ended.
     left: usize,
 }
@@ -47,14 +49,26 @@ impl Mark {
         self.used() > self.level(pool)
     }
 
-    /// Whether use is further past the mark than the leads of this many tasks and workers explain.
-    pub(super) fn is_outgrown(&self, streams: usize, pool: &Pool) -> bool {
+    /// Call this as wanted tasks resume. It says whether the net is keeping its data: use is further past the mark
+    /// than the leads of this many tasks and workers explain, and has kept rising there. One step alone can
+    /// get that far, by copying a backlog.
+    pub(super) fn is_outgrown(&mut self, streams: usize, pool: &Pool) -> bool {
         let leads = (SHARE / 2 + 2 * streams).min(SHARE * SHARE) * lead(pool.batch());
-        self.used() - self.used() / SHARE > self.level(pool).saturating_add(leads)
+        let (used, (highest, rises)) = (self.used(), self.beyond);
+        self.beyond = match used - used / SHARE > self.level(pool).saturating_add(leads) {
+            true => (highest.max(used), rises + usize::from(used > highest)),
+            false => (0, 0),
+        };
+        self.beyond.1 >= SHARE / 2
     }
 
     pub(super) fn allow_for_data(&mut self, pool: &Pool) {
+        self.beyond = (0, 0);
         self.for_data = self.for_data.max(self.used() + self.used().min(pool.room(1) / SHARE));
+    }
+
+    pub(crate) fn make_room(&mut self, bytes: usize, pool: &Pool) {
+        self.for_data = self.for_data.max(self.used() + bytes.min(pool.room(1) / 4));
     }
 
     /// Says whether the mark has moved.
@@ -68,7 +82,7 @@ impl Mark {
     /// Moves the mark by what the host has built or read since the last reduction, and keeps it within a
     /// limit that has been lowered.
     pub(crate) fn begin_reduction(&mut self, pool: &Pool) {
-        let most = pool.size + pool.room(1) / SHARE;
+        let most = pool.size + pool.room(1) / 4;
         self.for_data =
             self.for_data.saturating_add(self.used()).saturating_sub(self.left).min(most);
         self.for_agents = self.for_agents.min(most - self.for_data);

@@ -375,7 +375,7 @@ impl<'n> Context<'n> {
     }
 
     /// Whether a consumer that waits for the step should now have what it has made.
-    pub(crate) fn has_made_batch(&self) -> bool {
+    fn has_made_batch(&self) -> bool {
         self.arena.is_unfolding.get() == 0 && self.growth() >= self.cache.batch() as isize
     }
 
@@ -408,9 +408,10 @@ impl<'n> Context<'n> {
         self.flush();
         if is_ahead || self.slice.ending == Ending::Held {
             (self.slice.ending, self.slice.bytes) = (Ending::Plain, self.cache.count());
-            return self.hold_tasks(TaskList::of(task));
+            self.hold_tasks(TaskList::of(task));
+        } else {
+            self.arena.shelve(TaskList::of(task));
         }
-        self.arena.shelve(TaskList::of(task));
         // That is when an executor calls an idle thread to it.
         self.spawner().map(|queue| queue.wants_tasks());
     }

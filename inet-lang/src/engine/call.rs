@@ -12,7 +12,7 @@ use inet_core::Stop;
 use super::cases::Plan;
 use super::functions::Function;
 use super::interpret::Ending;
-use super::machine::Verdict;
+use super::machine::{Output, Verdict};
 use super::{Fault, Machine};
 use crate::ir::{Code, Input, Kind};
 use crate::program::Symbol;
@@ -110,17 +110,22 @@ impl<'a> Machine<'a, '_> {
             return status.map(Some);
         }
         let streams = function.holes.iter().any(|&at| self.is_in_heap(self.arguments[at].get()));
-        match self.poll(streams) {
+        let output = match streams {
+            true => Output::Streaming,
+            false if function.builds_on_return() => Output::OnReturn,
+            false => Output::Whole,
+        };
+        match self.poll(output) {
             Verdict::Run if streams && self.may_watch(function) => self.watch(function).map(Some),
             Verdict::Run => Ok(None),
             verdict => {
+                self.on_return = (output == Output::OnReturn).then_some(function);
                 self.close_holes(function)?;
                 let done = (verdict == Verdict::Interrupt).then(|| self.name()).transpose()?;
                 let task = self.call_task(function, done)?;
-                if done.is_some() {
-                    self.queue(task)?
-                } else {
-                    self.hand_over(task)?
+                match verdict {
+                    Verdict::HandOver { is_ahead } => self.hand_over(task, is_ahead)?,
+                    _ => self.queue(task)?,
                 }
                 Ok(Some(done))
             }

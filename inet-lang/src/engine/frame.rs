@@ -256,7 +256,7 @@ impl<'a> Machine<'a, '_> {
         let taker = function.holes.first().map(|&at| self.arguments[at].get());
         let outer = std::mem::replace(&mut self.taker, taker);
         self.call_then(function, |machine, results, pending| {
-            machine.taker = outer;
+            (machine.taker, machine.on_return) = (outer, None);
             machine.deliver(results, pending, done)
         })
     }

@@ -1,7 +1,8 @@
 //! The functions that have been called, and their code for each kind of word that they have met.
 
 use std::collections::HashMap;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::ir::{Call, Code, Kind, Pattern, Style, lower};
 use crate::program::{Program, Reaction, Symbol};
@@ -17,6 +18,9 @@ pub(super) struct Function {
     pub holes: Box<[usize]>,
     /// What the owner meets, unless that is the last argument.
     pub partner: Option<Symbol>,
+    /// Whether one of its arms [builds on return](Code::builds_on_return), and whether any function's does.
+    builds_on_return: AtomicBool,
+    any_builds_on_return: Arc<AtomicBool>,
     /// A hash table that only grows, so that workers read it without a lock.
     arms: Box<[Link]>,
     #[cfg(jit)]
@@ -49,13 +53,28 @@ impl Function {
         }
     }
 
+    pub fn set_builds_on_return(&self, builds: bool) {
+        // ORDERING: these only steer scheduling.
+        self.builds_on_return.store(builds, Relaxed);
+        self.any_builds_on_return.fetch_or(builds, Relaxed);
+    }
+
+    pub fn builds_on_return(&self) -> bool {
+        // ORDERING: as in `set_builds_on_return`.
+        self.builds_on_return.load(Relaxed)
+    }
+
     #[cold]
     fn new_arm(&self, program: &Program, kind: Kind) -> Box<Arm> {
         let found = program.rules.find([self.pattern.owner(), kind.symbol()]);
         let has_rule = matches!(found, Some(Reaction::Rule { .. }));
+        let code = has_rule.then(|| lower(program, &self.pattern, &[kind], Style::Function));
+        if code.as_ref().is_some_and(|code| code.builds_on_return(program, self.pattern.owner())) {
+            self.set_builds_on_return(true);
+        }
         Box::new(Arm {
             kind,
-            code: has_rule.then(|| lower(program, &self.pattern, &[kind], Style::Function)),
+            code,
             #[cfg(jit)]
             tier: super::jit::Tier::default(),
             next: OnceLock::new(),
@@ -84,12 +103,18 @@ impl Drop for Function {
 pub(super) struct Functions {
     ids: Mutex<HashMap<Pattern, FunctionId>>,
     all: boxcar::Vec<Function>,
+    any_builds_on_return: Arc<AtomicBool>,
 }
 
 impl Functions {
     #[inline]
     pub fn get(&self, id: FunctionId) -> &Function {
         &self.all[id]
+    }
+
+    pub fn may_build_on_return(&self) -> bool {
+        // ORDERING: as in `set_builds_on_return`.
+        self.any_builds_on_return.load(Relaxed)
     }
 
     #[inline]
@@ -115,6 +140,8 @@ impl Functions {
                 .filter_map(|(at, is_hole)| is_hole.then_some(at))
                 .collect(),
             partner,
+            builds_on_return: AtomicBool::new(false),
+            any_builds_on_return: Arc::clone(&self.any_builds_on_return),
             arms: (0..kinds.next_power_of_two()).map(|_| OnceLock::new()).collect(),
             #[cfg(jit)]
             entry: super::jit::Entry::default(),

@@ -3,7 +3,7 @@
 use inet_core::Stop;
 
 use super::cases::{Applied, Plan};
-use super::machine::Verdict;
+use super::machine::{Output, Verdict};
 use super::{Fault, Machine, VACANT};
 use crate::program::Symbol;
 use crate::word::Word;
@@ -121,11 +121,11 @@ impl Machine<'_, '_> {
             Plan::Missing => return Err(self.fail(Fault::NoRule(written))),
         };
         let is_first = self.granted;
-        match if self.may_run() { Verdict::Run } else { self.poll(false) } {
+        match if self.may_run() { Verdict::Run } else { self.poll(Output::Whole) } {
             Verdict::Run => self.engine.count(case),
             Verdict::Interrupt if is_first => return self.queue(pair).map(|()| None),
             Verdict::Interrupt => return self.postpone(pair).map(|()| None),
-            Verdict::HandOver => return self.hand_over(pair).map(|()| None),
+            Verdict::HandOver { is_ahead } => return self.hand_over(pair, is_ahead).map(|()| None),
         }
         if self.is_timed {
             self.start_round();

@@ -12,12 +12,12 @@ use smallvec::SmallVec;
 
 use super::Engine;
 use super::call::Words;
-use super::functions::FunctionId;
+use super::functions::{Function, FunctionId};
 use super::stack::Extent;
 use crate::program::Symbol;
 use crate::word::Word;
 
-/// Interactions between two polls.
+/// The most interactions between two polls.
 const FUEL: i64 = 8192;
 
 /// The most arguments of a function, and the most registers of a compiled leaf.
@@ -34,6 +34,11 @@ const TURN: u64 = 1 << 23;
 /// A task that has left this many agents waiting, and has grown, is unfolding the net ahead of its
 /// input. It goes behind all others.
 const MANY_WAITS: u32 = 256;
+/// An agent that waits and the name for its result take more than this.
+const WAITER_BYTES: isize = 24;
+
+/// How many calls in a row poll when the stack is deep, to find one that builds on its way back.
+const TRIES: u32 = 16;
 
 /// What to do with a call that is about to start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,8 +46,21 @@ pub(super) enum Verdict {
     Run,
     /// Queue it, and have each caller wait for it.
     Interrupt,
-    /// Queue it, and have its callers go on with names for its results.
-    HandOver,
+    /// Queue it, and have its callers go on with names for its results. One that is ahead of its consumer is held.
+    HandOver {
+        is_ahead: bool,
+    },
+}
+
+/// What the callers of a call could do with a name for its result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Output {
+    /// As far as is known, only wait.
+    Whole,
+    /// Pass on the part of a stream that has been made.
+    Streaming,
+    /// Make the start of a stream, which they would otherwise do on the way back.
+    OnReturn,
 }
 
 /// What a thread remembers from task to task, so that the work it does for speed's sake stays in
@@ -83,12 +101,15 @@ pub(crate) struct Machine<'a, 'n> {
     pub(super) watched: SmallVec<[FunctionId; 4]>,
     /// What the first result of the call in hand goes to, if that is a word.
     pub(super) taker: Option<Word>,
+    /// The function that has been handed over so that its callers could build, until they have.
+    pub(super) on_return: Option<&'a Function>,
     may_refuel: bool,
     /// Whether the task has handed over a call for the memory mark, and for the end of its turn.
     has_held: bool,
     has_yielded: bool,
     /// The agents that it has left waiting.
     waits: u32,
+    tries: u32,
     pub(super) nesting: u32,
     pub(super) pace: Pace,
     /// The fuel when the pace was last brought up to date.
@@ -122,10 +143,12 @@ impl<'a, 'n> Machine<'a, 'n> {
             is_literal: true,
             watched: SmallVec::new(),
             taker: None,
+            on_return: None,
             may_refuel: false,
             has_held: false,
             has_yielded: false,
             waits: 0,
+            tries: 0,
             nesting: 0,
             pace: Pace::default(),
             counted: 0,
@@ -160,7 +183,9 @@ impl<'a, 'n> Machine<'a, 'n> {
     }
 
     fn ration(&self) -> i64 {
-        self.engine.suspend_after.map_or(FUEL, |fuel| i64::from(fuel).max(self.is_literal.into()))
+        // In a small heap, a step must not make much more than a batch between two polls.
+        let usual = FUEL.min(raw::batch(self.net) as i64 / 4);
+        self.engine.suspend_after.map_or(usual, |fuel| i64::from(fuel).max(self.is_literal.into()))
     }
 
     fn count_work(&mut self) {
@@ -211,45 +236,65 @@ impl<'a, 'n> Machine<'a, 'n> {
         self.fuel >= self.is_literal.into() && (self.granted || self.has_stack())
     }
 
-    /// `streams` says whether the call has part of a result to hand over.
     #[cold]
     #[inline(never)]
-    pub(super) fn poll(&mut self, streams: bool) -> Verdict {
-        let is_first = self.granted;
-        if !self.may_refuel || !(is_first || self.has_stack()) {
+    pub(super) fn poll(&mut self, output: Output) -> Verdict {
+        const AHEAD: Verdict = Verdict::HandOver { is_ahead: true };
+        const BEHIND: Verdict = Verdict::HandOver { is_ahead: false };
+        let (is_first, streams) = (self.granted, output == Output::Streaming);
+        if !self.may_refuel || (self.is_unwinding() && !is_first) {
             return self.unwind();
+        } else if !is_first && !self.has_stack() {
+            // The frames of an endless recursion would keep all that it has made from its consumers.
+            let gives_way =
+                raw::is_over_mark(self.net) && !std::mem::replace(&mut self.has_held, true);
+            return if gives_way { AHEAD } else { self.unwind() };
         }
         self.count_work();
         self.fuel += raw::draw_fuel(self.net, (self.ration() - self.fuel) as u64) as i64;
         self.counted = self.fuel;
         if self.fuel < self.is_literal.into() {
             raw::overdraw(self.net);
-            return self.unwind();
+            // The next slice of the budget would not know how much the call has made.
+            let has_made = output == Output::OnReturn || (streams && raw::growth(self.net) > 0);
+            return if has_made && self.has_taker() { AHEAD } else { self.unwind() };
         }
         let is_due = self.pace.quiet >= QUIET + QUIET_PER_BYTE * self.stack_in_use() as i64;
+        let is_deep = self.stack_in_use() > 2 * raw::batch(self.net);
         let verdict = match raw::look_up(self.net) {
             Call::End => Verdict::Interrupt,
             // The callers may be its consumers, so they get a chance. If they grow too, all are held.
-            Call::Hold if !std::mem::replace(&mut self.has_held, true) => Verdict::HandOver,
+            Call::Hold if !std::mem::replace(&mut self.has_held, true) => AHEAD,
             Call::Hold => Verdict::Interrupt,
+            _ if (streams && self.is_ahead()) || (output == Output::OnReturn && is_deep) => AHEAD,
             // The loop may be this call or a caller, and the rest of the rule may be ready to run.
             Call::Yield if self.has_yielded => Verdict::Interrupt,
             Call::Yield if is_due => {
                 (self.has_yielded, self.pace.quiet) = (true, 0);
-                Verdict::HandOver
+                BEHIND
             }
-            Call::Share | Call::GoOn if streams && self.is_ahead() => Verdict::HandOver,
             Call::Share if is_due => self.answer(streams),
             _ if self.engine.suspend_after.is_some() => self.suspend_somehow(),
             Call::Share | Call::Yield | Call::GoOn => Verdict::Run,
         };
+        let tries_next =
+            verdict == Verdict::Run && is_deep && self.engine.functions.may_build_on_return();
+        self.tries = if tries_next && self.tries < TRIES { self.tries + 1 } else { 0 };
+        if self.tries != 0 {
+            self.poll_soon();
+        }
         if verdict == Verdict::Interrupt { self.unwind() } else { verdict }
     }
 
-    /// Whether a consumer waits for the call in hand, which has made enough for it.
-    pub(super) fn is_ahead(&self) -> bool {
+    /// Whether a consumer waits for the call in hand, and should have its results as they are made.
+    fn has_taker(&self) -> bool {
         self.taker.is_some_and(|taker| !taker.is_name() || taker.far().is_some())
-            && raw::has_made_batch(self.net)
+            && !raw::is_unfolding(self.net)
+    }
+
+    /// Whether the call has also made enough for that consumer.
+    pub(super) fn is_ahead(&self) -> bool {
+        self.has_taker() && raw::growth(self.net) >= raw::batch(self.net) as isize
     }
 
     /// An idle worker gets the calls that do not depend on this one. If there were none last time,
@@ -257,7 +302,7 @@ impl<'a, 'n> Machine<'a, 'n> {
     fn answer(&mut self, streams: bool) -> Verdict {
         let splits = streams && self.pace.found_nothing;
         self.pace = Pace { quiet: 0, found_nothing: !splits, ..self.pace };
-        if splits { Verdict::HandOver } else { Verdict::Interrupt }
+        if splits { Verdict::HandOver { is_ahead: false } } else { Verdict::Interrupt }
     }
 
     /// For tests, takes the two ways in no regular order.
@@ -265,7 +310,7 @@ impl<'a, 'n> Machine<'a, 'n> {
         thread_local!(static TIMES: Cell<u32> = const { Cell::new(0) });
         TIMES.set(TIMES.get().wrapping_add(1));
         if TIMES.get().count_ones().is_multiple_of(3) {
-            Verdict::HandOver
+            Verdict::HandOver { is_ahead: false }
         } else {
             Verdict::Interrupt
         }
@@ -274,7 +319,10 @@ impl<'a, 'n> Machine<'a, 'n> {
     /// Notes that an agent has to wait for a name.
     pub(super) fn waited(&mut self) {
         self.waits = self.waits.saturating_add(1);
-        if self.waits >= MANY_WAITS && raw::has_grown(self.net) {
+        // The stages of a pipeline wait again and again, and take no memory for it.
+        if self.waits >= MANY_WAITS && raw::growth(self.net) > WAITER_BYTES * self.waits as isize {
+            // Its callers have turned out to need the result.
+            self.on_return.take().inspect(|function| function.set_builds_on_return(false));
             raw::starve(self.net);
             self.unwind();
         }

@@ -222,7 +222,7 @@ impl Machine<'_, '_> {
     #[inline(never)]
     fn refill(&mut self, class: Class) -> Result<NonNull<()>, Stop> {
         let block = raw::alloc(self.net, class)?;
-        if raw::is_over_mark(self.net) || self.is_ahead() {
+        if raw::is_held(self.net) || self.is_ahead() {
             self.poll_soon();
         }
         Ok(block)
@@ -378,9 +378,9 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
-    /// Leaves an active pair for any worker: held, or behind all others.
-    pub(super) fn hand_over(&mut self, pair: [Word; 2]) -> Result<(), Stop> {
-        let (task, is_ahead) = (self.task(pair)?, self.is_ahead());
+    /// Leaves an active pair for any worker: held if it `is_ahead` of its consumer, or else behind all others.
+    pub(super) fn hand_over(&mut self, pair: [Word; 2], is_ahead: bool) -> Result<(), Stop> {
+        let task = self.task(pair)?;
         self.taker = None;
         // SAFETY: as in `queue`.
         unsafe { raw::hand_over(self.net, task, is_ahead) };

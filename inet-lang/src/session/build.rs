@@ -3,7 +3,9 @@
 //! Connections that are joined by local names are instead planned like a right-hand side, so that
 //! each starts when its input is there. Only their parts that hold no such name are built here.
 
-use inet_core::Stop;
+use std::collections::BTreeSet;
+
+use inet_core::{Stop, raw};
 use smallvec::SmallVec;
 
 use super::Session;
@@ -20,6 +22,10 @@ use crate::word::Word;
 
 /// A statement with more names than this is not planned, since it is data more than a program.
 const MAX_PLANNED_NAMES: usize = 4096;
+
+/// A finished term is shared by its copies, and an unfinished one is not. So where rules copy, the net may grow
+/// by this much before a call passes on part of its result.
+const ROOM_TO_FINISH: usize = 16 << 20;
 
 enum BuildError {
     Arithmetic(Undefined, Extent),
@@ -62,8 +68,20 @@ impl Session {
             }
             _ => self.holders = None,
         }
+        let directions = &self.engine.program.directions;
+        let agents =
+            body.connections.iter().flatten().flatten().filter_map(|node| match node.form {
+                Form::Named(Ref::Agent(symbol)) if symbol != Symbol::DUP => Some(symbol),
+                _ => None,
+            });
+        let functions: BTreeSet<_> =
+            agents.filter(|&symbol| directions.is_function(symbol)).collect();
+        let copies = functions.into_iter().any(|function| directions.leads(function, Symbol::DUP));
         let built = self.net.with(|net| {
             net.set_max_memory(self.options.max_memory);
+            if copies {
+                raw::make_room(net, ROOM_TO_FINISH);
+            }
             let (globals, serial) = (&mut self.globals, &mut self.serial);
             let machine = Machine::new(net, &self.engine);
             Builder { machine, globals, serial, introduced, wiring: Wiring::default() }

@@ -10,7 +10,10 @@ use inet_lang::{Options, Session};
 use crate::runner::{output_with, run_in, run_on};
 
 const STAGES: &str = "
-from(r, int end) >< (int n) | n == end => r ~ [] | _ => r ~ n:rest, from(rest, end) ~ (n + 1);
+from(r, int stop) >< (int n) | n == stop => r ~ [] | _ => r ~ n:rest, from(rest, stop) ~ (n + 1);
+by_append(r, int stop) >< (int n) | n == stop => r ~ [] | _ => Append(r, rest) ~ [n], by_append(rest, stop) ~ (n + 1);
+twice(r) >< [] => r ~ [];
+twice(r) >< (int x):xs => Append(r, rest) ~ [x, x], twice(rest) ~ xs;
 bump(r) >< [] => r ~ [];
 bump(r) >< (int x):xs => r ~ (x + 1):rest, bump(rest) ~ xs;
 even(r) >< [] => r ~ [];
@@ -42,10 +45,10 @@ fn pipeline(
 ) -> (String, Vec<i64>) {
     let Some(rest) = stages.checked_sub(1) else {
         let out = format!("w{}", text.len());
-        text.push(format!("from({out}, {length}) ~ 0"));
+        text.push(format!("{}({out}, {length}) ~ 0", ["from", "by_append"][random.usize(..2)]));
         return (out, (0..length).collect());
     };
-    let kind = random.u8(..8);
+    let kind = random.u8(..9);
     let first = if kind < 4 { random.u32(..=rest) } else { rest };
     let (a, xs) = pipeline(random, first, length, text);
     let (b, ys) =
@@ -69,6 +72,7 @@ fn pipeline(
         3 => (format!("Zip({out}p, {b}) ~ {a}, sums({out}) ~ {out}p"), sums(&ys)),
         4 => (format!("bump({out}) ~ {a}"), xs.iter().map(|x| x + 1).collect()),
         5 => (format!("even({out}) ~ {a}"), xs.into_iter().filter(|x| x % 2 == 0).collect()),
+        7 => (format!("twice({out}) ~ {a}"), xs.iter().flat_map(|&x| [x; 2]).collect()),
         6 => (format!("thrice({out}) ~ {a}"), xs.iter().flat_map(|&x| [x; 3]).collect()),
         _ => (
             format!(
