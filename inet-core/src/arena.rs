@@ -17,9 +17,10 @@ pub(crate) struct Arena {
     cells: Cell<Option<NonNull<dyn Protocol>>>,
     /// Non-zero once the run must stop. `State::error` says why.
     pub(crate) stopped: Hint,
-    /// The lengths of `State::offered` and `State::shelved`.
+    /// The lengths of `State::offered`, `State::shelved` and `State::hungry`.
     pub(crate) offered: Hint,
     pub(crate) shelved: Hint,
+    pub(crate) hungry: Hint,
     /// How many tasks are [held](Hold), and the bytes by which the last search has lengthened the lead.
     pub(crate) held: Hint,
     pub(crate) credit: Hint,
@@ -30,8 +31,6 @@ pub(crate) struct Arena {
     pub(crate) is_unfolding: Hint,
     /// Non-zero once two workers' contexts have changed places.
     pub(crate) swapped: Hint,
-    /// Non-zero if the executor makes a worker that is short of input wait for the others.
-    pub(crate) is_paced: Hint,
     /// How many more forks should go to other workers.
     pub(crate) demand: Hint,
 }
@@ -44,6 +43,8 @@ pub(crate) struct State {
     pub(crate) offered: TaskList,
     /// Tasks of the initial net and those that have made way, oldest first. They go after the offered.
     pub(crate) shelved: TaskList,
+    /// Tasks of steps that were unfolding the net, oldest first: see [`State::leave_hungry`].
+    pub(crate) hungry: TaskList,
     /// Tasks that a stopped run has taken back, in the order that they would have run.
     pub(crate) paused: TaskList,
     pub(crate) hold: Hold,
@@ -92,6 +93,7 @@ impl State {
     pub(crate) fn announce(&self, arena: &Arena) {
         arena.offered.set(self.on_offer());
         arena.shelved.set(self.shelved.len());
+        arena.hungry.set(self.hungry.len());
         arena.held.set(self.hold.tasks.len());
         arena.used.set(self.mark.used());
         arena.is_over_mark.set(self.mark.is_passed(&self.pool).into());
@@ -105,6 +107,7 @@ impl Arena {
             chosen: TaskList::new(),
             offered: TaskList::new(),
             shelved: TaskList::new(),
+            hungry: TaskList::new(),
             paused: TaskList::new(),
             hold: Hold::new(),
             mark: Mark::default(),
@@ -124,13 +127,13 @@ impl Arena {
             stopped: Hint::default(),
             offered: Hint::default(),
             shelved: Hint::default(),
+            hungry: Hint::default(),
             held: Hint::default(),
             credit: Hint::default(),
             used: Hint::default(),
             is_over_mark: Hint::default(),
             is_unfolding: Hint::default(),
             swapped: Hint::default(),
-            is_paced: Hint::default(),
             demand: Hint::default(),
         }
     }
@@ -172,7 +175,6 @@ impl Arena {
     /// No `Run` of this arena exists, and `cells` outlive the next call of this.
     pub(crate) unsafe fn set_cells(&self, cells: Option<&(dyn Protocol + 'static)>) {
         self.cells.set(cells.map(NonNull::from));
-        self.is_paced.set(0);
     }
 
     /// Stops the run. The first error is kept, except that damage outranks a pause.

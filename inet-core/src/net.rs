@@ -197,6 +197,7 @@ impl<'n> Net<'n, '_> {
         let bounds =
             Bounds { budgeted: limits.interactions.is_some(), cancel: limits.cancel, goal };
         let outcome = loop {
+            arena.with(|state| state.feed(arena, usize::MAX));
             // SAFETY: a run would borrow the net mutably.
             unsafe { arena.come_to_rest(bounds) };
             let has_work = arena.with(|state| !state.broken && state.has_tasks());
@@ -205,7 +206,7 @@ impl<'n> Net<'n, '_> {
             match verdict(arena) {
                 // One worker found the budget empty while another still held some of it.
                 Err(Error::BudgetSpent) if !refused && arena.with(|state| state.budget != 0) => {}
-                Ok(()) if arena.held.get() + arena.ready() != 0 => {}
+                Ok(()) if arena.held.get() + arena.hungry.get() + arena.ready() != 0 => {}
                 outcome => break outcome,
             }
         };
@@ -305,7 +306,7 @@ fn verdict(arena: &Arena) -> Result<(), Error> {
         _ if broken => Err(error.unwrap_or(Error::Broken)),
         _ if lost => Err(Error::Executor("it dropped a task or leaked a worker".into())),
         None if finished || is_overdue => Ok(()),
-        _ if finished && arena.held.get() == 0 => Ok(()),
+        _ if finished && arena.held.get() + arena.hungry.get() == 0 => Ok(()),
         Some(pause) => Err(pause),
         None => Err(Error::Executor("it returned while `Run::take` still had tasks".into())),
     }

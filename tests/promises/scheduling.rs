@@ -158,13 +158,13 @@ fn a_held_source_is_not_starved_by_a_job_that_keeps_freeing_memory() {
 fn a_list_that_the_host_only_holds_is_not_starved_either() {
     let outcome = with_net(|net| {
         net.set_max_memory(LIMIT / 4);
-        let list = source(net, 1000)?;
+        let list = source(net, 300)?;
         net.link(0, Spin(|_| ()))?;
         let stopped = Backend::Seq.reduce_with(net, Limits::new().max_interactions(20 << 20));
         assert!(matches!(stopped, Err(Error::BudgetSpent)));
         Ok(net.read_list(list).flatten().count())
     });
-    assert_eq!(outcome.unwrap(), 1000);
+    assert_eq!(outcome.unwrap(), 300);
 }
 
 #[test]

@@ -7,6 +7,7 @@
 //! has seen, under the lock, that the list is empty. So once all have left, the run is over. The
 //! two counters only decide when to recruit and how long to poll.
 
+use super::beat::BEAT;
 use super::rest::Overlap;
 use super::run::{Run, Spawn, Task};
 use crate::Error;
@@ -20,13 +21,8 @@ use std::time::{Duration, Instant};
 
 /// More threads than any machine has cores, and few enough to refuse a typing slip at once.
 const MAX_THREADS: usize = 4096;
-/// How long a member is idle before it interrupts the others. This bounds the time that a
-/// sequential net loses to giving away scraps.
-const PATIENCE: Duration = Duration::from_micros(30);
-/// How long it is idle before it leaves: several times the cost of waking a thread.
-const LINGER: Duration = Duration::from_micros(250);
-/// How often a member that [rests](super::rest) looks whether the run is over.
-const NAP: Duration = Duration::from_micros(100);
+/// How long a member is idle before it leaves: several times the cost of waking a thread.
+pub(super) const LINGER: Duration = Duration::from_micros(250);
 
 /// Shares one run among a bounded number of threads, which join when there is work to spare and
 /// leave when there is none.
@@ -87,7 +83,6 @@ struct Member<'c, 'a, 'r> {
 impl<'a, 'r> Crew<'a, 'r> {
     /// A crew of at most `size` threads. Call [`work`](Self::work) once to start it.
     pub fn new(run: &'a Run<'r, Atomic>, size: NonZeroUsize) -> Self {
-        run.arena.is_paced.set(1);
         if size.get() > 1 {
             run.request_tasks();
         }
@@ -153,7 +148,7 @@ impl<'a, 'r> Crew<'a, 'r> {
         let Some(rest) = self.overlap().end(now) else { return };
         self.is_resting.set(1);
         while now.elapsed() < rest && self.busy.load(SeqCst) > own {
-            std::thread::sleep(NAP);
+            std::thread::sleep(LINGER);
         }
         self.is_resting.set(0);
     }
@@ -180,7 +175,8 @@ impl<'a, 'r> Crew<'a, 'r> {
             if idle > LINGER {
                 break;
             }
-            if idle > PATIENCE && !core::mem::replace(&mut asked, true) {
+            // Waiting a beat bounds the time that a sequential net loses to giving away scraps.
+            if idle > BEAT && !core::mem::replace(&mut asked, true) {
                 self.run.request_tasks();
             }
             backoff.snooze();
@@ -208,7 +204,7 @@ impl Member<'_, '_, '_> {
         }
         let (since, backoff) = (Instant::now(), Backoff::new());
         let others_are_producing = || crew.busy.load(SeqCst) > 1 && crew.last_starved.get() == me;
-        while others_are_producing() && crew.offered() == 0 && since.elapsed() < PATIENCE {
+        while others_are_producing() && crew.offered() == 0 && since.elapsed() < BEAT {
             backoff.snooze();
         }
         if is_second {

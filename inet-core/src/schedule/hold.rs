@@ -12,6 +12,7 @@
 #![allow(unsafe_code)]
 
 use super::demand::{Purpose, Search, Want};
+use super::mark;
 use super::slice::{Bounds, MANY};
 use super::turn::{self, TURN};
 use crate::Error;
@@ -34,6 +35,8 @@ pub(crate) struct Hold {
     waited: u64,
     /// Whether the run has been stopped for those.
     pub(crate) is_overdue: bool,
+    /// Whether the latest is such a source, and has not been looked at.
+    pub(super) is_source_latest: bool,
     /// What was in use when the net last came to rest.
     at_rest: usize,
 }
@@ -46,6 +49,7 @@ impl Hold {
             is_searched: false,
             is_asked_again: false,
             may_block: false,
+            is_source_latest: false,
             waited: 0,
             is_overdue: false,
             at_rest: 0,
@@ -66,6 +70,22 @@ impl State {
     pub(super) fn may_resume(&self) -> bool {
         let has_held = self.hold.is_searched || !self.hold.tasks.is_empty();
         has_held && (self.hold.fresh != 0 || self.shelved.is_empty())
+    }
+
+    /// Keeps the tasks of a step that was unfolding the net from workers that have nothing better to do. They
+    /// go to the shelf one at a time, as other steps make progress, and all together when the run ends.
+    pub(super) fn leave_hungry(&mut self, arena: &Arena, tasks: TaskList) {
+        self.stats.tasks_spawned += tasks.len() as u64;
+        self.hungry.append(tasks);
+        // A lone worker comes to the shelf last in any case, and a blocked one makes no progress.
+        self.feed(arena, if arena.is_parallel() && !self.hold.may_block { 0 } else { usize::MAX });
+    }
+
+    pub(crate) fn feed(&mut self, arena: &Arena, count: usize) {
+        core::iter::from_fn(|| self.hungry.pop_front())
+            .take(count)
+            .for_each(|task| self.shelved.push_back(task));
+        self.announce(arena);
     }
 
     /// A consumer has begun to unfold a recursion on part of its input. It does much better on the whole, so
@@ -205,7 +225,10 @@ impl Arena {
             let picked = review.pick(Want::Fully, usize::MAX, depth);
             let (task, is_asked_again) = review.end(picked, |state, picked| {
                 state.chosen.append(picked);
-                if !state.has_tasks() && !state.mark.is_passed(&state.pool) {
+                // A source that was chosen at rest has a lead like any other task, though it stops after each item.
+                let has_lead = mem::take(&mut state.hold.is_source_latest)
+                    && state.mark.used() <= state.hold.at_rest + mark::lead(state.pool.batch());
+                if !state.has_tasks() && (has_lead || !state.mark.is_passed(&state.pool)) {
                     state
                         .hold
                         .tasks

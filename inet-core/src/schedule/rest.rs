@@ -4,6 +4,7 @@
 //! take turns, and each turn moves the net's data to another core's cache. So if a second thread has
 //! joined in many times, but has seldom worked beside the first, idle threads rest for a while.
 
+use super::crew::LINGER;
 use std::time::{Duration, Instant};
 
 /// How many times a second thread joins in before that is judged, and for how long at least. A pipeline
@@ -12,9 +13,7 @@ const TRIALS: u32 = 16;
 const PROBATION: Duration = Duration::from_millis(1);
 /// It is futile if two have worked together for less than this part of the time.
 const FUTILE: u32 = 4;
-/// A rest doubles each time, from the first of these up to the second. That is how late a parallel
-/// phase may get its second thread.
-const SHORTEST: Duration = Duration::from_micros(250);
+/// A rest doubles each time, up to this. That is how late a parallel phase may get its second thread.
 const LONGEST: Duration = Duration::from_millis(32);
 
 #[derive(Debug, Default)]
@@ -44,7 +43,7 @@ impl Overlap {
         let Self { first, together, last_rest, .. } = core::mem::take(self);
         let is_futile = together < now.saturating_duration_since(first?) / FUTILE;
         is_futile.then(|| {
-            self.last_rest = (2 * last_rest).clamp(SHORTEST, LONGEST);
+            self.last_rest = (2 * last_rest).clamp(LINGER, LONGEST);
             self.last_rest
         })
     }

@@ -59,10 +59,11 @@ pub(crate) enum Ending {
     Deep,
     /// It is ahead of its consumers: it has woken many, or has made them wait for long.
     Ahead,
-    /// Many consumers have had to wait, so it is working on input that is still being made. Going on
-    /// would unfold the whole computation into waiting agents, through which the rest of the input
-    /// would then trickle, a cell and a cache miss at a time.
+    /// Many consumers have had to wait, so it is working on input that is still being made.
     Starved,
+    /// Those were new ones. Going on would unfold the whole computation into waiting agents, through which
+    /// the rest of the input would then trickle, a cell and a cache miss at a time.
+    Unfolding,
     /// It has grown the net past the mark.
     Held,
 }
@@ -98,6 +99,8 @@ pub(crate) struct Slice<'n> {
     pub(super) bounds: Bounds<'n>,
     pub(crate) turn: Turn,
     pub(super) beat: Beat,
+    /// The worker's interactions when the step began.
+    pub(super) start: u64,
     /// The worker's bytes when the step began, and those up to which it is not held.
     bytes: isize,
     pub(super) ceiling: isize,
@@ -129,6 +132,7 @@ impl<'n> Slice<'n> {
             bounds,
             turn: Turn::FIRST,
             beat: Beat::NEW,
+            start: 0,
             bytes: 0,
             ceiling: 0,
             waits: 0,
@@ -262,7 +266,8 @@ impl<'n> Context<'n> {
         self.slice.spawner = Some(spawner);
         let slice = &mut self.slice;
         (slice.renewable, slice.ending, slice.is_watching) = (renewable, Ending::Plain, false);
-        (slice.waits, slice.wakes, slice.bytes) = (0, 0, self.cache.count());
+        (slice.waits, slice.wakes) = (0, 0);
+        (slice.start, slice.bytes) = (slice.interactions(), self.cache.count());
         // What the worker has freed does not add up to a longer lead.
         slice.ceiling = slice.ceiling.min(slice.bytes.wrapping_add(lead));
         let is_running = self.is_running();
@@ -431,8 +436,8 @@ impl<'n> Context<'n> {
         if unfolds && (self.arena.is_unfolding.get() == 0 || self.arena.held.get() != 0) {
             self.arena.with(|state| state.favour_producers(self.arena));
         }
-        if (..BACKLOG).contains(&self.arena.shelved.get()) {
-            self.slice.end_as(Ending::Starved);
+        if (..BACKLOG).contains(&(self.arena.shelved.get() + self.arena.hungry.get())) {
+            self.slice.end_as(if unfolds { Ending::Unfolding } else { Ending::Starved });
         }
     }
 

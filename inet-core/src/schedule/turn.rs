@@ -66,6 +66,9 @@ impl Context<'_> {
         if turn.is_over {
             arena.is_unfolding.set(0);
         }
+        if arena.hungry.get() != 0 {
+            arena.with(|state| state.feed(arena, 1));
+        }
         if arena.held.get() != 0 {
             arena.with(|state| self.cache.report(state));
             arena.keep_waiting(since, self.slice.bounds);

@@ -86,7 +86,7 @@ impl<'r> Worker<'r> {
     /// Whether the last step broke off for want of input.
     #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
     pub(super) fn was_starved(&self) -> bool {
-        self.net.slice.ending == Ending::Starved
+        matches!(self.net.slice.ending, Ending::Starved | Ending::Unfolding)
     }
 
     #[inline]
@@ -111,8 +111,12 @@ impl<'r> Context<'r> {
     /// Gives away the pairs that a step has left.
     #[inline]
     fn pass_on(&mut self, queue: &mut impl Spawn<'r>, goes_on: bool) {
-        // Short steps can grow the net between them, though few of them refill a free list.
-        if goes_on && !self.preempted.is_empty() && self.is_past_mark() {
+        // Short steps can grow the net between them, though few of them refill a free list. A long one
+        // that has grown by less than a byte an interaction has only made its tasks.
+        let is_short = |net: &Self| {
+            net.growth() as u64 > net.slice.interactions().wrapping_sub(net.slice.start)
+        };
+        if goes_on && !self.preempted.is_empty() && self.is_past_mark() && is_short(self) {
             self.slice.ending = Ending::Held;
         }
         let ending = self.slice.ending;
@@ -120,6 +124,14 @@ impl<'r> Context<'r> {
             self.preempted.append(mem::take(&mut self.resting));
         } else if ending == Ending::Held || !self.resting.is_empty() {
             self.hold_growers();
+        }
+        if ending == Ending::Unfolding {
+            let tasks = self.take_tasks();
+            return self.arena.with(|state| state.leave_hungry(self.arena, tasks));
+        } else if self.arena.hungry.get() != 0
+            && self.slice.interactions().wrapping_sub(self.slice.start) > SHORT
+        {
+            self.arena.with(|state| state.feed(self.arena, 1));
         }
         if goes_on && (self.turn_is_over() || ending == Ending::Starved) {
             return self.shelve();
@@ -173,12 +185,13 @@ impl<'r> Context<'r> {
 
     /// Holds `tasks`, and the sources that may block behind them.
     pub(super) fn hold_tasks(&mut self, mut tasks: TaskList) {
-        let may_block = !self.resting.is_empty();
+        let (may_block, is_source_latest) = (!self.resting.is_empty(), tasks.is_empty());
         tasks.append(mem::take(&mut self.resting));
         self.discount_memory();
         self.arena.with(|state| {
             self.cache.report(state);
             state.hold.may_block |= may_block;
+            state.hold.is_source_latest = is_source_latest;
             state.hold(self.arena, tasks);
         });
     }
@@ -258,12 +271,18 @@ impl<'r> Context<'r> {
         self.flush();
     }
 
-    /// Leaves this context's tasks for any worker, behind those that wait already.
-    pub(crate) fn shelve(&mut self) {
+    /// This context's tasks, in the order that they should run.
+    fn take_tasks(&mut self) -> TaskList {
         let mut tasks = mem::take(&mut self.resting);
         while let Some(task) = self.preempted.pop_front().or_else(|| self.woken.pop_front()) {
             tasks.push_front(task);
         }
+        tasks
+    }
+
+    /// Leaves this context's tasks for any worker, behind those that wait already.
+    pub(crate) fn shelve(&mut self) {
+        let tasks = self.take_tasks();
         if !tasks.is_empty() {
             self.arena.shelve(tasks);
         }

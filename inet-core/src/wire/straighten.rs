@@ -16,14 +16,12 @@ pub struct Watched {
 }
 
 impl Watched {
-    /// `None` inside another such loop, and where nothing can be straightened. Also where other workers
-    /// would spend the time unfolding the consumers' whole recursion on the part that they have.
+    /// `None` inside another such loop, and where nothing can be straightened.
     #[inline]
     pub fn start<T>(net: &mut Context<'_>) -> Option<Self> {
         let is_possible =
             cfg!(all(feature = "alloc", not(any(loom, miri)))) && size_of::<T>() <= LARGEST;
-        let is_harmless = !net.parallel || net.arena.is_paced.get() != 0;
-        (is_possible && is_harmless && !core::mem::replace(&mut net.slice.is_watching, true))
+        (is_possible && !core::mem::replace(&mut net.slice.is_watching, true))
             .then(|| Self { start: net.slice.interactions() })
     }
 
