@@ -1,6 +1,6 @@
 //! The guarantees that are about time: how soon a run is cancelled, what an idle pool costs, and
-//! how sorting grows. Run `cargo bench --bench limits`, with `-- cancel`, `idle`, `stream` or
-//! `sort` for one part.
+//! how sorting grows. Run `cargo bench --bench limits`, with `-- cancel`, `idle` or `sort`
+//! for one part.
 
 #[allow(dead_code)]
 #[path = "../examples/nets/programs/mod.rs"]
@@ -16,16 +16,7 @@ inets::inet! {
     agent Spin() >< u64;
     Spin() >< n => Spin() ~ (n + 1);
 
-    agent Countdown(out List<u64>) >< u64;
-    Countdown(ret) >< 0 => ret ~ Nil;
-    Countdown(ret) >< n => ret ~ Cons(n, rest), Countdown(rest) ~ (n - 1);
-
-    agent Sum(out u64, u64) >< List<u64>;
-    Sum(ret, total) >< Nil         => ret ~ total;
-    Sum(ret, total) >< Cons(x, xs) => Sum(ret, total + x) ~ xs;
-
     net spin() { Spin() ~ 0 }
-    net triangle(total: out u64, n: u64) { Sum(total, 0) ~ list, Countdown(list) ~ n }
 }
 
 /// The times of `runs` calls, shortest first.
@@ -87,20 +78,6 @@ fn idle(name: &str, executor: &impl Executor) -> Result<(), Error> {
     Ok(())
 }
 
-/// A generator feeds a sum, with nothing to hold the generator back.
-fn stream(name: &str, executor: &impl Executor) -> Result<(), Error> {
-    const LENGTH: u64 = 100_000_000;
-    let start = Instant::now();
-    let stats = with_net(|net| {
-        let total = triangle(net, LENGTH)?;
-        let stats = net.reduce(executor)?;
-        assert_eq!(net.read(total)?, LENGTH * (LENGTH + 1) / 2);
-        Ok(stats)
-    })?;
-    println!("stream  {name:<11} {:.2?}, {} kB", start.elapsed(), stats.peak_memory / 1000);
-    Ok(())
-}
-
 /// Time in proportion to n log n would keep the last column level.
 fn sort(name: &str, executor: &impl Executor) -> Result<(), Error> {
     for program in [Sort::Quick, Sort::Merge] {
@@ -127,14 +104,13 @@ fn measure(part: &str, name: &str, executor: &impl Executor) -> Result<(), Error
     match part {
         "cancel" => cancel(name, executor),
         "idle" => idle(name, executor),
-        "stream" => stream(name, executor),
         _ => sort(name, executor),
     }
 }
 
 fn main() -> Result<(), Error> {
     let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
-    let parts = [("cancel", &[2, 64][..]), ("idle", &[2, 64]), ("stream", &[2]), ("sort", &[2])];
+    let parts = [("cancel", &[2, 64][..]), ("idle", &[2, 64]), ("sort", &[2])];
     for (part, thread_counts) in parts {
         if filter.as_ref().is_some_and(|filter| !part.contains(filter.as_str())) {
             continue;

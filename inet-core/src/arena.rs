@@ -3,7 +3,7 @@
 
 use crate::cells::Protocol;
 use crate::heap::{Pool, Source};
-use crate::schedule::{hold::Hold, mark::Mark, turn::Turn};
+use crate::schedule::{hold::Hold, hunger::Hunger, mark::Mark, turn::Turn};
 use crate::sync::{Hint, Watch};
 use crate::wire::task::{Origin, Ready, TaskList};
 use crate::{Error, Stats};
@@ -17,7 +17,7 @@ pub(crate) struct Arena {
     cells: Cell<Option<NonNull<dyn Protocol>>>,
     /// Non-zero once the run must stop. `State::error` says why.
     pub(crate) stopped: Hint,
-    /// The lengths of `State::offered`, `State::shelved` and `State::hungry`.
+    /// How many tasks are chosen or offered, how many are on the shelf, and how many are hungry.
     pub(crate) offered: Hint,
     pub(crate) shelved: Hint,
     pub(crate) hungry: Hint,
@@ -43,8 +43,7 @@ pub(crate) struct State {
     pub(crate) offered: TaskList,
     /// Tasks of the initial net and those that have made way, oldest first. They go after the offered.
     pub(crate) shelved: TaskList,
-    /// Tasks of steps that were unfolding the net, oldest first: see [`State::leave_hungry`].
-    pub(crate) hungry: TaskList,
+    pub(crate) hunger: Hunger,
     /// Tasks that a stopped run has taken back, in the order that they would have run.
     pub(crate) paused: TaskList,
     pub(crate) hold: Hold,
@@ -93,8 +92,8 @@ impl State {
     pub(crate) fn announce(&self, arena: &Arena) {
         arena.offered.set(self.on_offer());
         arena.shelved.set(self.shelved.len());
-        arena.hungry.set(self.hungry.len());
-        arena.held.set(self.hold.tasks.len());
+        arena.hungry.set(self.hunger.tasks.len());
+        arena.held.set(self.hold.tasks.len() + self.hold.idle.len());
         arena.used.set(self.mark.used());
         arena.is_over_mark.set(self.mark.is_passed(&self.pool).into());
     }
@@ -107,9 +106,9 @@ impl Arena {
             chosen: TaskList::new(),
             offered: TaskList::new(),
             shelved: TaskList::new(),
-            hungry: TaskList::new(),
+            hunger: Hunger::default(),
             paused: TaskList::new(),
-            hold: Hold::new(),
+            hold: Hold::default(),
             mark: Mark::default(),
             turn: Turn::FIRST,
             error: None,

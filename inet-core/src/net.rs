@@ -210,7 +210,11 @@ impl<'n> Net<'n, '_> {
                 outcome => break outcome,
             }
         };
-        arena.with(|state| state.mark.end_reduction());
+        arena.with(|state| {
+            state.mark.end_reduction();
+            state.hold.may_block &= outcome.is_err();
+            state.feed(arena, usize::MAX);
+        });
         self.set_max_memory(self.memory_limit);
         outcome.map(|()| self.stats())
     }

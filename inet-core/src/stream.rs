@@ -74,7 +74,13 @@ impl Lent<'_, '_, '_> {
         goal: &Finished,
     ) -> Option<Error> {
         let outcome = self.0.reduce_for(executor, limits, Some(goal));
-        (!goal.is_reached()).then(|| outcome.err().unwrap_or(Error::Unresolved))
+        if !goal.is_reached() {
+            return Some(outcome.err().unwrap_or(Error::Unresolved));
+        }
+        // The caller is no longer listening, so damage is left for the next reduction to report.
+        let damage = outcome.err().filter(|error| !error.is_resumable());
+        self.0.arena.with(|state| core::mem::replace(&mut state.error, damage));
+        None
     }
 }
 
@@ -116,7 +122,7 @@ impl<T> fmt::Debug for Stream<'_, T> {
 impl<'n> Net<'n, '_> {
     /// Reduces the net on another thread, while `take` iterates over the items of `list` on this one.
     ///
-    /// The net runs a few thousand items ahead at most, and stops when the list ends or the [`Stream`] is
+    /// The net runs a few thousand items ahead, or further in proportion to other data that it keeps. It stops when the list ends or the [`Stream`] is
     /// dropped. Items that were not taken are dropped, and a later reduction erases the rest of the list.
     /// This returns once the rules that are running have, so a source that may block for ever should be
     /// `list::Received`, which gives way.

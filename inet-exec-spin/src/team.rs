@@ -50,10 +50,11 @@ impl<'a, 'r, C: Cells, const N: usize> Team<'a, 'r, C, N> {
         self.roll.with(|()| self.idle.add(1));
         let (backoff, mut polls) = (Backoff::new(), 0_u32);
         while self.busy.get() != 0 && !self.run.has_tasks() {
-            if polls == PATIENCE {
+            // Asking again tells the core that the others may be blocked.
+            if polls % (PATIENCE * PATIENCE) == PATIENCE {
                 self.run.request_tasks();
             }
-            polls = polls.saturating_add(1);
+            polls = polls.wrapping_add(1);
             backoff.snooze();
         }
         self.roll.with(|()| {

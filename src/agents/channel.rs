@@ -1,6 +1,6 @@
 //! A source that reads a channel, and gives way while that is empty.
 
-use crate::__private::{Description, rest, retry};
+use crate::__private::{Description, may_wait, rest, retry};
 use crate::{Consumer, Context, List, Neg, Ports, Stop};
 use core::time::Duration;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
@@ -43,7 +43,7 @@ pub struct Received<'n, T>(pub Neg<'n, List<'n, T>>, pub Receiver<T>);
 
 impl<'n, T: Send + 'n> Consumer<'n, ()> for Received<'n, T> {
     fn interact(self, (): (), net: &mut Context<'n>) -> Result<(), Stop> {
-        match self.1.recv_timeout(WAIT) {
+        match self.1.recv_timeout(if may_wait(net) { WAIT } else { Duration::ZERO }) {
             Err(RecvTimeoutError::Timeout) => retry(net, (), self),
             Err(RecvTimeoutError::Disconnected) => net.link(List::Nil, self.0),
             Ok(message) => {

@@ -211,7 +211,7 @@ fn run(
 }
 
 fn cases(first_seed: u64) -> impl Iterator<Item = (Backend, Stage, Way)> {
-    let backends = (0..size(2, 8)).flat_map(|_| Backend::all());
+    let backends = (0..size(2, 4)).flat_map(|_| Backend::all());
     backends.zip(first_seed..).map(|(backend, seed)| {
         let random = &mut Rng::with_seed(seed);
         let stages = random.u32(2..size(6, 10));

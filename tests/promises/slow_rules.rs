@@ -245,3 +245,18 @@ fn a_rules_panic_reaches_the_caller_of_a_stream() {
     assert_eq!(panic.unwrap_err().downcast_ref(), Some(&7_u8));
     assert!(matches!(last, Some(Err(Error::Broken))));
 }
+
+#[test]
+fn a_silent_channel_does_not_hold_up_the_rest_of_the_net() {
+    let (_silent, never) = channel();
+    let outcome = with_net(|net| {
+        let quiet = received(net, never)?;
+        net.erase(quiet)?;
+        let all = items(net, 0..200_000)?;
+        let (a, b) = net.duplicate(all)?;
+        let (first, _backlog) = (take(net, a, 200_000)?, take(net, b, 200_000)?);
+        net.reduce_until(&Seq::new(), &first)?;
+        Ok(net.read_list(first).count())
+    });
+    assert_eq!(outcome.unwrap(), 200_000);
+}

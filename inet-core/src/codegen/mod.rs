@@ -160,6 +160,11 @@ pub fn rest<'n, P: Producer<'n>>(
     }
 }
 
+/// Whether a source that has nothing may wait a moment, since the worker has done nothing else since it last asked one.
+pub fn may_wait(net: &Context<'_>) -> bool {
+    net.slice.interactions() <= net.slice.last_idle + 1
+}
+
 /// Undoes the interaction of a source that has nothing yet. It runs again after all else that can.
 pub fn retry<'n, T: Value<'n>>(
     net: &mut Context<'n>,
@@ -167,7 +172,7 @@ pub fn retry<'n, T: Value<'n>>(
     consumer: impl Consumer<'n, T>,
 ) -> Result<(), Stop> {
     let task = net.pack(producer, consumer)?;
-    net.hold_idle(task);
+    net.hold_idle(task, may_wait(net));
     Ok(())
 }
 

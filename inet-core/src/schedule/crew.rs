@@ -4,8 +4,8 @@
 //! whenever that runs low. A member that finds nothing polls for a moment, then leaves.
 //!
 //! **No task is stranded.** Only members add to that list, and a member leaves only after it
-//! has seen, under the lock, that the list is empty. So once all have left, the run is over. The
-//! two counters only decide when to recruit and how long to poll.
+//! has seen, under the lock, that the list is empty. So once all have left, the run is over, and
+//! the core sees to the tasks that it has kept back. The two counters only decide when to recruit and how long to poll.
 
 use super::beat::BEAT;
 use super::rest::Overlap;

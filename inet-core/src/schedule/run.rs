@@ -203,6 +203,9 @@ impl<'r, C: Cells> Run<'r, C> {
     pub fn request_tasks(&self) {
         // Enough to keep a worker busy on slow rules, and few enough to cost little on quick ones.
         self.arena.demand.set(2 * MANY);
+        if self.arena.hungry.get() != 0 {
+            self.arena.with(|state| state.feed_if_stalled(self.arena));
+        }
     }
 }
 

@@ -99,8 +99,9 @@ pub(crate) struct Slice<'n> {
     pub(super) bounds: Bounds<'n>,
     pub(crate) turn: Turn,
     pub(super) beat: Beat,
-    /// The worker's interactions when the step began.
+    /// The worker's interactions when the step began, and when a source last had nothing.
     pub(super) start: u64,
+    pub(crate) last_idle: u64,
     /// The worker's bytes when the step began, and those up to which it is not held.
     bytes: isize,
     pub(super) ceiling: isize,
@@ -133,6 +134,7 @@ impl<'n> Slice<'n> {
             turn: Turn::FIRST,
             beat: Beat::NEW,
             start: 0,
+            last_idle: 0,
             bytes: 0,
             ceiling: 0,
             waits: 0,

@@ -70,7 +70,10 @@ impl Context<'_> {
             arena.with(|state| state.feed(arena, 1));
         }
         if arena.held.get() != 0 {
-            arena.with(|state| self.cache.report(state));
+            arena.with(|state| {
+                state.shelved.append(core::mem::take(&mut state.hold.idle));
+                self.cache.report(state);
+            });
             arena.keep_waiting(since, self.slice.bounds);
         }
     }

@@ -170,28 +170,30 @@ impl<'r> Context<'r> {
         }
     }
 
-    /// Holds a source behind all others, and gives back the fuel for its attempt.
-    pub(crate) fn hold_idle(&mut self, task: Ready) {
+    /// Sets aside a source that has nothing, and gives back the fuel for its attempt.
+    pub(crate) fn hold_idle(&mut self, task: Ready, has_waited: bool) {
         self.slice.give_back(self.slice.interactions().min(1) as usize);
+        self.slice.last_idle = self.slice.interactions();
         self.flush();
         self.arena.with(|state| {
             state.hold.may_block = true;
-            state.hold.tasks.push_back(task);
-            state.announce(self.arena);
+            state.hold.idle.push_back(task);
+            state.feed(self.arena, usize::MAX);
         });
-        // It has waited for about as long as a turn takes, and is always ready to wait again.
-        self.arena.keep_waiting(TURN, self.slice.bounds);
+        if has_waited {
+            // That has taken about as long as a turn does.
+            self.arena.keep_waiting(TURN, self.slice.bounds);
+        }
     }
 
     /// Holds `tasks`, and the sources that may block behind them.
     pub(super) fn hold_tasks(&mut self, mut tasks: TaskList) {
-        let (may_block, is_source_latest) = (!self.resting.is_empty(), tasks.is_empty());
+        let may_block = !self.resting.is_empty();
         tasks.append(mem::take(&mut self.resting));
         self.discount_memory();
         self.arena.with(|state| {
             self.cache.report(state);
             state.hold.may_block |= may_block;
-            state.hold.is_source_latest = is_source_latest;
             state.hold(self.arena, tasks);
         });
     }

@@ -39,7 +39,8 @@ pub struct Head {
 
 const UNQUEUED: *mut Head = ptr::dangling_mut();
 
-/// Where a task comes from: one of the core's lists, or the worker at this address. No block has one of these.
+/// Where a task comes from: one of the core's lists, or the worker at this address. None of these
+/// is `UNQUEUED`, or the address of a task.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Origin(pub(crate) usize);
 

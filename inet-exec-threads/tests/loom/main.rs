@@ -7,6 +7,7 @@
 compile_error!("run these models with `cargo loom`, and with RUSTFLAGS unset");
 
 mod cells;
+mod demand;
 mod kinds;
 mod pieces;
 mod pool;

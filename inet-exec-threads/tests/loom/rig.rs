@@ -48,6 +48,10 @@ pub fn parcel(number: u32) -> Host<Parcel> {
 
 impl Parcel {
     pub fn open(self) -> u32 {
+        self.peek()
+    }
+
+    pub fn peek(&self) -> u32 {
         // SAFETY: the parcel has one owner.
         self.number.with(|slot| unsafe { *slot })
     }

@@ -23,6 +23,10 @@ struct Tracer<'a> {
 /// # Safety
 /// The search may look into `pair`, which is a task of `engine`.
 pub(super) unsafe fn visit(engine: &Engine, pair: [Word; 2], search: &mut Search) {
+    if engine.is_timed() {
+        // A task then only stands for some pair on the agenda, and its own may be gone.
+        return search.unknown();
+    }
     search.context = ptr::from_ref(engine).cast();
     Tracer { engine, search }.pair(pair);
 }
