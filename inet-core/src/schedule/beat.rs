@@ -26,15 +26,26 @@ core::cfg_select! {
             /// The time of the last poll, if any loop has been.
             last: Option<Instant>,
             ration: usize,
+            /// The interactions of the steps that have ended since then.
+            unpolled: u64,
         }
 
         impl Beat {
-            pub(super) const NEW: Self = Self { timed: [0; LOOPS], last: None, ration: FUEL };
+            pub(super) const NEW: Self = Self { timed: [0; LOOPS], last: None, ration: FUEL, unpolled: 0 };
 
             /// The fuel until the next poll.
             #[inline]
             pub(super) fn ration(&self) -> usize {
                 self.ration
+            }
+
+            /// Steps that are too short to poll are timed together.
+            #[inline]
+            pub(super) fn end_step(&mut self, interactions: u64) {
+                if self.ration < FUEL {
+                    self.unpolled += interactions;
+                    _ = self.unpolled >= self.ration as u64 && self.is_late();
+                }
             }
 
             /// Whether the interactions since the last poll have taken a beat, and a further one for
@@ -44,7 +55,7 @@ core::cfg_select! {
                 let Some(last) = &mut self.last else { return false };
                 let now = Instant::now();
                 let is_late = now - core::mem::replace(last, now) > BEAT * (1 + self.ration as u32 / 32);
-                self.ration = FUEL.min(2 * self.ration);
+                (self.ration, self.unpolled) = (FUEL.min(2 * self.ration), 0);
                 if is_late {
                     *self = Self::NEW;
                 }
@@ -86,6 +97,9 @@ core::cfg_select! {
             pub(super) fn ration(&self) -> usize {
                 FUEL
             }
+
+            #[inline]
+            pub(super) fn end_step(&mut self, _: u64) {}
 
             #[inline]
             pub(super) fn is_late(&mut self) -> bool {

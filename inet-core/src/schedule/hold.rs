@@ -179,7 +179,8 @@ impl Arena {
             };
         }
         review.end(picked, |state, picked| {
-            (state.hold.passed_over, state.hold.least) = (state.hold.tasks.len(), state.hold.at_rest);
+            (state.hold.passed_over, state.hold.least) =
+                (state.hold.tasks.len(), state.hold.at_rest);
             if is_overdue {
                 state.shelved.append(picked);
             } else if picked.is_empty()

@@ -282,6 +282,7 @@ impl<'n> Context<'n> {
     pub(super) fn close_slice(&mut self) {
         self.slice.end();
         self.slice.spawner = None;
+        self.slice.beat.end_step(self.slice.interactions().saturating_sub(self.slice.start));
         let unused = core::mem::take(&mut self.slice.unused);
         if self.slice.bounds.budgeted && unused != 0 {
             self.arena.with(|state| state.budget += unused);
