@@ -164,13 +164,16 @@ fn main() -> Result<(), Error> {
     let mut random = fastrand::Rng::with_seed(1);
     let [a, b] = [(); 2].map(|()| Vec::from_iter((0..BLOCK * BLOCKS).map(|_| random.u8(..4))));
     let distance = by_diagonals(&a, &b);
-    let check = |found: u32| assert_eq!(found, distance);
+    let check = |found: u32| {
+        assert_eq!(found, distance);
+        Ok(())
+    };
     let [seq, threads, rayon] = race(
         5,
         [
-            &mut || by_rows(&a, &b, &Seq::new()).map(check),
-            &mut || by_rows(&a, &b, &pool).map(check),
-            &mut || Ok(by_diagonals(&a, &b)).map(check),
+            &mut || by_rows(&a, &b, &Seq::new()).and_then(check),
+            &mut || by_rows(&a, &b, &pool).and_then(check),
+            &mut || check(by_diagonals(&a, &b)),
         ],
     )?;
     println!("wavefront: seq {seq:.0?}, threads {threads:.0?}, rayon by diagonals {rayon:.0?}");

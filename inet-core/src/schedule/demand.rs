@@ -111,10 +111,11 @@ impl Search {
         self.agent(|search| unsafe { Head::visit(task, search) });
         while let Some((branch, depth)) = self.pop() {
             (self.visits, self.depth) = (self.visits + 1, depth.saturating_add(1));
-            // SAFETY: each branch comes with the function for it, and belongs to the task.
             match branch {
                 _ if self.visits > last_visit => self.unknown(),
+                // SAFETY: the word belongs to the task, and has come with the function for it.
                 Branch::Word(word, follow) => unsafe { follow(word, self) },
+                // SAFETY: the port belongs to the task, and no other search is under way.
                 Branch::Input(input) => unsafe {
                     if !input.open(&mut |inner| self.push(Branch::Input(inner))) {
                         self.claim(input.cell);
