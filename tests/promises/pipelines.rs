@@ -38,6 +38,12 @@ inets::inet! {
     Leaves(ret) >< 0 => ret ~ 1;
     Leaves(ret) >< n => Leaves(a) ~ n - 1, Leaves(b) ~ n - 1, ret ~ a + b;
 
+    // The recursion comes first, so the items are made on the way back.
+    agent Backwards(out List<u64>, u64) >< u64;
+    Backwards(ret, end) >< n if n == end => ret ~ Nil;
+    Backwards(ret, end) >< n             => Append(ret, rest) ~ Cons(n, Nil), Backwards(rest, end) ~ n + 1;
+
+    net appended(ret: out List<u64>, n: u64) { Backwards(ret, n) ~ 0 }
     net counted(ret: out List<u64>, n: u64) { From(ret, n) ~ 0 }
     net promised(ret: out List<u64>, n: u64) { Items(ret, 0..n) ~ () }
     net unpromised(ret: out List<u64>, n: u64) { Items(ret, (0..n).filter(|_| true)) ~ () }
@@ -91,7 +97,7 @@ type Items<'n> = Pos<'n, List<'n, u64>>;
 
 impl Stage {
     fn new(random: &mut Rng, stages: u32) -> Self {
-        let Some(rest) = stages.checked_sub(1) else { return Self::Source(random.u8(..3)) };
+        let Some(rest) = stages.checked_sub(1) else { return Self::Source(random.u8(..4)) };
         let (kind, first) = (random.u8(..13), random.u32(..=rest));
         let mut pair = || Box::new([first, rest - first].map(|stages| Self::new(random, stages)));
         match kind {
@@ -117,6 +123,7 @@ impl Stage {
         let (xs, ys) = match self {
             Self::Source(0) => return counted(net, length),
             Self::Source(1) => return promised(net, length),
+            Self::Source(2) => return appended(net, length),
             Self::Source(_) => return unpromised(net, length),
             Self::Repeat(input, _) => (input.build(net, length * 2 / 3)?, None),
             Self::Merge(pair) | Self::Append(pair) | Self::Add(pair) => {

@@ -72,7 +72,9 @@ pub struct Search {
     is_blind: bool,
     /// The digits of the longest backlog, if some branch does not want the task for certain.
     doubt: Option<u8>,
+    /// The ports that it has followed, in all and for any one task.
     pub(super) visits: usize,
+    pub(super) widest: usize,
     /// More than the heap has ports. An agent can reach it by showing a port that it only borrows.
     most_visits: usize,
     /// For the use of a raw task's own code.
@@ -97,6 +99,7 @@ impl Search {
             is_blind: false,
             doubt: None,
             visits: 0,
+            widest: 0,
             most_visits: heap_bytes,
             context: ptr::null(),
         }
@@ -106,13 +109,13 @@ impl Search {
     /// The caller owns `task`, which is of the net that the search was made for.
     pub(super) unsafe fn want(&mut self, task: NonNull<Head>) -> Want {
         (self.is_wanted, self.doubt) = (false, None);
-        let last_visit = self.visits.saturating_add(self.most_visits);
+        let before = self.visits;
         // SAFETY: passed on to the caller.
         self.agent(|search| unsafe { Head::visit(task, search) });
         while let Some((branch, depth)) = self.pop() {
             (self.visits, self.depth) = (self.visits + 1, depth.saturating_add(1));
             match branch {
-                _ if self.visits > last_visit => self.unknown(),
+                _ if self.visits - before > self.most_visits => self.unknown(),
                 // SAFETY: the word belongs to the task, and has come with the function for it.
                 Branch::Word(word, follow) => unsafe { follow(word, self) },
                 // SAFETY: the port belongs to the task, and no other search is under way.
@@ -122,6 +125,9 @@ impl Search {
                     }
                 },
             }
+        }
+        if !matches!(self.purpose, Purpose::Claim(_)) {
+            self.widest = self.widest.max(self.visits - before);
         }
         match (self.is_wanted, self.doubt) {
             (false, _) => Want::No,

@@ -95,7 +95,7 @@ impl<'a> Review<'a> {
         self.arena.with(|state| {
             state.hold.is_searched = false;
             state.hold.tasks.append(mem::take(&mut self.tasks));
-            let has_moved = state.mark.allow_for_agents(self.search.visits, &state.pool);
+            let has_moved = state.mark.allow_for_agents(self.search.widest, self.search.visits, &state.pool);
             let is_outgrown = !picked.is_empty()
                 && state.mark.is_outgrown(state.hold.tasks.len() + state.workers, &state.pool);
             let result = settle(state, picked);

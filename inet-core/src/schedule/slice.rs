@@ -396,10 +396,9 @@ impl<'n> Context<'n> {
     }
 
     /// Call this when a free list has been refilled. A step that may have to stop polls at once, since its
-    /// blocks may be of any size. Functions that have filled the stack build on their way back, after the
-    /// slice has ended, and that counts too.
+    /// blocks may be of any size.
     pub(crate) fn mind_growth(&mut self) {
-        if !self.slice.renewable && self.slice.ending != Ending::Deep {
+        if !self.slice.renewable {
             return;
         }
         if self.is_past_mark() {

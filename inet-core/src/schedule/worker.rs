@@ -116,8 +116,12 @@ impl<'r> Context<'r> {
         let is_short = |net: &Self| {
             net.growth() as u64 > net.slice.interactions().wrapping_sub(net.slice.start)
         };
-        if goes_on && !self.preempted.is_empty() && self.is_past_mark() && is_short(self) {
-            self.slice.ending = Ending::Held;
+        if goes_on && !self.preempted.is_empty() && self.is_past_mark() {
+            if self.slice.ending == Ending::Deep {
+                self.hold_deepest();
+            } else if is_short(self) {
+                self.slice.ending = Ending::Held;
+            }
         }
         let ending = self.slice.ending;
         if !goes_on {
@@ -168,6 +172,16 @@ impl<'r> Context<'r> {
         if !tasks.is_empty() || !self.resting.is_empty() {
             self.hold_tasks(tasks);
         }
+    }
+
+    /// Holds a recursion that has filled the stack. What its callers were to do on the way back goes on, since that
+    /// may be to make a stream.
+    #[cold]
+    fn hold_deepest(&mut self) {
+        self.preempted.reverse();
+        let deepest = self.preempted.pop_front().map(TaskList::of);
+        self.preempted.reverse();
+        self.hold_tasks(deepest.unwrap_or_default());
     }
 
     /// Sets aside a source that has nothing, and gives back the fuel for its attempt.
