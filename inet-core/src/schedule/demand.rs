@@ -21,6 +21,9 @@ use core::{cmp::Reverse, fmt, marker::PhantomData, ptr, ptr::NonNull};
 /// The branches that a search keeps for later. It has no allocator, so past this it forgets the oldest.
 const BRANCHES: usize = if cfg!(any(target_os = "none", loom)) { 8 } else { 64 };
 
+/// A task with more agents than this waiting for it is no stage of a pipeline, and is taken to be wanted.
+pub(super) const WAITERS: usize = 1 << 14;
+
 /// How much a task is wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Want {
@@ -69,14 +72,14 @@ pub struct Search {
     has_output: bool,
     is_wanted: bool,
     /// Whether it has met something that cannot be seen into, and that may hold any cell's other end.
-    is_blind: bool,
+    pub(super) is_blind: bool,
     /// The digits of the longest backlog, if some branch does not want the task for certain.
     doubt: Option<u8>,
     /// The ports that it has followed, in all and for any one task.
     pub(super) visits: usize,
     pub(super) widest: usize,
-    /// More than the heap has ports. An agent can reach it by showing a port that it only borrows.
-    most_visits: usize,
+    /// More than the heap has ports. An agent can reach that by showing a port that it only borrows.
+    heap_bytes: usize,
     /// For the use of a raw task's own code.
     pub context: *const (),
 }
@@ -100,7 +103,7 @@ impl Search {
             doubt: None,
             visits: 0,
             widest: 0,
-            most_visits: heap_bytes,
+            heap_bytes,
             context: ptr::null(),
         }
     }
@@ -109,13 +112,14 @@ impl Search {
     /// The caller owns `task`, which is of the net that the search was made for.
     pub(super) unsafe fn want(&mut self, task: NonNull<Head>) -> Want {
         (self.is_wanted, self.doubt) = (false, None);
-        let before = self.visits;
+        let (before, is_claiming) = (self.visits, matches!(self.purpose, Purpose::Claim(_)));
+        let most_visits = if is_claiming { self.heap_bytes } else { WAITERS };
         // SAFETY: passed on to the caller.
         self.agent(|search| unsafe { Head::visit(task, search) });
         while let Some((branch, depth)) = self.pop() {
             (self.visits, self.depth) = (self.visits + 1, depth.saturating_add(1));
             match branch {
-                _ if self.visits - before > self.most_visits => self.unknown(),
+                _ if self.visits - before > most_visits => self.unknown(),
                 // SAFETY: the word belongs to the task, and has come with the function for it.
                 Branch::Word(word, follow) => unsafe { follow(word, self) },
                 // SAFETY: the port belongs to the task, and no other search is under way.
@@ -126,7 +130,7 @@ impl Search {
                 },
             }
         }
-        if !matches!(self.purpose, Purpose::Claim(_)) {
+        if !is_claiming {
             self.widest = self.widest.max(self.visits - before);
         }
         match (self.is_wanted, self.doubt) {

@@ -12,7 +12,7 @@
 //! host's lists be told from backlogs, so that wait also ends with a rest, once the run has just one worker.
 #![allow(unsafe_code)]
 
-use super::demand::Want;
+use super::demand::{WAITERS, Want};
 use super::slice::{Bounds, MANY};
 use super::turn::{self, TURN};
 use super::{mark, review::Review};
@@ -169,7 +169,7 @@ impl Arena {
         let least = if review.tasks.len() == 1 { Want::AT_ALL } else { Want::Fully };
         let (mut picked, mut is_kept) =
             (pick(&mut review, least, if is_overdue { 0 } else { usize::MAX }), false);
-        if picked.is_empty() {
+        if picked.is_empty() && review.search.widest < WAITERS {
             let most;
             // SAFETY: passed on to the caller.
             (most, is_kept) = unsafe { review.adopt() };

@@ -6,7 +6,7 @@
 //!   before their consumers run, so a net that gets further than a few leads past the mark is keeping its
 //!   data. Holding it back gains nothing, and this part becomes twice what is in use.
 //! - One lead.
-//! - A batch for each agent that a search has found waiting for one task. A pipeline has a fixed number of those. A
+//! - A batch for each agent that waits for a held task, and more if many are held that cannot be told apart. A pipeline has a fixed number of those. A
 //!   recursion that is unfolding has ever more, and so is soon left alone.
 
 use crate::heap::Pool;
@@ -71,10 +71,15 @@ impl Mark {
         self.for_data = self.for_data.max(self.used() + bytes.min(pool.room(1) / 4));
     }
 
-    /// A search has found this many agents waiting for one task, and has made so many visits in all. A few bytes
-    /// for each of those keep searches rare where many tasks are held. This says whether the mark has moved.
-    pub(super) fn allow_for_agents(&mut self, count: usize, visits: usize, pool: &Pool) -> bool {
-        let bytes = count.saturating_mul(pool.batch()).saturating_add(visits.saturating_mul(SHARE)).min(pool.room(1) / SHARE);
+    /// Takes the most agents that wait for one task, and the held tasks if a search cannot tell which of them
+    /// are wanted. Says whether the mark has moved.
+    pub(super) fn allow_for_agents(&mut self, waiting: usize, held: usize, pool: &Pool) -> bool {
+        // Resuming the tasks one at a time would take about this many visits.
+        let visits = held.saturating_mul(held);
+        let bytes = waiting
+            .saturating_mul(pool.batch())
+            .saturating_add(visits.saturating_mul(SHARE * SHARE));
+        let bytes = bytes.min(pool.room(1) / SHARE);
         let has_moved = bytes > self.for_agents;
         self.for_agents = self.for_agents.max(bytes);
         has_moved

@@ -95,7 +95,8 @@ impl<'a> Review<'a> {
         self.arena.with(|state| {
             state.hold.is_searched = false;
             state.hold.tasks.append(mem::take(&mut self.tasks));
-            let has_moved = state.mark.allow_for_agents(self.search.widest, self.search.visits, &state.pool);
+            let in_doubt = if self.search.is_blind { state.hold.tasks.len() } else { 0 };
+            let has_moved = state.mark.allow_for_agents(self.search.widest, in_doubt, &state.pool);
             let is_outgrown = !picked.is_empty()
                 && state.mark.is_outgrown(state.hold.tasks.len() + state.workers, &state.pool);
             let result = settle(state, picked);

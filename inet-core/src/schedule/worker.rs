@@ -117,7 +117,8 @@ impl<'r> Context<'r> {
             net.growth() as u64 > net.slice.interactions().wrapping_sub(net.slice.start)
         };
         if goes_on && !self.preempted.is_empty() && self.is_past_mark() {
-            if self.slice.ending == Ending::Deep {
+            if self.slice.ending == Ending::Deep || self.preempted.len() > MANY * MANY {
+                self.slice.ending = Ending::Deep;
                 self.hold_deepest();
             } else if is_short(self) {
                 self.slice.ending = Ending::Held;
@@ -174,7 +175,7 @@ impl<'r> Context<'r> {
         }
     }
 
-    /// Holds a recursion that has filled the stack. What its callers were to do on the way back goes on, since that
+    /// Holds a deep recursion. What its callers were to do on the way back goes on, since that
     /// may be to make a stream.
     #[cold]
     fn hold_deepest(&mut self) {
