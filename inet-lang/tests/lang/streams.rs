@@ -33,7 +33,7 @@ plus(r) >< (int x, int y) => r ~ (x + y);
 total(r, int sum) >< [] => r ~ sum;
 total(r, int sum) >< (int x):xs => total(r, sum + x) ~ xs;
 totals(r, int sum) >< [] => r ~ [sum];
-totals(r, int sum) >< (int x):xs | sum == 0 && x > 0 => r ~ 0:rest, totals(rest, x) ~ xs | _ => totals(r, sum + x) ~ xs;
+totals(r, int sum) >< (int x):xs | (sum == 0) && (x > 0) => r ~ 0:rest, totals(rest, x) ~ xs | _ => totals(r, sum + x) ~ xs;
 ";
 
 /// Writes connections that send a pipeline's items to a new name. Gives that, and the items.
