@@ -301,15 +301,16 @@ impl<'n> Net<'n, '_> {
 
 /// How the last run ended.
 fn verdict(arena: &Arena) -> Result<(), Error> {
-    let (error, broken, lost, finished, is_overdue) = arena.with(|state| {
+    let (error, broken, lost, finished, is_excused) = arena.with(|state| {
         let (broken, lost) = (state.broken, state.lent != 0 || state.workers != 0);
         state.broken |= lost;
-        (state.error.take(), broken, lost, !state.has_tasks(), state.hold.is_overdue)
+        let is_excused = core::mem::take(&mut state.hunger.was_fed_idle) || state.hold.is_overdue;
+        (state.error.take(), broken, lost, !state.has_tasks(), is_excused)
     });
     match error {
         _ if broken => Err(error.unwrap_or(Error::Broken)),
         _ if lost => Err(Error::Executor("it dropped a task or leaked a worker".into())),
-        None if finished || is_overdue => Ok(()),
+        None if finished || is_excused => Ok(()),
         _ if finished && arena.held.get() + arena.hungry.get() == 0 => Ok(()),
         Some(pause) => Err(pause),
         None => Err(Error::Executor("it returned while `Run::take` still had tasks".into())),

@@ -107,3 +107,44 @@ fn memory_that_one_worker_frees_is_reused_by_the_other() {
         assert_eq!(consumed.load(Relaxed), length);
     }
 }
+
+/// Makes each element ten, and does not show its ports.
+struct Spread<'n>(Neg<'n, List<'n, u64>>);
+
+impl<'n> Consumer<'n, List<'n, u64>> for Spread<'n> {
+    fn interact(mut self, list: List<'n, u64>, net: &mut Context<'n>) -> Result<(), Stop> {
+        let List::Cons(index, tail) = list else { return net.link(List::Nil, self.0) };
+        for digit in 0..10 {
+            let (rest, next) = net.name()?;
+            net.link(List::Cons(10 * index + digit, rest), std::mem::replace(&mut self.0, next))?;
+        }
+        net.link(tail, self)
+    }
+}
+
+#[test]
+fn a_rule_that_waits_for_its_consumers_does_not_keep_them_held() {
+    for backend in Backend::parallel(2) {
+        let consumed = &AtomicU64::new(0);
+        let outcome = with_net(|net| {
+            let ((list, mut end), (spread, spread_end)) = (net.name()?, net.name()?);
+            net.link(list, Spread(spread_end))?;
+            net.link(spread, Tally(consumed))?;
+            start(net, move |net| {
+                for index in 0..20_000 {
+                    let (tail, next) = net.name()?;
+                    net.link(List::Cons(index, tail), std::mem::replace(&mut end, next))?;
+                }
+                net.publish();
+                let since = std::time::Instant::now();
+                while consumed.load(Relaxed) < 200_000 {
+                    assert!(since.elapsed().as_secs() < 60, "the consumers have stopped");
+                    std::thread::yield_now();
+                }
+                net.link(List::Nil, end)
+            })?;
+            backend.reduce(net)
+        });
+        outcome.unwrap();
+    }
+}

@@ -181,7 +181,8 @@ impl<'a, 'r> Crew<'a, 'r> {
             }
             backoff.snooze();
         }
-        self.run.request_tasks();
+        // Asking twice tells the core that the others may be blocked.
+        (0..2 - u8::from(asked)).for_each(|_| self.run.request_tasks());
         Contention::SharedWrite.note();
         self.members.fetch_sub(1, SeqCst);
         let task = self.run.take()?;

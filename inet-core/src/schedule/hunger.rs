@@ -15,6 +15,8 @@ pub(crate) struct Hunger {
     pub(crate) tasks: TaskList,
     /// Whether a worker has asked for tasks since one was last fed.
     was_asked: bool,
+    /// Whether one was fed for that reason in this run. The executor may then have found the run over just before.
+    pub(crate) was_fed_idle: bool,
 }
 
 impl State {
@@ -35,6 +37,7 @@ impl State {
     /// An idle worker has asked for tasks. The others may be blocked.
     pub(super) fn feed_if_stalled(&mut self, arena: &Arena) {
         if mem::replace(&mut self.hunger.was_asked, true) {
+            self.hunger.was_fed_idle = true;
             self.feed(arena, 1);
         }
     }

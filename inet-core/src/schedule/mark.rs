@@ -6,14 +6,18 @@
 //!   before their consumers run, so a net that gets further than a few leads past the mark is keeping its
 //!   data. Holding it back gains nothing, and this part becomes twice what is in use.
 //! - One lead.
-//! - A batch for each agent that waits for a held task, and more if many are held that cannot be told apart. A pipeline has a fixed number of those. A
-//!   recursion that is unfolding has ever more, and so is soon left alone.
+//! - A batch for each agent that waits for a held task. A pipeline has a fixed number of those. A recursion that is
+//!   unfolding has ever more, and so is soon left alone. There is more if a search cannot tell which tasks are wanted.
 
 use crate::heap::Pool;
 
 /// A part of the mark grows by at most the heap's room divided by this. The same share of the memory in use is
 /// put down to streams and not to data that is kept.
 const SHARE: usize = 8;
+
+/// What tasks that may or may not be wanted can take while another worker is at work. That one may be blocked until
+/// they have run, and then the net never comes to rest.
+const BENEFIT_OF_DOUBT: usize = if usize::BITS > 23 { 8 << 20 } else { usize::MAX };
 
 #[derive(Default)]
 pub(crate) struct Mark {
@@ -83,6 +87,10 @@ impl Mark {
         let has_moved = bytes > self.for_agents;
         self.for_agents = self.for_agents.max(bytes);
         has_moved
+    }
+
+    pub(super) fn allow_for_doubt(&mut self, pool: &Pool) {
+        self.for_agents = self.for_agents.max(BENEFIT_OF_DOUBT.min(pool.room(1) / 4));
     }
 
     /// Moves the mark by what the host has built or read since the last reduction, and keeps it within a
