@@ -20,8 +20,10 @@ fn sort(backend: &Backend, sort: Sort, length: u32) -> Stats {
 #[test]
 fn sorting_takes_linear_memory_and_n_log_n_interactions() {
     for backend in [Backend::Seq].into_iter().chain(Backend::parallel(2)) {
-        // A cell takes 24 bytes.
-        let per_element = if matches!(backend, Backend::Seq) { 32 } else { 2 * 32 };
+        // A cell takes 24 bytes. Under the sanitizer, threads on a busy machine may get so far ahead of their input
+        // that an agent waits for every element.
+        let shared = if cfg!(inet_sanitize) { 6 * 32 } else { 2 * 32 };
+        let per_element = if matches!(backend, Backend::Seq) { 32 } else { shared };
         for program in [Sort::Quick, Sort::Merge] {
             for length in size([1500, 15_000], [260_000, 2_600_000]) {
                 let Stats { peak_memory, interactions, .. } = sort(&backend, program, length);
