@@ -56,11 +56,19 @@ impl Machine<'_, '_> {
         }
     }
 
-    /// Passes on the first member of `list`. Anything but a list cell ends this input.
+    /// Passes on the members of `list` that are there, each as one interaction. Anything but a list cell ends this input.
     fn merge(&mut self, shared: Word, list: Word) -> Next {
         if list.is(Symbol::CONS) {
-            let (rest, tail) = (list.port(1), self.name()?);
-            list.set_port(1, tail);
+            let (tail, mut last) = (self.name()?, list);
+            let rest = loop {
+                let rest = self.settle(last.port(1));
+                if self.is_literal || self.fuel <= 0 || !rest.is(Symbol::CONS) {
+                    break rest;
+                }
+                last.set_port(1, rest);
+                (last, self.fuel) = (rest, self.fuel - 1);
+            };
+            last.set_port(1, tail);
             // The other input may take the new tail on another worker.
             self.net.publish();
             self.link(shared.swap_shared_port(TAIL, tail), list)?;
