@@ -2,12 +2,29 @@
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
+use super::uses::Uses;
 use crate::ir::{Call, Code, Kind, Pattern, Style, lower};
 use crate::program::{Program, Reaction, Symbol};
 
 pub(super) type FunctionId = usize;
+
+/// Retired functions keep their memory and their machine code. Past so many, it is time to start afresh.
+const MAX_RETIRED: usize = 1024;
+
+/// What each function tells the table that it is in.
+#[derive(Debug, Default)]
+struct Shared {
+    any_builds_on_return: AtomicBool,
+    uses: Mutex<Uses>,
+}
+
+impl Shared {
+    fn uses(&self) -> MutexGuard<'_, Uses> {
+        self.uses.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
 
 #[derive(Debug)]
 pub(super) struct Function {
@@ -18,9 +35,9 @@ pub(super) struct Function {
     pub holes: Box<[usize]>,
     /// What the owner meets, unless that is the last argument.
     pub partner: Option<Symbol>,
-    /// Whether one of its arms [builds on return](Code::builds_on_return), and whether any function's does.
+    /// Whether one of its arms [builds on return](Code::builds_on_return).
     builds_on_return: AtomicBool,
-    any_builds_on_return: Arc<AtomicBool>,
+    shared: Arc<Shared>,
     /// A hash table that only grows, so that workers read it without a lock.
     arms: Box<[Link]>,
     #[cfg(jit)]
@@ -56,7 +73,7 @@ impl Function {
     pub fn set_builds_on_return(&self, builds: bool) {
         // ORDERING: these only steer scheduling.
         self.builds_on_return.store(builds, Relaxed);
-        self.any_builds_on_return.fetch_or(builds, Relaxed);
+        self.shared.any_builds_on_return.fetch_or(builds, Relaxed);
     }
 
     pub fn builds_on_return(&self) -> bool {
@@ -64,11 +81,19 @@ impl Function {
         self.builds_on_return.load(Relaxed)
     }
 
+    /// Its code for these kinds of word.
+    pub fn lower(&self, program: &Program, kinds: &[Kind]) -> Code {
+        let code = lower(program, &self.pattern, kinds, Style::Function);
+        self.shared.uses().add_code(&code, self.id);
+        code
+    }
+
     #[cold]
     fn new_arm(&self, program: &Program, kind: Kind) -> Box<Arm> {
-        let found = program.rules.find([self.pattern.owner(), kind.symbol()]);
-        let has_rule = matches!(found, Some(Reaction::Rule { .. }));
-        let code = has_rule.then(|| lower(program, &self.pattern, &[kind], Style::Function));
+        let pair = [self.pattern.owner(), kind.symbol()];
+        self.shared.uses().add_pair(pair, self.id);
+        let has_rule = matches!(program.rules.find(pair), Some(Reaction::Rule { .. }));
+        let code = has_rule.then(|| self.lower(program, &[kind]));
         if code.as_ref().is_some_and(|code| code.builds_on_return(program, self.pattern.owner())) {
             self.set_builds_on_return(true);
         }
@@ -101,9 +126,10 @@ impl Drop for Function {
 
 #[derive(Debug, Default)]
 pub(super) struct Functions {
+    /// All but the retired.
     ids: Mutex<HashMap<Pattern, FunctionId>>,
     all: boxcar::Vec<Function>,
-    any_builds_on_return: Arc<AtomicBool>,
+    shared: Arc<Shared>,
 }
 
 impl Functions {
@@ -114,7 +140,7 @@ impl Functions {
 
     pub fn may_build_on_return(&self) -> bool {
         // ORDERING: as in `set_builds_on_return`.
-        self.any_builds_on_return.load(Relaxed)
+        self.shared.any_builds_on_return.load(Relaxed)
     }
 
     #[inline]
@@ -131,7 +157,7 @@ impl Functions {
         let kinds =
             if partner.is_none() { program.rules.partners(pattern.owner()).len() } else { 1 };
         let id = self.all.push(Function {
-            id: ids.len(),
+            id: self.made(),
             pattern: pattern.clone(),
             arity: pattern.holes().count(),
             holes: pattern
@@ -141,12 +167,38 @@ impl Functions {
                 .collect(),
             partner,
             builds_on_return: AtomicBool::new(false),
-            any_builds_on_return: Arc::clone(&self.any_builds_on_return),
+            shared: Arc::clone(&self.shared),
             arms: (0..kinds.next_power_of_two()).map(|_| OnceLock::new()).collect(),
             #[cfg(jit)]
             entry: super::jit::Entry::default(),
         });
         ids.insert(pattern.clone(), id);
+        self.shared.uses().add_owner(pattern.owner(), id);
         id
+    }
+
+    /// Takes out of use each function that new rules with these patterns bear on, and all that can call it. The next
+    /// call of its pattern makes a new one.
+    pub fn retire(&mut self, defined: &[[Symbol; 2]]) {
+        let ids = self.ids.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let mut uses = self.shared.uses();
+        let mut outdated: Vec<_> =
+            defined.iter().flat_map(|&heads| uses.take_users(heads)).collect();
+        while let Some(id) = outdated.pop() {
+            let pattern = &self.all[id].pattern;
+            if ids.get(pattern) == Some(&id) {
+                ids.remove(pattern);
+                outdated.extend(uses.take_callers(pattern.clone()));
+            }
+        }
+    }
+
+    /// How many there are, with the retired.
+    pub fn made(&self) -> usize {
+        self.all.count()
+    }
+
+    pub fn is_cluttered(&self) -> bool {
+        self.made() - self.ids.lock().unwrap_or_else(PoisonError::into_inner).len() > MAX_RETIRED
     }
 }

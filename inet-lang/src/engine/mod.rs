@@ -22,6 +22,7 @@ mod share;
 mod stack;
 mod straighten;
 mod tally;
+mod uses;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -74,8 +75,9 @@ pub(crate) struct Engine {
     earlier_tally: tally::Tally,
     max_memory: usize,
     suspend_after: Option<u32>,
-    /// The version of the rules that the fields below were made for.
+    /// The versions of the rules and of the directions that the fields below were made for.
     version: u64,
+    revision: u64,
     cases: Cases,
     functions: Functions,
     walks: Walks,
@@ -102,6 +104,7 @@ impl Engine {
             max_memory: options.max_memory,
             suspend_after: options.suspend_after,
             version: 0,
+            revision: 0,
             cases: Cases::new(),
             functions: Functions::default(),
             walks: Walks::new(),
@@ -124,17 +127,34 @@ impl Engine {
         self.program.complete();
         self.walks.update(&self.program);
         self.statement.take();
-        let rules = &self.program.rules;
-        if self.version != rules.version() {
-            self.version = rules.version();
-            if self.is_counting {
-                let earlier = std::mem::take(&mut self.earlier_tally);
-                self.earlier_tally = self.tally(earlier);
-            }
-            (self.cases, self.functions) = (Cases::new(), Functions::default());
+        let (rules, directions) = (&self.program.rules, &self.program.directions);
+        let defined = rules.defined_since(std::mem::replace(&mut self.version, rules.version()));
+        if defined.is_empty() {
+            return;
+        }
+        if self.is_counting {
+            let earlier = std::mem::take(&mut self.earlier_tally);
+            self.earlier_tally = self.tally(earlier);
+        }
+        self.cases = Cases::new();
+        // All code relies on the directions, and on how terms are copied and erased.
+        let is_turned =
+            std::mem::replace(&mut self.revision, directions.revision()) != self.revision;
+        let is_native = |head: &Symbol| matches!(*head, Symbol::DUP | Symbol::ERASER);
+        if is_turned || defined.iter().flatten().any(is_native) || self.functions.is_cluttered() {
+            self.functions = Functions::default();
             #[cfg(jit)]
             self.jit.reset();
+        } else {
+            self.functions.retire(defined);
+            #[cfg(jit)]
+            self.renew_wildcards();
         }
+    }
+
+    #[cfg(test)]
+    pub fn functions_made(&self) -> usize {
+        self.functions.made()
     }
 
     pub fn reports(&self) -> MutexGuard<'_, Reports> {

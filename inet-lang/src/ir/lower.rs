@@ -171,6 +171,7 @@ impl<'p> Lowering<'p> {
     fn enter(&mut self, connection: usize) -> Stage {
         let agents = self.path.wiring.connections[connection];
         let pair = agents.map(|agent| agent.symbol().unwrap_or(Symbol::ANY));
+        self.code.pairs.push(pair);
         let Some(Reaction::Rule { rule, side }) = self.program.rules.find(pair) else {
             return Stage::Stop;
         };

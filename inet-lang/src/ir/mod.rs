@@ -40,6 +40,8 @@ pub(crate) struct Code {
     pub registers: usize,
     /// The inputs that the first rule needs to be integers: an argument, or a port of the last.
     pub ints: Vec<Input>,
+    /// The pairs whose rules it applies, or would if they had one.
+    pub pairs: Vec<[Symbol; 2]>,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -85,7 +85,8 @@ pub(crate) struct Rules {
     partners: HashMap<Symbol, Vec<Symbol>>,
     /// Those that directions have not been inferred from yet.
     new: Vec<Arc<Rule>>,
-    version: u64,
+    /// The patterns of each definition, in order.
+    defined: Vec<[Symbol; 2]>,
     /// The latest that has taken another's place, with its version.
     replacing: Option<(u64, Arc<Rule>)>,
 }
@@ -96,8 +97,8 @@ fn key([a, b]: [Symbol; 2]) -> [Symbol; 2] {
 
 impl Rules {
     pub(super) fn define(&mut self, rule: Rule) {
-        self.version += 1;
-        let (heads, rule) = (key(rule.heads), Arc::new(rule));
+        self.defined.push(rule.heads);
+        let (heads, rule, version) = (key(rule.heads), Arc::new(rule), self.version());
         if !self.user.contains_key(&heads) && !self.builtin.contains_key(&heads) {
             for side in 0..1 + usize::from(heads[0] != heads[1]) {
                 self.partners.entry(heads[side]).or_default().push(heads[1 - side]);
@@ -106,8 +107,8 @@ impl Rules {
         self.new.push(rule.clone());
         if rule.is_builtin {
             self.builtin.insert(heads, rule);
-        } else if self.user.insert(heads, (self.version, rule.clone())).is_some() {
-            self.replacing = Some((self.version, rule));
+        } else if self.user.insert(heads, (version, rule.clone())).is_some() {
+            self.replacing = Some((version, rule));
         }
     }
 
@@ -120,7 +121,12 @@ impl Rules {
 
     /// Changes whenever a rule is defined.
     pub fn version(&self) -> u64 {
-        self.version
+        self.defined.len() as u64
+    }
+
+    /// The patterns of the rules that were defined after that version.
+    pub fn defined_since(&self, version: u64) -> &[[Symbol; 2]] {
+        &self.defined[version as usize..]
     }
 
     /// A rule that has taken another's place after that version.

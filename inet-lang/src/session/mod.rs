@@ -236,3 +236,22 @@ fn report(diagnostic: Diagnostic, console: &mut impl Console) -> Result<(), Erro
     console.event(Event::Warning(diagnostic));
     Ok(())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_rule_retires_only_the_functions_that_it_bears_on() {
+        let mut session = Session::new(Options::new());
+        let mut functions_after = |text: &str| {
+            let source = Source::new("test.in", text);
+            session.run(source, &inet_exec_seq::Seq::new(), &mut Vec::new()).unwrap();
+            session.engine.functions_made()
+        };
+        let fib = "fib(r) >< (int n) | n < 2 => r ~ n | _ => fib(a) ~ (n-1), fib(b) ~ (n-2), Add(r, a) ~ b;";
+        let round = "check(r) >< (int n) => r ~ n; fib(a) ~ 9, check(r) ~ a; free r;";
+        let first = functions_after(&format!("{fib} {round}"));
+        assert_eq!(functions_after(round), first + 1);
+    }
+}

@@ -12,6 +12,7 @@ mod names;
 #[cfg(feature = "draw")]
 mod pictures;
 mod properties;
+mod redefining;
 mod reference;
 mod rounds;
 mod runner;

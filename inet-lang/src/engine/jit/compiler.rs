@@ -73,16 +73,18 @@ impl<'e> Links<'e> {
 
     /// The address of a byte for each symbol. Those that are made later go to the interpreter.
     pub fn wildcard_table(&mut self, owner: Symbol) -> usize {
-        let table =
-            self.kept.wildcards.entry(owner).or_insert_with(|| vec![false; Symbol::COUNT].into());
-        if !table.contains(&true) {
-            for index in 0..self.engine.program.symbols.len() {
-                if self.engine.takes_wildcard(owner, Symbol(index as u16)) {
-                    table[index] = true;
-                }
-            }
-        }
+        let table = self.kept.wildcards.entry(owner).or_insert_with(|| {
+            let mut table: Box<[bool]> = vec![false; Symbol::COUNT].into();
+            fill_wildcards(&mut table, self.engine, owner);
+            table
+        });
         table.as_ptr().expose_provenance()
+    }
+}
+
+fn fill_wildcards(table: &mut [bool], engine: &Engine, owner: Symbol) {
+    for (index, takes) in (0..).zip(&mut table[..engine.program.symbols.len()]) {
+        *takes = engine.takes_wildcard(owner, Symbol(index));
     }
 }
 
@@ -146,6 +148,13 @@ impl Compiler {
             arms: HashMap::new(),
             time: Duration::ZERO,
         })
+    }
+
+    /// Brings the wildcard tables up to date with the rules. No generated code may be running.
+    pub fn renew_wildcards(&mut self, engine: &Engine) {
+        for (&owner, table) in &mut self.kept.wildcards {
+            fill_wildcards(table, engine, owner);
+        }
     }
 
     /// How many arms the function's present code has.

@@ -83,6 +83,13 @@ impl Jit {
 }
 
 impl Engine {
+    /// Tells the code that is kept which agents take a wildcard rule now.
+    pub(super) fn renew_wildcards(&mut self) {
+        if let Ok(Some(Some(compiler))) = self.jit.compiler.lock().as_deref_mut() {
+            compiler.renew_wildcards(self);
+        }
+    }
+
     /// Counts an interpreted call, and compiles the function once it has earned that.
     #[inline]
     pub(super) fn warm(&self, function: &Function, arm: &Arm) {

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use crate::engine::Engine;
 use crate::engine::functions::{Arm, Function};
 use crate::engine::machine::MAX_ARGUMENTS;
-use crate::ir::{self, Code, Kind, Op, Step, Style, lower};
+use crate::ir::{self, Code, Kind, Op, Step};
 use crate::program::Symbol;
 
 /// Larger arms stay interpreted, since compile time grows faster than size.
@@ -66,7 +66,7 @@ pub(super) struct Paths {
 
 impl Paths {
     pub fn all(engine: &Engine, function: &Function, kinds: &[Kind]) -> Self {
-        let code = lower(&engine.program, &function.pattern, kinds, Style::Function);
+        let code = function.lower(&engine.program, kinds);
         Self::to(code, true, |op| matches!(op, Op::Leaf(leaf) if leaf.registers <= MAX_ARGUMENTS))
     }
 
@@ -82,8 +82,7 @@ impl Paths {
             |arm: &Arm| arm.code.as_ref().is_some_and(|code| code.ops.iter().any(is_quick));
         kinds.retain(|&kind| has_quick(function.arm(&engine.program, kind)));
         kinds.truncate(4);
-        let (code, mut total) =
-            (lower(&engine.program, &function.pattern, &kinds, Style::Function), 0);
+        let (code, mut total) = (function.lower(&engine.program, &kinds), 0);
         Self::to(code, false, |op| {
             total += if is_quick(op) { op.size() } else { 0 };
             is_quick(op) && total <= QUICK_LEAVES

@@ -27,6 +27,9 @@ pub(crate) struct Directions {
     margins: HashMap<Port, i32>,
     /// The agents that each function's rules write.
     mentions: Graph,
+    /// How many symbols there were at the last inference.
+    symbols: usize,
+    revision: u64,
 }
 
 /// Whether a port of a built-in agent that no rule describes is a source.
@@ -42,6 +45,11 @@ fn fixed((symbol, port): Port) -> Option<bool> {
 impl Directions {
     fn is_source(&self, port: Port) -> Option<bool> {
         fixed(port).or_else(|| self.margins.get(&port).map(|&margin| margin > 0))
+    }
+
+    /// Changes whenever new rules turn a port of an older agent, or first give it a direction.
+    pub fn revision(&self) -> u64 {
+        self.revision
     }
 
     /// Whether this agent takes in at its principal port.
@@ -83,7 +91,13 @@ impl Program {
         let written: Vec<_> = rules.iter().map(|rule| evidence.add_rule(rule)).collect();
         let margins = evidence.count();
         let directions = &mut self.directions;
-        directions.margins.extend(margins);
+        let older = std::mem::replace(&mut directions.symbols, self.symbols.len());
+        for (port, margin) in margins {
+            let before = directions.is_source(port);
+            directions.margins.insert(port, margin);
+            let is_turned = port.0.index() < older && directions.is_source(port) != before;
+            directions.revision += u64::from(is_turned);
+        }
         for (rule, agents) in rules.iter().zip(written) {
             let [a, b] = rule.heads;
             let owner = if directions.rank(b) > directions.rank(a) { b } else { a };
