@@ -205,7 +205,8 @@ fn run(
     let result = if way.ends_in_list { Err(sample(net, items)?) } else { Ok(digest(net, items)?) };
     let stats = loop {
         match backend.reduce_with(net, Limits::new().max_interactions(way.slice)) {
-            Err(Error::BudgetSpent) => {}
+            // `Backwards` leaves a task for each item of its lead, which may be more than `Spin` has room for.
+            Err(Error::BudgetSpent | Error::QueueFull) => {}
             outcome => break outcome?,
         }
     };
