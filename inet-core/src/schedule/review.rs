@@ -8,6 +8,10 @@ use crate::arena::{Arena, State};
 use crate::wire::{stamp::Claims, task::TaskList};
 use core::mem;
 
+/// So many held tasks are the pending calls of a recursion, and not the sources of a pipeline. Looking at them all for
+/// each one that resumes would take quadratic time, so the mark moves up instead.
+const SOURCES: usize = 1 << 10;
+
 /// The held tasks, while one thread searches them outside the lock, since that runs users' code.
 pub(super) struct Review<'a> {
     arena: &'a Arena,
@@ -95,10 +99,13 @@ impl<'a> Review<'a> {
         self.arena.with(|state| {
             state.hold.is_searched = false;
             state.hold.tasks.append(mem::take(&mut self.tasks));
-            let in_doubt = if self.search.is_blind { state.hold.tasks.len() } else { 0 };
-            let has_moved = state.mark.allow_for_agents(self.search.widest, in_doubt, &state.pool);
-            let is_outgrown = !picked.is_empty()
-                && state.mark.is_outgrown(state.hold.tasks.len() + state.workers, &state.pool);
+            let held = state.hold.tasks.len();
+            let (agents, in_doubt) =
+                (self.search.widest.max(held), if self.search.is_blind { held } else { 0 });
+            let has_moved = state.mark.allow_for_agents(agents, in_doubt, &state.pool);
+            let is_outgrown = held >= SOURCES
+                || (!picked.is_empty()
+                    && state.mark.is_outgrown(held + state.workers, &state.pool));
             let result = settle(state, picked);
             if is_outgrown {
                 state.raise_mark();
