@@ -186,7 +186,9 @@ impl Arena {
             (state.hold.passed_over, state.hold.least) =
                 (state.hold.tasks.len(), state.hold.at_rest);
             if is_overdue {
-                state.shelved.append(picked);
+                // Each gets a whole lead. A turn that is over is found to be so again at the next look.
+                state.turn.is_over &= picked.is_empty();
+                state.chosen.append(picked);
             } else if picked.is_empty()
                 && let Some(source) = state.hold.idle.pop_front()
             {
