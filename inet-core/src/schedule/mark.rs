@@ -6,7 +6,7 @@
 //!   before their consumers run, so a net that gets further than a few leads past the mark is keeping its
 //!   data. Holding it back gains nothing, and this part becomes twice what is in use.
 //! - One lead.
-//! - A batch for each held task, or each agent that waits for one. A pipeline has a fixed number of those. A recursion that is
+//! - A batch for each agent that waits for a held task. A pipeline has a fixed number of those. A recursion that is
 //!   unfolding has ever more, and so is soon left alone. There is more if a search cannot tell which tasks are wanted.
 
 use crate::heap::Pool;
@@ -75,7 +75,7 @@ impl Mark {
         self.for_data = self.for_data.max(self.used() + bytes.min(pool.room(1) / 4));
     }
 
-    /// Takes the agents that each need a batch, and the held tasks if a search cannot tell which of them
+    /// Takes the most agents that wait for one task, and the held tasks if a search cannot tell which of them
     /// are wanted. Says whether the mark has moved.
     pub(super) fn allow_for_agents(&mut self, waiting: usize, held: usize, pool: &Pool) -> bool {
         // Resuming the tasks one at a time would take about this many visits.

@@ -100,9 +100,8 @@ impl<'a> Review<'a> {
             state.hold.is_searched = false;
             state.hold.tasks.append(mem::take(&mut self.tasks));
             let held = state.hold.tasks.len();
-            let (agents, in_doubt) =
-                (self.search.widest.max(held), if self.search.is_blind { held } else { 0 });
-            let has_moved = state.mark.allow_for_agents(agents, in_doubt, &state.pool);
+            let in_doubt = if self.search.is_blind { held } else { 0 };
+            let has_moved = state.mark.allow_for_agents(self.search.widest, in_doubt, &state.pool);
             let is_outgrown = held >= SOURCES
                 || (!picked.is_empty()
                     && state.mark.is_outgrown(held + state.workers, &state.pool));
