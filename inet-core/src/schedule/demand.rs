@@ -65,7 +65,7 @@ pub struct Search {
     /// A ring, whose newest entry is before `top`. Each has its depth below the last consumer.
     branches: [Option<(Branch, u32)>; BRANCHES],
     top: usize,
-    /// The depth of what is in hand, and the greatest that has been claimed.
+    /// The depth of what is in hand, and the greatest so far.
     depth: u32,
     pub(super) deepest: u32,
     /// Whether the agent in hand has shown an output.
@@ -118,6 +118,7 @@ impl Search {
         self.agent(|search| unsafe { Head::visit(task, search) });
         while let Some((branch, depth)) = self.pop() {
             (self.visits, self.depth) = (self.visits + 1, depth.saturating_add(1));
+            self.deepest = self.deepest.max(self.depth);
             match branch {
                 _ if self.visits - before > most_visits => self.unknown(),
                 // SAFETY: the word belongs to the task, and has come with the function for it.
@@ -217,7 +218,6 @@ impl Search {
     /// As for [`end`](Self::end).
     pub unsafe fn claim(&mut self, cell: NonNull<()>) {
         if let Purpose::Claim(claims) = self.purpose {
-            self.deepest = self.deepest.max(self.depth);
             // SAFETY: claiming is done between runs, so the cell is still empty.
             unsafe { restamp(cell, claims.stamp(self.depth)) }
         }

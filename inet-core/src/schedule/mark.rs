@@ -68,7 +68,8 @@ impl Mark {
 
     pub(super) fn allow_for_data(&mut self, pool: &Pool) {
         self.beyond = (0, 0);
-        self.for_data = self.for_data.max(self.used() + self.used().min(pool.room(1) / SHARE));
+        let level = self.used() + self.used().min(pool.room(1) / SHARE);
+        self.for_data = self.for_data.max(level.saturating_sub(self.for_agents));
     }
 
     pub(crate) fn make_room(&mut self, bytes: usize, pool: &Pool) {

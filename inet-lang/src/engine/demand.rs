@@ -83,14 +83,23 @@ impl Tracer<'_> {
         let directions = &engine.program.directions;
         match symbol {
             Symbol::WAIT => self.pair([agent.port(0), agent.port(1)]),
-            // Its callers wait in frames, which say nothing of what they will do.
-            Symbol::CALL if let (_, Some(_done), _) = call_parts(engine, agent) => {
-                self.search.unknown()
-            }
             Symbol::CALL => {
-                let (function, _, arguments) = call_parts(engine, agent);
+                // The results of an interrupted call go to whatever waits for its end.
+                let (function, done, arguments) = call_parts(engine, agent);
+                done.into_iter().for_each(|done| self.port(done, true));
                 for (at, word) in arguments.enumerate() {
-                    self.port(word, function.holes.contains(&at));
+                    let is_output = function.holes.contains(&at);
+                    if !is_output || done.is_none() {
+                        self.port(word, is_output);
+                    }
+                }
+            }
+            Symbol::AFTER => {
+                let [result, taker, next] = [0, 1, 2].map(|index| agent.port(index));
+                self.port(result, false);
+                self.port(taker, true);
+                if !next.is(Symbol::DONE) {
+                    self.port(next, true);
                 }
             }
             // Another worker may take the output that the two inputs share.
@@ -101,6 +110,7 @@ impl Tracer<'_> {
                     self.port(agent.port(index), directions.is_output(symbol, index));
                 }
             }
+            // That includes a frame, which does not say what its registers hold.
             _ => self.search.unknown(),
         }
     }
