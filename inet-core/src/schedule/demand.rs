@@ -73,6 +73,8 @@ pub struct Search {
     is_wanted: bool,
     /// Whether it has met something that cannot be seen into, and that may hold any cell's other end.
     pub(super) is_blind: bool,
+    /// Whether that was a user's consumer, which another worker may be blocked on.
+    pub(super) has_met_stranger: bool,
     /// The digits of the longest backlog, if some branch does not want the task for certain.
     doubt: Option<u8>,
     /// The ports that it has followed, in all and for any one task.
@@ -100,6 +102,7 @@ impl Search {
             has_output: false,
             is_wanted: false,
             is_blind: false,
+            has_met_stranger: false,
             doubt: None,
             visits: 0,
             widest: 0,
@@ -280,6 +283,7 @@ impl<'a, 'n> Ports<'a, 'n> {
     }
 
     pub(crate) fn unknown(&mut self) {
+        self.search.has_met_stranger = true;
         self.search.unknown();
     }
 

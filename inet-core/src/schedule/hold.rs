@@ -101,7 +101,7 @@ impl Arena {
                 (0, 1..) => usize::MAX,
             };
             let picked = review.pick(Want::Fully, usize::MAX, depth);
-            let is_in_doubt = review.search.is_blind;
+            let is_in_doubt = review.search.has_met_stranger;
             let (task, is_asked_again) = review.end(picked, |state, picked| {
                 state.chosen.append(picked);
                 if is_in_doubt && state.workers > 1 && !state.has_tasks() {
