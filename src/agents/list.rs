@@ -108,26 +108,26 @@ crate::inet! {
     /// that it need never be in memory all at once. See the [module](self) for an example.
     ///
     /// The iterator may block. Each item is passed on before the next is asked for, unless its
-    /// `size_hint` promises more.
+    /// `size_hint` promises more or says that there is none.
     #[derive(Debug)]
     pub agent Items<T, I: Iterator<Item = T>>(ret: out List<T>, iterator: I) >< ();
     Items(ret, mut items) >< () => let next = items.next(); Item(ret, items) ~ next;
 
-    // The same for an item that has been promised.
+    // The same for an answer that has been promised.
     #[cfg_attr(any(), __inet_quick)]
     agent MoreItems<T, I: Iterator<Item = T>>(out List<T>, I) >< ();
     MoreItems(ret, mut items) >< () => let next = items.next(); Item(ret, items) ~ next;
 
     agent Item<T, I: Iterator<Item = T>>(out List<T>, I) >< Option<T>;
-    Item(ret, _) >< None                             => ret ~ Nil;
-    Item(ret, items) >< Some(x) if has_next(&items) => ret ~ Cons(x, rest), MoreItems(rest, items) ~ ();
-    Item(ret, items) >< Some(x)                      => ret ~ Cons(x, rest), Items(rest, items) ~ ();
+    Item(ret, _) >< None                              => ret ~ Nil;
+    Item(ret, items) >< Some(x) if is_prompt(&items) => ret ~ Cons(x, rest), MoreItems(rest, items) ~ ();
+    Item(ret, items) >< Some(x)                       => ret ~ Cons(x, rest), Items(rest, items) ~ ();
 }
 
-/// Whether `items` has its next item at hand. An endless iterator that owns something may be reading it
+/// Whether `items` has its next item, or its end, at hand. An endless iterator that owns something may be reading it
 /// from a channel.
 #[inline]
-fn has_next<I: Iterator>(items: &I) -> bool {
+fn is_prompt<I: Iterator>(items: &I) -> bool {
     let (least, most) = items.size_hint();
-    least > 0 && (most.is_some() || !core::mem::needs_drop::<I>())
+    most == Some(0) || least > 0 && (most.is_some() || !core::mem::needs_drop::<I>())
 }
