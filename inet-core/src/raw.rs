@@ -9,8 +9,8 @@ pub use crate::heap::Class;
 #[cfg(feature = "alloc")]
 pub use crate::heap::{Places, SAMPLE, is_scattered};
 pub use crate::schedule::demand::Search;
-pub use crate::schedule::slice::Call;
-use crate::schedule::slice::Ending;
+pub use crate::schedule::ending::Call;
+use crate::schedule::ending::Ending;
 use crate::sync::{AtomicPtr, retire};
 pub use crate::sync::{Backoff, Contention};
 pub use crate::wire::outbox::Second;

@@ -54,6 +54,12 @@ impl Word {
         self.is(Symbol::NAME) || self.is(Symbol::GLOBAL)
     }
 
+    /// Whether it is a shared term, a closure, or something that only orders the work.
+    #[inline(always)]
+    pub fn is_bookkeeping(self) -> bool {
+        (Symbol::SHARED..Symbol::NIL).contains(&self.symbol())
+    }
+
     pub fn symbol(self) -> Symbol {
         if self.is_int() { Symbol::INT } else { Symbol(self.0 as u16 >> 2) }
     }

@@ -36,3 +36,25 @@ fn sorting_takes_linear_memory_and_n_log_n_interactions() {
         }
     }
 }
+
+inets::inet! {
+    use inets::list::Items;
+
+    net make<I: Iterator<Item = i64>>(list: out List<i64>, items: I) { Items(list, items) ~ () }
+}
+
+#[test]
+fn a_sort_does_not_unfold_ahead_of_a_source_that_cannot_block() {
+    for program in [Sort::Quick, Sort::Merge] {
+        let length = size(15_000, 1_000_000);
+        let outcome = with_net(|net| {
+            let list = make(net, random_list(length))?;
+            let sorted = program.build(net, list)?;
+            let stats = Backend::Seq.reduce(net)?;
+            assert_eq!(net.read_list(sorted).flatten().count(), length as usize);
+            Ok(stats.peak_memory)
+        });
+        // An agent that waited for each element would take ten times as much.
+        assert!(outcome.unwrap() < (512 << 10) + 32 * length as usize, "{program:?}");
+    }
+}

@@ -4,7 +4,7 @@
 //!
 //! - What the net keeps. At first that is what the host has built. Wanted steps add at most a *lead* each
 //!   before their consumers run, so a net that gets further than a few leads past the mark is keeping its
-//!   data. Holding it back gains nothing, and this part becomes twice what is in use.
+//!   data. Holding it back gains nothing, and the mark moves to twice what is in use.
 //! - One lead.
 //! - A batch for each agent that waits for a held task. A pipeline has a fixed number of those. A recursion that is
 //!   unfolding has ever more, and so is soon left alone. There is more if a search cannot tell which tasks are wanted.
@@ -15,7 +15,7 @@ use crate::heap::Pool;
 /// put down to streams and not to data that is kept.
 const SHARE: usize = 8;
 
-/// What tasks that may or may not be wanted can take while another worker is at work. That one may be blocked until
+/// What tasks behind a user's consumer that does not name its ports can take while another worker is at work. That one may be blocked until
 /// they have run, and then the net never comes to rest.
 const BENEFIT_OF_DOUBT: usize = if usize::BITS > 23 { 8 << 20 } else { usize::MAX };
 

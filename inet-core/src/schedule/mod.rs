@@ -18,12 +18,13 @@
 //! | Held, under the mark | Steps that grew past it, and sources that may block | [`mark`], [`worker`] |
 //! | Idle | Sources that had nothing | [`hold`] |
 //!
-//! [`slice`] has the polls and the reasons for which a step ends, and [`beat`] the timing of slow Rust.
+//! [`slice`] has the polls, [`ending`] the reasons for which a step ends, and [`beat`] the timing of slow Rust.
 
 pub(crate) mod beat;
 #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
 pub(crate) mod crew;
 pub(crate) mod demand;
+pub(crate) mod ending;
 pub(crate) mod hold;
 pub(crate) mod hunger;
 pub(crate) mod mark;

@@ -4,11 +4,12 @@
 //! if nothing needs attention it refuels and carries on. Otherwise the slice ends: each remaining
 //! pair on the native stack becomes a task.
 
+use super::ending::{Call, Ending};
 use super::{beat::Beat, run::Spawn, run::Task, stack, turn::Turn};
 use crate::arena::Arena;
 use crate::sync::Hint;
 use crate::wire::Word;
-use crate::wire::task::{Ready, TaskList};
+use crate::wire::task::Ready;
 use crate::{Context, Error};
 use core::ptr::NonNull;
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -21,10 +22,6 @@ const BUDGET_SHARE: u64 = 64;
 
 /// Where a few consumers or tasks become many.
 pub(super) const MANY: usize = 8;
-
-/// A starved step does not make way if this many tasks wait already, since that would walk a recursion
-/// breadth first.
-const BACKLOG: usize = if cfg!(target_os = "none") { 0 } else { 4096 };
 
 /// What a run is for, if that is less than the whole net.
 pub(crate) trait Goal {
@@ -50,39 +47,6 @@ impl Bounds<'_> {
     }
 }
 
-/// Why a step ends, which decides where its pairs go. A later reason outranks an earlier one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Ending {
-    /// None of those below.
-    Plain,
-    /// Its rules have filled their stack.
-    Deep,
-    /// It is ahead of its consumers: it has woken many, or has made them wait for long.
-    Ahead,
-    /// Many consumers have had to wait, so it is working on input that is still being made.
-    Starved,
-    /// Those were new ones. Going on would unfold the whole computation into waiting agents, through which
-    /// the rest of the input would then trickle, a cell and a cache miss at a time.
-    Unfolding,
-    /// It has grown the net past the mark.
-    Held,
-}
-
-/// What a worker that has looked up should do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Call {
-    /// Nothing else needs it.
-    GoOn,
-    /// Another worker is idle.
-    Share,
-    /// The step has grown the net past the mark. What it has not handed over when it ends is held.
-    Hold,
-    /// The step has had its turn.
-    Yield,
-    /// The run has stopped, or the step is ahead of its consumers.
-    End,
-}
-
 #[repr(C)]
 pub(crate) struct Slice<'n> {
     pub(crate) fuel: usize,
@@ -103,10 +67,10 @@ pub(crate) struct Slice<'n> {
     pub(super) start: u64,
     pub(crate) last_idle: u64,
     /// The worker's bytes when the step began, and those up to which it is not held.
-    bytes: isize,
+    pub(super) bytes: isize,
     pub(super) ceiling: isize,
     /// The consumers that have had to wait in this step, and those that it has woken and run.
-    waits: usize,
+    pub(super) waits: usize,
     pub(super) wakes: usize,
     /// Whether a loop is being [watched](crate::codegen::Watched).
     pub(crate) is_watching: bool,
@@ -352,97 +316,6 @@ impl<'n> Context<'n> {
         self.slice.renewable
     }
 
-    pub(crate) fn look_up(&mut self) -> Call {
-        if !self.outbox.is_empty() {
-            self.flush();
-        }
-        // The polls that only time a loop come too soon for it to be worth sharing.
-        let is_timing = self.slice.beat.ration() < FUEL;
-        let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks()) && !is_timing;
-        let is_late = self.slice.beat.is_late();
-        if self.slice.ending == Ending::Held {
-            Call::Hold
-        } else if is_late
-            || self.woken.len() >= 2 * MANY
-            || (!self.woken.is_empty() && self.has_made_batch())
-        {
-            self.slice.ending = self.slice.ending.max(Ending::Ahead);
-            Call::End
-        } else if self.turn_is_over() {
-            Call::Yield
-        } else if wanted {
-            Call::Share
-        } else {
-            Call::GoOn
-        }
-    }
-
-    /// The memory that the step has taken, less what it has freed.
-    pub(crate) fn growth(&self) -> isize {
-        self.cache.count().wrapping_sub(self.slice.bytes)
-    }
-
-    /// Whether a consumer that waits for the step should now have what it has made.
-    fn has_made_batch(&self) -> bool {
-        self.arena.is_unfolding.get() == 0 && self.growth() >= self.cache.batch() as isize
-    }
-
-    /// Whether the step has grown a net that is over the mark, by more than the worker's lead allows.
-    #[inline]
-    pub(super) fn is_past_mark(&self) -> bool {
-        self.arena.is_over_mark.get() != 0
-            && self.cache.count().wrapping_sub(self.slice.ceiling) > 0
-            && self.growth() > 0
-    }
-
-    /// Call this when a free list has been refilled. A step that may have to stop polls at once, since its
-    /// blocks may be of any size.
-    pub(crate) fn mind_growth(&mut self) {
-        if !self.slice.renewable {
-            return;
-        }
-        if self.is_past_mark() {
-            self.slice.ending = Ending::Held;
-            self.slice.drain();
-        } else if !(self.woken.is_empty() && self.outbox.is_empty()) && self.has_made_batch() {
-            self.slice.drain();
-        }
-    }
-
-    /// Leaves a task for later while the step goes on: held if the step would have been or if it `is_ahead`
-    /// of its consumer, and otherwise behind all others.
-    pub(crate) fn hand_over(&mut self, task: Ready, is_ahead: bool) {
-        self.flush();
-        if is_ahead || self.slice.ending == Ending::Held {
-            (self.slice.ending, self.slice.bytes) = (Ending::Plain, self.cache.count());
-            self.hold_tasks(TaskList::of(task));
-        } else {
-            self.arena.shelve(TaskList::of(task));
-        }
-        // That is when an executor calls an idle thread to it.
-        self.spawner().map(|queue| queue.wants_tasks());
-    }
-
-    /// Records that a consumer has to wait for its producer.
-    #[inline]
-    pub(crate) fn waited(&mut self) {
-        self.slice.waits += 1;
-        if self.slice.waits == MANY && self.slice.renewable {
-            // The stages of a pipeline wait again after they were woken, which unfolds nothing.
-            self.starve(self.slice.wakes < MANY / 2);
-        }
-    }
-
-    #[cold]
-    pub(crate) fn starve(&mut self, unfolds: bool) {
-        if unfolds && (self.arena.is_unfolding.get() == 0 || self.arena.held.get() != 0) {
-            self.arena.with(|state| state.favour_producers(self.arena));
-        }
-        if (..BACKLOG).contains(&(self.arena.shelved.get() + self.arena.hungry.get())) {
-            self.slice.end_as(if unfolds { Ending::Unfolding } else { Ending::Starved });
-        }
-    }
-
     /// Ends the slice at a pair that found no fuel or no stack. Were the callers to go on, they
     /// would start on its unfinished output.
     #[inline]
@@ -472,7 +345,7 @@ impl<'n> Context<'n> {
     }
 
     #[inline]
-    fn spawner(&mut self) -> Option<&mut (dyn Spawn<'n> + 'n)> {
+    pub(super) fn spawner(&mut self) -> Option<&mut (dyn Spawn<'n> + 'n)> {
         // SAFETY: `open_slice`'s caller lent it to us until the slice is closed. A rule can move
         // this context out of that step, though not off its thread. The step then sees another in
         // its place when it ends, and marks the arena before its loan does.

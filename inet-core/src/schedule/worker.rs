@@ -1,10 +1,10 @@
 //! The rewrite step.
 #![allow(unsafe_code)]
 
-use super::mark;
 use super::run::{Run, Spawn, Task};
-use super::slice::{Ending, FUEL, MANY, Slice};
+use super::slice::{FUEL, MANY, Slice};
 use super::turn::TURN;
+use super::{ending::Ending, mark};
 use crate::cells::Cells;
 use crate::wire::task::{Origin, Ready, TaskList};
 use crate::{Context, Error};

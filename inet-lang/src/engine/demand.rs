@@ -105,7 +105,7 @@ impl Tracer<'_> {
             // Another worker may take the output that the two inputs share.
             Symbol::MERGING if self.search.is_between_runs() => self.port(agent.port(TAIL), true),
             Symbol::MERGING => self.search.unknown(),
-            _ if directions.is_function(symbol) && !is_bookkeeping(agent) => {
+            _ if directions.is_function(symbol) && !agent.is_bookkeeping() => {
                 for index in 0..engine.arity(agent) {
                     self.port(agent.port(index), directions.is_output(symbol, index));
                 }
@@ -117,13 +117,8 @@ impl Tracer<'_> {
 
     /// Meets what has arrived at an input.
     fn data(&mut self, word: Word) {
-        if !word.is_bare() && !is_bookkeeping(word) && !word.is(Symbol::MERGING) {
+        if !word.is_bare() && !word.is_bookkeeping() && !word.is(Symbol::MERGING) {
             (0..self.engine.arity(word)).for_each(|index| self.port(word.port(index), false));
         }
     }
-}
-
-/// Whether it is a shared term, a closure, or something that only orders the work.
-fn is_bookkeeping(word: Word) -> bool {
-    (Symbol::SHARED..Symbol::NIL).contains(&word.symbol())
 }

@@ -95,7 +95,7 @@ impl Machine<'_, '_> {
 
     #[inline]
     fn interact(&mut self, mut written: [Word; 2]) -> Next {
-        if written.iter().any(|word| (Symbol::SHARED..Symbol::NIL).contains(&word.symbol())) {
+        if written.iter().any(|word| word.is_bookkeeping()) {
             std::hint::cold_path();
             if written.iter().any(|word| (Symbol::DONE..Symbol::NIL).contains(&word.symbol())) {
                 return self.go_on(written);

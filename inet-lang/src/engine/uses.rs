@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::functions::FunctionId;
-use crate::ir::{Code, Op, Pattern, Step};
-use crate::program::Symbol;
+use crate::ir::{Code, Leaf, Pattern};
+use crate::program::{Symbol, pair_key};
 
 #[derive(Debug, PartialEq, Eq, Hash)]
 enum Source {
@@ -33,7 +33,7 @@ impl Uses {
 
     /// Notes that `user` has looked for the rule of a pair. [`Symbol::ANY`] stands for many agents.
     pub fn add_pair(&mut self, [a, b]: [Symbol; 2], user: FunctionId) {
-        self.add(Source::Pair([a.min(b), a.max(b)]), user);
+        self.add(Source::Pair(pair_key([a, b])), user);
         for (own, other) in [(a, b), (b, a)] {
             self.add(Source::Wildcard(own), user);
             if other == Symbol::ANY {
@@ -44,20 +44,14 @@ impl Uses {
 
     pub fn add_code(&mut self, code: &Code, user: FunctionId) {
         code.pairs.iter().for_each(|&pair| self.add_pair(pair, user));
-        for op in &code.ops {
-            let Op::Leaf(leaf) = op else { continue };
-            for step in &leaf.steps {
-                if let Step::Call(call) = step {
-                    self.add(Source::Callee(call.pattern.clone()), user);
-                }
-            }
+        for call in code.leaves().flat_map(Leaf::calls) {
+            self.add(Source::Callee(call.pattern.clone()), user);
         }
     }
 
     /// Takes the functions that a new rule with these patterns bears on.
     pub fn take_users(&mut self, [a, b]: [Symbol; 2]) -> Vec<FunctionId> {
-        let mut sources =
-            vec![Source::Pair([a.min(b), a.max(b)]), Source::Agent(a), Source::Agent(b)];
+        let mut sources = vec![Source::Pair(pair_key([a, b])), Source::Agent(a), Source::Agent(b)];
         if a == Symbol::ANY || b == Symbol::ANY {
             sources.extend([a, b].map(Source::Wildcard));
         }

@@ -165,19 +165,26 @@ pub(crate) enum Place {
     Port(Reg, usize),
 }
 
+impl Leaf {
+    pub fn calls(&self) -> impl Iterator<Item = &Call> {
+        self.steps
+            .iter()
+            .filter_map(|step| if let Step::Call(call) = step { Some(call) } else { None })
+    }
+}
+
 impl Code {
+    pub fn leaves(&self) -> impl Iterator<Item = &Leaf> {
+        self.ops.iter().filter_map(|op| if let Op::Leaf(leaf) = op { Some(leaf) } else { None })
+    }
+
     /// Whether a rule of `owner` recurses once, and then starts on its own result with no need of the recursion's, as
     /// `Append(r, rest) ~ items, more(rest) ~ n` does.
     pub fn builds_on_return(&self, program: &Program, owner: Symbol) -> bool {
-        let leaves = self
-            .ops
-            .iter()
-            .filter_map(|op| if let Op::Leaf(leaf) = op { Some(leaf) } else { None });
-        leaves.into_iter().any(|leaf| {
-            let calls = || leaf.steps.iter().filter_map(|step| if let Step::Call(call) = step { Some(call) } else { None });
+        self.leaves().any(|leaf| {
             let is_awaited = |reg: Reg| {
                 let is_it = |argument: &Argument| matches!(*argument, Argument::In(Operand::Reg(own)) if own == reg);
-                calls().any(|call| match program.is_arithmetic(call.pattern.owner()) {
+                leaf.calls().any(|call| match program.is_arithmetic(call.pattern.owner()) {
                     true => call.arguments.iter().any(is_it),
                     false => call.arguments.last().is_some_and(is_it),
                 })
@@ -185,7 +192,7 @@ impl Code {
             let recurs = |call: &&Call| {
                 call.pattern.owner() == owner || program.directions.leads(call.pattern.owner(), owner)
             };
-            let [call] = calls().filter(recurs).collect::<Vec<_>>()[..] else { return false };
+            let [call] = leaf.calls().filter(recurs).collect::<Vec<_>>()[..] else { return false };
             let mut results = call.arguments.iter().filter_map(|argument| match *argument {
                 Argument::Out { to, place: Place::Local } => Some(to),
                 _ => None,

@@ -13,7 +13,7 @@ use std::collections::HashMap;
 
 pub(crate) use directions::Directions;
 pub(crate) use reader::{NetStatement, Reader, Step};
-pub(crate) use rules::{Reaction, Ref, Rule, Rules};
+pub(crate) use rules::{Reaction, Ref, Rule, Rules, pair_key};
 pub(crate) use scope::Wire;
 pub(crate) use symbols::{Shape, Symbol, Symbols};
 

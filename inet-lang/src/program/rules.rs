@@ -91,14 +91,15 @@ pub(crate) struct Rules {
     replacing: Option<(u64, Arc<Rule>)>,
 }
 
-fn key([a, b]: [Symbol; 2]) -> [Symbol; 2] {
+/// The same for either order of a pair.
+pub(crate) fn pair_key([a, b]: [Symbol; 2]) -> [Symbol; 2] {
     [a.min(b), a.max(b)]
 }
 
 impl Rules {
     pub(super) fn define(&mut self, rule: Rule) {
         self.defined.push(rule.heads);
-        let (heads, rule, version) = (key(rule.heads), Arc::new(rule), self.version());
+        let (heads, rule, version) = (pair_key(rule.heads), Arc::new(rule), self.version());
         if !self.user.contains_key(&heads) && !self.builtin.contains_key(&heads) {
             for side in 0..1 + usize::from(heads[0] != heads[1]) {
                 self.partners.entry(heads[side]).or_default().push(heads[1 - side]);
@@ -162,8 +163,8 @@ impl Rules {
         if let Some(reaction) = native(Symbol::WAIT).or_else(|| native(Symbol::VOID)) {
             return Some(reaction);
         }
-        let exact = self.user.get(&key(pair)).map(|(_, rule)| rule);
-        if let Some(rule) = exact.or_else(|| self.builtin.get(&key(pair))) {
+        let exact = self.user.get(&pair_key(pair)).map(|(_, rule)| rule);
+        if let Some(rule) = exact.or_else(|| self.builtin.get(&pair_key(pair))) {
             // Of two agents of one kind, Inpla matches the second against the left pattern.
             return Some(Reaction::Rule { rule, side: usize::from(rule.heads[0] == pair[1]) });
         }
@@ -174,7 +175,7 @@ impl Rules {
         let merger = side_of(Symbol::PAIR).and(native(Symbol::MERGER));
         native(Symbol::ERASER).or(native(Symbol::DUP)).or(merger).or_else(|| {
             let wildcards = (0..2).filter_map(|side| {
-                let (version, rule) = self.user.get(&key([pair[side], Symbol::ANY]))?;
+                let (version, rule) = self.user.get(&pair_key([pair[side], Symbol::ANY]))?;
                 Some((version, rule, side ^ usize::from(rule.heads[0] == Symbol::ANY)))
             });
             let (_, rule, side) = wildcards.max_by_key(|&(version, ..)| version)?;

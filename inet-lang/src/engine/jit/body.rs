@@ -12,7 +12,7 @@ use super::compiler::Links;
 use super::host::field;
 use super::unit::Paths;
 use crate::engine::functions::Function;
-use crate::ir::{Kind, Op, Operand, Reg, Step};
+use crate::ir::{Kind, Leaf, Op, Operand, Reg};
 use crate::program::Symbol;
 use crate::word::Word;
 
@@ -47,14 +47,7 @@ pub(super) fn compile<'e>(
     paths: &Paths,
 ) {
     let (head, slow) = (asm.block(function.arity), asm.cold_block(0));
-    let leaves = paths
-        .code
-        .ops
-        .iter()
-        .filter_map(|op| if let Op::Leaf(leaf) = op { Some(leaf) } else { None });
-    let nests = leaves
-        .flat_map(|leaf| &leaf.steps)
-        .any(|step| matches!(step, Step::Call(call) if !call.is_last));
+    let nests = paths.code.leaves().flat_map(Leaf::calls).any(|call| !call.is_last);
     asm.jump(head, &asm.parameters.clone());
     let arguments = asm.enter(head);
     let fuel = asm.field(field::FUEL);
