@@ -86,6 +86,44 @@ pub trait Consumer<'n, T: Value<'n>>: Send + Sized + 'n {
         ports.unknown();
     }
 
+    /// The rule for when its producer will never come, since that wire has been [closed](Context::close): erases the
+    /// agent's inputs, closes its outputs and drops its attributes. That is one interaction. `inet!` writes this for
+    /// the agents that it declares.
+    ///
+    /// By default the agent is only dropped, and what hangs on its ports stays until the net ends.
+    ///
+    /// ```
+    /// use inets::{Consumer, Context, Neg, Pos, Stop};
+    ///
+    /// struct Then<'n>(Neg<'n, u8>, Pos<'n, u8>);
+    ///
+    /// impl<'n> Consumer<'n, ()> for Then<'n> {
+    ///     fn interact(self, (): (), net: &mut Context<'n>) -> Result<(), Stop> {
+    ///         net.link(self.1, self.0)
+    ///     }
+    ///
+    ///     fn dismantle(this: Self, net: &mut Context<'n>) -> Result<(), Stop> {
+    ///         net.close(this.0);
+    ///         net.erase(this.1)
+    ///     }
+    /// }
+    ///
+    /// inets::with_net(|net| {
+    ///     let (sink, seven) = (net.neg(inets::Erase)?, net.pos(7)?);
+    ///     let waiting = net.neg(Then(sink, seven))?;
+    ///     net.close(waiting);
+    ///     assert_eq!(net.reduce(&inets::Seq::new())?.interactions, 3);
+    ///     assert!(net.diagnose().is_empty());
+    ///     Ok(())
+    /// })?;
+    /// # Ok::<(), inets::Error>(())
+    /// ```
+    #[inline]
+    fn dismantle(this: Self, net: &mut Context<'n>) -> Result<(), Stop> {
+        drop((this, net));
+        Ok(())
+    }
+
     /// Says what it is, for a diagnosis or a picture.
     #[doc(hidden)]
     fn describe(this: &Self, to: &mut Description<'_, 'n>) {
@@ -246,6 +284,12 @@ impl<'n, T: Duplicate<'n>> Consumer<'n, T> for Dup<'n, T> {
         let (a, b) = producer.duplicate(net)?;
         net.link(a, self.0)?;
         net.link(b, self.1)
+    }
+
+    fn dismantle(this: Self, net: &mut Context<'n>) -> Result<(), Stop> {
+        net.close(this.0);
+        net.close(this.1);
+        Ok(())
     }
 
     fn describe(this: &Self, to: &mut Description<'_, 'n>) {

@@ -51,6 +51,8 @@ pub struct Context<'n> {
     pub(crate) parallel: bool,
     /// Pairs whose producer has just arrived, newest first.
     pub(crate) woken: TaskList,
+    /// The same for producers that have negative ports: see [`mail`](crate::schedule::mail).
+    pub(crate) mail: TaskList,
     /// Pairs that found no fuel or no stack, newest first.
     pub(crate) preempted: TaskList,
     /// Sources that may block, and so wait until nothing else can run.
@@ -71,6 +73,7 @@ impl<'n> Context<'n> {
             arena,
             parallel: arena.is_parallel(),
             woken: TaskList::new(),
+            mail: TaskList::new(),
             preempted: TaskList::new(),
             resting: TaskList::new(),
             cache: Cache::new(arena),
@@ -117,7 +120,7 @@ impl<'n> Context<'n> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pos<P: Producer<'n>>(&mut self, producer: P) -> Result<Pos<'n, P::Value>, Stop> {
         match producer.into_supply(Private) {
-            Supply::Now(value) => Ok(self.new_cell()?.fill(value)),
+            Supply::Now(value) => self.place(value, &mut None),
             Supply::Later(port) => Ok(port),
         }
     }
@@ -167,7 +170,7 @@ impl<'n> Context<'n> {
     pub fn publish(&mut self) {
         self.flush();
         if self.parallel {
-            while let Some(task) = self.woken.pop_front() {
+            while let Some(task) = self.woken.pop_front().or_else(|| self.mail.pop_front()) {
                 self.share(task);
             }
         }
@@ -198,31 +201,10 @@ impl<'n> Context<'n> {
         }
     }
 
-    #[inline(never)]
-    fn wait<T: Value<'n>, C: Consumer<'n, T>>(
-        &mut self,
-        mut from: Pos<'n, T>,
-        agent: C,
-    ) -> Result<(), Stop> {
-        if C::__ERASES {
-            let Err(kept) = self.let_go(from) else { return Ok(()) };
-            from = kept;
-        }
-        let from = self.own(from)?;
-        let from = match self.poll(from).or_else(|from| self.reclaim(from)) {
-            Ok(producer) => return self.suspend::<false, _, _>(producer, agent),
-            Err(from) => from,
-        };
-        let to = self.store(agent)?;
-        self.join(from, to);
-        self.waited();
-        Ok(())
-    }
-
     /// Deals with an active pair that could not run in place straight away.
     #[cold]
     #[inline(never)]
-    fn suspend<const FORK: bool, T: Value<'n>, C: Consumer<'n, T>>(
+    pub(crate) fn suspend<const FORK: bool, T: Value<'n>, C: Consumer<'n, T>>(
         &mut self,
         producer: T,
         agent: C,

@@ -46,6 +46,18 @@ impl<'n, T: Send + 'n> Value<'n> for List<'n, T> {
         }
     }
 
+    const __HAS_BARE: bool = true;
+
+    #[inline(always)]
+    fn __bare_number(this: &Self) -> Option<usize> {
+        matches!(this, Self::Nil).then_some(0)
+    }
+
+    #[inline(always)]
+    fn __bare(_: usize) -> Self {
+        Self::Nil
+    }
+
     #[inline]
     fn __tail(this: &mut Self) -> Option<&mut Pos<'n, Self>> {
         if let Self::Cons(_, tail) = this { Some(tail) } else { None }
@@ -127,13 +139,13 @@ impl<T> Iterator for ReadList<'_, '_, T> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        match self.net.poll(self.rest.take()?) {
-            Ok(List::Nil) => None,
-            Ok(List::Cons(head, tail)) => {
+        match self.net.read_out(self.rest.take()?) {
+            Some(List::Nil) => None,
+            Some(List::Cons(head, tail)) => {
                 self.rest = Some(tail);
                 Some(Ok(head))
             }
-            Err(_) => Some(Err(Error::Unresolved)),
+            None => Some(Err(Error::Unresolved)),
         }
     }
 }

@@ -225,7 +225,7 @@ impl<'n> Net<'n, '_> {
     /// [`Error::OutOfMemory`].
     pub fn read<T>(&mut self, port: Pos<'n, T>) -> Result<T, Error> {
         let port = self.context.own(port).map_err(|_| Error::OutOfMemory)?;
-        self.context.poll(port).map_err(|_| Error::Unresolved)
+        self.context.read_out(port).ok_or(Error::Unresolved)
     }
 
     /// Whether an agent has reached `port`, so that [`read`](Self::read) will find it.

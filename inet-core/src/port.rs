@@ -54,8 +54,8 @@ impl Polarity for Negative {}
 #[must_use = "a port that is never connected leaves its wire dangling; link or erase it"]
 #[repr(transparent)]
 pub struct Port<'n, T, P: Polarity> {
-    /// A cell for `T` in the heap of `'n`, or, if negative, a cell or a stored consumer of `T`.
-    /// This is the only handle on that end of it.
+    /// A cell for `T` in the heap of `'n`. If positive, it may instead be a piece or a bare producer, and if negative, a
+    /// stored consumer of `T`. This is the only handle on that end of it.
     pub(crate) target: NonNull<()>,
     brand: Brand<'n>,
     carries: PhantomData<fn(T) -> T>,

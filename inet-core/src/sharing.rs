@@ -37,7 +37,7 @@ use core::{fmt, marker::PhantomData, ptr::NonNull};
 /// # Ok::<(), inets::Error>(())
 /// ```
 pub struct Shared<'n, T> {
-    /// A cell for `T` whose positive port can never be connected.
+    /// The target of a positive port for `T` that can never be connected.
     cell: NonNull<()>,
     marker: PhantomData<(Brand<'n>, Invariant<T>)>,
 }
@@ -91,10 +91,8 @@ pub fn view<'n, T: Sync + 'n, R>(
     look: impl for<'a> FnOnce(&'a T, Viewer<'a, 'n>) -> R,
 ) -> Result<R, Stop> {
     // SAFETY: the cell's port is never connected, and other threads only share the value.
-    match unsafe { peek::<T>(shared.cell) } {
-        Some(value) => Ok(look(value, Viewer(PhantomData))),
-        None => Err(net.fail("a value was shared before it was finished: see `Shareable`")),
-    }
+    unsafe { peek(shared.cell, |value: &T| look(value, Viewer(PhantomData))) }
+        .ok_or_else(|| net.fail("a value was shared before it was finished: see `Shareable`"))
 }
 
 /// A clone of a shared Rust value.
@@ -196,6 +194,11 @@ impl<'n, T: Shareable<'n>> Consumer<'n, T> for Share<'n, T> {
         ports.output(&this.0);
     }
 
+    fn dismantle(this: Self, net: &mut Context<'n>) -> Result<(), Stop> {
+        net.close(this.0);
+        Ok(())
+    }
+
     fn describe(this: &Self, to: &mut Description<'_, 'n>) {
         to.name("Share");
         to.output(&this.0);
@@ -228,6 +231,11 @@ impl<'n, T: Value<'n> + Clone + Sync> Consumer<'n, Shared<'n, T>> for Fetch<'n, 
 
     fn visit_ports<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>) {
         ports.output(&this.0);
+    }
+
+    fn dismantle(this: Self, net: &mut Context<'n>) -> Result<(), Stop> {
+        net.close(this.0);
+        Ok(())
     }
 
     fn describe(this: &Self, to: &mut Description<'_, 'n>) {

@@ -36,10 +36,9 @@ impl Input {
     /// # Safety
     /// As for `open`, and `cell` is for a `T`.
     unsafe fn open_as<'n, T: Value<'n>>(cell: NonNull<()>, add: &mut dyn FnMut(Self)) -> bool {
+        let visit = |producer: &T| T::visit_inputs(producer, &mut Inputs::new(add));
         // SAFETY: passed on to the caller.
-        let Some(producer) = (unsafe { peek::<T>(cell) }) else { return false };
-        T::visit_inputs(producer, &mut Inputs::new(add));
-        true
+        unsafe { peek(cell, visit) }.is_some()
     }
 }
 

@@ -32,8 +32,8 @@ use crate::{Context, Inputs, Neg, Pos, Stop, share::Shareable};
     note = "implement `Value` for it, or wrap it in `Host`"
 )]
 pub trait Value<'n>: Send + Sized + 'n {
-    /// The rule for [`Erase`](crate::Erase): erases the agent's inputs and drops its attributes.
-    /// The default suits a type with no ports.
+    /// The rule for [`Erase`](crate::Erase): erases the agent's inputs, [closes](Context::close) its outputs
+    /// and drops its attributes. The default suits a type with no ports.
     #[inline]
     fn erase(self, net: &mut Context<'n>) -> Result<(), Stop> {
         let _ = net;
@@ -66,6 +66,28 @@ pub trait Value<'n>: Send + Sized + 'n {
     #[inline]
     fn visit_inputs<'a>(this: &'a Self, inputs: &mut Inputs<'a, 'n>) {
         let _ = (this, inputs);
+    }
+
+    /// Whether any of its producers has a negative port.
+    #[doc(hidden)]
+    const __IS_TWO_WAY: bool = false;
+
+    /// Whether any has no fields, and so takes no cell.
+    #[doc(hidden)]
+    const __HAS_BARE: bool = false;
+
+    /// Which of those this is, if any.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __bare_number(this: &Self) -> Option<usize> {
+        let _ = this;
+        None
+    }
+
+    /// The one of that number.
+    #[doc(hidden)]
+    fn __bare(number: usize) -> Self {
+        unreachable!("no producer has the number {number}")
     }
 
     /// The port to the next agent, if values of this type are rows of them, as lists are.

@@ -54,6 +54,11 @@ where
     fn visit_ports<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>) {
         ports.output(&this.0);
     }
+
+    fn dismantle(this: Self, net: &mut Context<'n>) -> Result<(), Stop> {
+        net.close(this.0);
+        Ok(())
+    }
 }
 
 /// The same, for a consumer with an input as well.
@@ -71,6 +76,11 @@ where
     fn visit_ports<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>) {
         ports.output(&this.0);
         ports.input(&this.1);
+    }
+
+    fn dismantle(this: Self, net: &mut Context<'n>) -> Result<(), Stop> {
+        net.close(this.0);
+        net.erase(this.1)
     }
 }
 

@@ -58,6 +58,11 @@ impl<'n, T: Send + 'n> Consumer<'n, ()> for Received<'n, T> {
         ports.output(&this.0);
     }
 
+    fn dismantle(this: Self, net: &mut Context<'n>) -> Result<(), Stop> {
+        net.close(this.0);
+        Ok(())
+    }
+
     fn describe(this: &Self, to: &mut Description<'_, 'n>) {
         to.name("Received");
         to.output(&this.0);

@@ -55,7 +55,7 @@ pub(crate) fn duplicate_in_place<'n, T: Duplicate<'n>>(
     T::__duplicate_into(value, cell, net)
 }
 
-/// Puts two copies in cells, the first of them in `cell`.
+/// Gives two copies their ports, and the first that needs a cell `cell`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn copies<'n, T: Value<'n>>(
     net: &mut Context<'n>,
@@ -63,8 +63,10 @@ pub fn copies<'n, T: Value<'n>>(
     first: T,
     second: T,
 ) -> Copies<'n, T> {
-    let other = net.new_cell()?;
-    Ok((cell.fill(first), other.fill(second)))
+    let mut spare = Some(cell);
+    let both = (net.place(first, &mut spare)?, net.place(second, &mut spare)?);
+    spare.into_iter().for_each(|spare| net.recycle(spare));
+    Ok(both)
 }
 
 #[cold]

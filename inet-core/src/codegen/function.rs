@@ -54,10 +54,10 @@ pub fn result<'n, T: Value<'n>, R: Outcome<'n, T>, A, B>(
 
 /// The result that a function has given in a cell, if it has been made.
 #[inline(always)]
-pub fn arrived<'n, T>(net: &mut Context<'n>, port: Pos<'n, T>) -> Result<T, Pos<'n, T>> {
+pub fn arrived<'n, T: Value<'n>>(net: &mut Context<'n>, port: Pos<'n, T>) -> Result<T, Pos<'n, T>> {
     #[cold]
     #[inline(never)]
-    fn look<'n, T>(net: &mut Context<'n>, port: Pos<'n, T>) -> Result<T, Pos<'n, T>> {
+    fn look<'n, T: Value<'n>>(net: &mut Context<'n>, port: Pos<'n, T>) -> Result<T, Pos<'n, T>> {
         net.poll(port)
     }
 

@@ -106,7 +106,7 @@ pub fn begin<'n, P: Producer<'n>>(
     let begun = match supply {
         Supply::Now(value) => (value, None),
         Supply::Later(port) => match net.open(port) {
-            Ok((value, cell)) => (value, Some(cell)),
+            Ok(opened) => opened,
             Err(port) => return refuse(net, Supply::Later(port)),
         },
     };
@@ -199,6 +199,11 @@ where
 
     fn visit_ports<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>) {
         this.1.visit(ports);
+    }
+
+    fn dismantle(this: Self, net: &mut Context<'n>) -> Result<(), Stop> {
+        drop(this.2);
+        this.1.dismantle(net)
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 //! thus stays where it is, and so in order.
 
 use super::{Spare, Supply, supply};
+use crate::wire::bare;
 use crate::{Context, Neg, Pos, Producer, Stop, Value};
 
 /// Room for two spare cells, of the types that the rule is likeliest to need.
@@ -90,6 +91,7 @@ pub fn pos<'n, P: Producer<'n>, A, B>(
     spares: &mut Spares<'n, A, B>,
 ) -> Result<Pos<'n, P::Value>, Stop> {
     match supply(producer) {
+        Supply::Now(value) if let Some(port) = bare::port(&value) => Ok(port),
         Supply::Now(value) => Ok(reserve(net, spares)?.fill(value)),
         Supply::Later(port) => Ok(port),
     }

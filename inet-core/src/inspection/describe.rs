@@ -4,8 +4,8 @@
 
 use crate::port::Brand;
 use crate::sealed::{Private, Sealed};
-use crate::wire::cell::peek;
-use crate::{Neg, Ports, Pos, Producer, Value};
+use crate::wire::{bare, cell::peek};
+use crate::{Context, Neg, Ports, Pos, Producer, Stop, Value};
 use core::{any::type_name, fmt, fmt::Debug, marker::PhantomData, ptr::NonNull};
 
 /// Describes the producer in a cell.
@@ -51,12 +51,19 @@ impl<'a, 'n> Description<'a, 'n> {
         /// # Safety
         /// `cell` is for a `T`, in the net that `sink` is looking into.
         unsafe fn open<'n, T: Value<'n>>(cell: NonNull<()>, sink: &mut dyn Sink) {
+            let describe = |producer: &T| T::describe(producer, &mut Description(sink, PhantomData));
             // SAFETY: no port can be connected while the net is borrowed, and no other thread is in it.
-            if let Some(producer) = unsafe { peek::<T>(cell) } {
-                T::describe(producer, &mut Description(sink, PhantomData));
-            }
+            unsafe { peek(cell, describe) };
         }
-        self.0.input(port.target, open::<T>);
+        match bare::producer(port) {
+            Some(producer) => self.held(&producer),
+            None => self.0.input(port.target, open::<T>),
+        }
+    }
+
+    /// Adds an input whose wire has been closed.
+    pub(crate) fn nothing(&mut self) {
+        self.0.held(&|sink| sink.name("nothing", None));
     }
 
     pub(crate) fn held<T: Value<'n>>(&mut self, producer: &T) {
@@ -146,6 +153,9 @@ pub trait PortList<'n> {
 
     /// Adds each.
     fn visit<'a>(&'a self, ports: &mut Ports<'a, 'n>);
+
+    /// Erases each input, and closes each output.
+    fn dismantle(self, net: &mut Context<'n>) -> Result<(), Stop>;
 }
 
 /// A positive port, or a producer in hand.
@@ -160,6 +170,10 @@ impl<'n> PortList<'n> for () {
     fn describe(&self, _: &mut Description<'_, 'n>) {}
 
     fn visit<'a>(&'a self, _: &mut Ports<'a, 'n>) {}
+
+    fn dismantle(self, _: &mut Context<'n>) -> Result<(), Stop> {
+        Ok(())
+    }
 }
 
 impl<'n, P: Producer<'n>, R: PortList<'n>> PortList<'n> for (In<P>, R) {
@@ -172,9 +186,14 @@ impl<'n, P: Producer<'n>, R: PortList<'n>> PortList<'n> for (In<P>, R) {
         P::__visit_supply(&self.0.0, ports, Private);
         self.1.visit(ports);
     }
+
+    fn dismantle(self, net: &mut Context<'n>) -> Result<(), Stop> {
+        net.erase(self.0.0)?;
+        self.1.dismantle(net)
+    }
 }
 
-impl<'n, T, R: PortList<'n>> PortList<'n> for (Out<'n, T>, R) {
+impl<'n, T: Value<'n>, R: PortList<'n>> PortList<'n> for (Out<'n, T>, R) {
     fn describe(&self, to: &mut Description<'_, 'n>) {
         to.output(&self.0.0);
         self.1.describe(to);
@@ -183,6 +202,11 @@ impl<'n, T, R: PortList<'n>> PortList<'n> for (Out<'n, T>, R) {
     fn visit<'a>(&'a self, ports: &mut Ports<'a, 'n>) {
         ports.output(&self.0.0);
         self.1.visit(ports);
+    }
+
+    fn dismantle(self, net: &mut Context<'n>) -> Result<(), Stop> {
+        net.close(self.0.0);
+        self.1.dismantle(net)
     }
 }
 

@@ -14,7 +14,7 @@ use crate::port::Brand;
 use crate::until::{Input, Inputs};
 use crate::wire::cell::{End, far_end, restamp, state};
 use crate::wire::task::Head;
-use crate::wire::{Word, stamp, stamp::Claims};
+use crate::wire::{Word, is_empty, stamp, stamp::Claims};
 use crate::{Neg, Pos, Value};
 use core::{cmp::Reverse, fmt, marker::PhantomData, ptr, ptr::NonNull};
 
@@ -215,12 +215,13 @@ impl Search {
             (self.is_wanted || backlog.is_none(), self.doubt.max(backlog));
     }
 
-    /// Meets the empty cell that an input leads to.
+    /// Meets the cell that an input leads to, which has no producer.
     ///
     /// # Safety
-    /// As for [`end`](Self::end).
+    /// The task holds an end of `cell`.
     pub unsafe fn claim(&mut self, cell: NonNull<()>) {
-        if let Purpose::Claim(claims) = self.purpose {
+        // SAFETY: the end keeps the cell alive. It may have been closed.
+        if let (Purpose::Claim(claims), true) = (self.purpose, is_empty(unsafe { state(cell) })) {
             // SAFETY: claiming is done between runs, so the cell is still empty.
             unsafe { restamp(cell, claims.stamp(self.depth)) }
         }

@@ -49,12 +49,12 @@ impl Context<'_> {
         // The polls that only time a loop come too soon for it to be worth sharing.
         let is_timing = self.slice.beat.ration() < FUEL;
         let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks()) && !is_timing;
-        let is_late = self.slice.beat.is_late();
+        let (is_late, withholds_mail) = (self.slice.beat.is_late(), self.withholds_mail());
         if self.slice.ending == Ending::Held {
             Call::Hold
         } else if is_late
             || self.woken.len() >= 2 * MANY
-            || (!self.woken.is_empty() && self.has_made_batch())
+            || ((withholds_mail || !self.woken.is_empty()) && self.has_made_batch())
         {
             self.slice.ending = self.slice.ending.max(Ending::Ahead);
             Call::End

@@ -27,6 +27,7 @@ pub(crate) mod demand;
 pub(crate) mod ending;
 pub(crate) mod hold;
 pub(crate) mod hunger;
+pub(crate) mod mail;
 pub(crate) mod mark;
 #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
 mod rest;

@@ -246,16 +246,18 @@ impl<'r> Context<'r> {
         let (mut start, mut left) = (self.slice.interactions(), SHORT);
         loop {
             // SAFETY: the brand `'r` shows that the task is of this run.
-            if unsafe { task.run(self) }.is_err() {
-                // This changes nothing unless the rule returned a `Stop` from another net.
-                let _ =
-                    self.halt(Error::Rule("a rule returned a `Stop` that was not its own".into()));
-            }
-            if self.woken.is_empty() && !self.outbox.is_empty() {
-                self.flush();
-            }
+            unsafe { self.run_task(task) };
             left -= 1;
             let short = left != 0 && self.slice.interactions().wrapping_sub(start) < SHORT;
+            while self.slice.renewable {
+                if self.read_mail() {
+                    (start, left) = (self.slice.interactions(), SHORT);
+                }
+                if !self.woken.is_empty() || self.outbox.is_empty() {
+                    break;
+                }
+                self.flush();
+            }
             let wanted = self.woken.len() > 1 && self.in_demand();
             let is_idle = self.woken.is_empty() && self.resting.is_empty();
             if is_idle || !short || wanted || !self.slice.renewable || !self.refuel() {
@@ -286,10 +288,28 @@ impl<'r> Context<'r> {
             .expect("the list was not empty");
         }
         self.flush();
+        self.leave_mail();
+    }
+
+    /// # Safety
+    /// `task` is of this net.
+    #[inline(always)]
+    pub(super) unsafe fn run_task(&mut self, task: Ready) {
+        // SAFETY: passed on to the caller.
+        if unsafe { task.run(self) }.is_err() {
+            self.halt_for_stop();
+        }
+    }
+
+    /// This changes nothing unless a rule has returned a `Stop` from another net.
+    #[cold]
+    fn halt_for_stop(&mut self) {
+        let _ = self.halt(Error::Rule("a rule returned a `Stop` that was not its own".into()));
     }
 
     /// This context's tasks, in the order that they should run.
     fn take_tasks(&mut self) -> TaskList {
+        self.leave_mail();
         let mut tasks = mem::take(&mut self.resting);
         while let Some(task) = self.preempted.pop_front().or_else(|| self.woken.pop_front()) {
             tasks.push_front(task);

@@ -1,19 +1,18 @@
 //! The one-shot cell behind a name, with room for its producer.
 
 use super::piece::Piece;
-use super::{FULL, PIECE, STORED, TAG, WAITING, Word, node};
-use crate::apart::Apart;
+use super::{BARE, FULL, PIECE, STORED, TAG, WAITING, Word, bare};
 use crate::heap::{Class, set_dropper};
 use crate::port::Brand;
 use crate::sync::{AtomicPtr, Watch, retire};
 use crate::{Context, Neg, Pos, Stop, Value};
 use core::marker::PhantomData;
-use core::mem::{MaybeUninit, needs_drop};
+use core::mem::{ManuallyDrop, MaybeUninit, needs_drop};
 use core::ptr::NonNull;
-use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use core::sync::atomic::Ordering::{Acquire, Relaxed};
 
 #[repr(C)]
-struct Cell<T> {
+pub(super) struct Cell<T> {
     state: AtomicPtr<()>,
     watch: Watch,
     producer: MaybeUninit<T>,
@@ -23,13 +22,24 @@ struct Cell<T> {
 #[derive(Debug)]
 pub struct Spare<'n, T>(NonNull<()>, Brand<'n>, PhantomData<fn(T) -> T>);
 
-/// The state of a cell or a stored consumer.
+/// A producer, and the cell that held it unless it was bare.
+pub(crate) type Opened<'n, T> = (T, Option<Spare<'n, T>>);
+
+/// The state of what a port leads to.
 ///
 /// # Safety
 /// The caller holds a port to `target`.
 #[inline(always)]
 pub(crate) unsafe fn state(target: NonNull<()>) -> Word {
-    // SAFETY: both kinds of block start with the word, and a port keeps its block alive.
+    // SAFETY: passed on to the caller.
+    if bare::is_bare(target) { BARE } else { unsafe { block_state(target) } }
+}
+
+/// # Safety
+/// The caller holds a port to `target`, and that is not bare.
+#[inline(always)]
+pub(super) unsafe fn block_state(target: NonNull<()>) -> Word {
+    // SAFETY: all kinds of block start with the word, and a port keeps its block alive.
     // ORDERING: if the other end is there, Acquire receives its agent, and orders its last touch
     // of the cell before we free it.
     unsafe { target.cast::<AtomicPtr<()>>().as_ref() }.load(Acquire)
@@ -40,7 +50,7 @@ pub(crate) unsafe fn state(target: NonNull<()>) -> Word {
 #[inline]
 pub(crate) unsafe fn has_producer(cell: NonNull<()>) -> bool {
     // SAFETY: passed on to the caller.
-    matches!(unsafe { state(cell) }, FULL | PIECE)
+    matches!(unsafe { state(cell) }, FULL | PIECE | BARE)
 }
 
 /// The producer in the cell behind `port`, if that is a full one.
@@ -89,25 +99,32 @@ pub(crate) unsafe fn far_end(mut target: NonNull<()>) -> End {
     }
 }
 
-/// The producer in a cell for `T`, if it has arrived.
+/// Lets `look` see the producer behind a positive port for `T`, if it has arrived.
 ///
 /// # Safety
-/// The positive port of `cell` is borrowed for `'a`, and if another thread looks into it meanwhile,
-/// `T` is `Sync`.
+/// The port to `target` is borrowed, and if another thread looks behind it meanwhile, `T` is `Sync`.
 #[inline(always)]
-pub(crate) unsafe fn peek<'a, T>(cell: NonNull<()>) -> Option<&'a T> {
+pub(crate) unsafe fn peek<T, R>(target: NonNull<()>, look: impl FnOnce(&T) -> R) -> Option<R> {
+    let made;
     // SAFETY: the other end never touches a full cell again, and only its port can empty it. A piece
-    // keeps its tree while it has a user, and that tree is `Sync`.
-    unsafe {
-        let cell = match state(cell) {
-            FULL => cell,
-            PIECE => cell.cast::<Piece>().as_ref().root,
-            _ => return None,
+    // keeps its tree while it has a user, and that tree is `Sync`. A bare producer is forgotten, so that any
+    // port that `look` finds in it can never be connected.
+    let producer = unsafe {
+        let in_cell = |cell: NonNull<()>| {
+            let cell = cell.cast::<Cell<T>>().as_ptr();
+            (*cell).watch.look();
+            (*cell).producer.assume_init_ref()
         };
-        let cell = cell.cast::<Cell<T>>().as_ptr();
-        (*cell).watch.look();
-        Some((*cell).producer.assume_init_ref())
-    }
+        match state(target) {
+            FULL => in_cell(target),
+            PIECE => in_cell(target.cast::<Piece>().as_ref().root),
+            _ => {
+                made = ManuallyDrop::new(bare::make::<T>(target)?);
+                &*made
+            }
+        }
+    };
+    Some(look(producer))
 }
 
 /// Where a cell for `T` keeps its producer.
@@ -134,7 +151,7 @@ impl<T> Cell<T> {
     /// # Safety
     /// `block` is a cell with no producer, and the caller holds its negative end.
     #[inline(always)]
-    unsafe fn put(block: NonNull<()>, producer: T) {
+    pub(super) unsafe fn put(block: NonNull<()>, producer: T) {
         let cell = block.cast::<Self>().as_ptr();
         // SAFETY: the other end touches only the state until it sees `FULL`.
         unsafe {
@@ -171,7 +188,7 @@ impl<T> Cell<T> {
     /// # Safety
     /// `block` is a cell with no producer, and the caller owns it.
     #[inline(always)]
-    unsafe fn vacate<'n>(block: NonNull<()>) -> Spare<'n, T> {
+    pub(super) unsafe fn vacate<'n>(block: NonNull<()>) -> Spare<'n, T> {
         // SAFETY: nothing else points to the cell.
         retire(unsafe { block.cast().as_mut() });
         Spare(block, PhantomData, PhantomData)
@@ -225,143 +242,74 @@ impl<'n> Context<'n> {
         }
     }
 
-    #[inline(always)]
-    pub(crate) fn is_full<T>(&self, port: &Pos<'n, T>) -> bool {
-        // SAFETY: we hold the port.
-        unsafe { state(port.target) == FULL }
+    /// The port for `producer`, with `spare` or a new block for its cell if it needs one.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn place<T: Value<'n>>(
+        &mut self,
+        producer: T,
+        spare: &mut Option<Spare<'n, T>>,
+    ) -> Result<Pos<'n, T>, Stop> {
+        if let Some(port) = bare::port(&producer) {
+            return Ok(port);
+        }
+        Ok(spare.take().map_or_else(|| self.new_cell(), Ok)?.fill(producer))
     }
 
-    /// Whether `port` leads to a full cell, or to a piece.
+    /// Whether `port` leads to a producer, or to a piece.
     pub(crate) fn has_arrived<T>(&self, port: &Pos<'n, T>) -> bool {
         // SAFETY: we hold the port.
         unsafe { has_producer(port.target) }
     }
 
-    /// The producer behind `port` and its cell, if it has arrived.
+    /// The producer behind `port` and the cell that it had, if it has arrived.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn open<T>(&self, port: Pos<'n, T>) -> Result<(T, Spare<'n, T>), Pos<'n, T>> {
-        if !self.is_full(&port) {
-            return Err(port);
+    pub(crate) fn open<T: Value<'n>>(&self, port: Pos<'n, T>) -> Result<Opened<'n, T>, Pos<'n, T>> {
+        if let Some(producer) = bare::producer(&port) {
+            return Ok((producer, None));
         }
-        // SAFETY: the other end has arrived, so the cell is ours.
-        unsafe { Ok((Cell::take(port.target), Cell::vacate(port.target))) }
+        // SAFETY: we hold the port. If the other end has arrived, the cell is ours.
+        unsafe {
+            if block_state(port.target) != FULL {
+                return Err(port);
+            }
+            Ok((Cell::take(port.target), Some(Cell::vacate(port.target))))
+        }
     }
 
     /// The producer behind `port`, if it has arrived.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn poll<T>(&mut self, port: Pos<'n, T>) -> Result<T, Pos<'n, T>> {
+    pub(crate) fn poll<T: Value<'n>>(&mut self, port: Pos<'n, T>) -> Result<T, Pos<'n, T>> {
         let (producer, spare) = self.open(port)?;
-        self.recycle(spare);
+        spare.into_iter().for_each(|spare| self.recycle(spare));
         Ok(producer)
     }
 
-    /// The producer behind `port`, if this worker has sent it and is still holding that back.
+    /// The same for the host, which need not show that `T` is a value type.
     #[inline]
-    pub(crate) fn reclaim<T>(&mut self, port: Pos<'n, T>) -> Result<T, Pos<'n, T>> {
-        if self.outbox.withdraw(port.target).is_none() {
-            return Err(port);
+    pub(crate) fn read_out<T>(&mut self, port: Pos<'n, T>) -> Option<T> {
+        // SAFETY: we hold the port. If the other end has arrived, the cell is ours.
+        unsafe {
+            if state(port.target) != FULL {
+                return bare::make(port.target);
+            }
+            let producer = Cell::take(port.target);
+            self.recycle(Cell::<T>::vacate(port.target));
+            Some(producer)
         }
-        // SAFETY: we hold the positive end, so what was held back was the negative end's `FULL`, after
-        // it had put the producer in. With both ends, the cell is ours.
-        let (producer, spare) =
-            unsafe { (Cell::take(port.target), Cell::<T>::vacate(port.target)) };
-        self.recycle(spare);
-        Ok(producer)
     }
 
-    /// Connects a producer to a negative port.
+    /// # Safety
+    /// `port` is bare, or its cell has its producer and belongs to it.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn send<T: Value<'n>>(&mut self, producer: T, port: Neg<'n, T>) {
-        let target = port.target;
-        // SAFETY: we hold the negative end, and only an empty cell has a stamp.
+    pub(super) unsafe fn take<T: Value<'n>>(&mut self, port: Pos<'n, T>) -> T {
+        if let Some(producer) = bare::producer(&port) {
+            return producer;
+        }
+        // SAFETY: passed on to the caller.
         unsafe {
-            if state(target) == self.stamps.mine {
-                Cell::put(target, producer);
-                // ORDERING: as in `arrive`.
-                target.cast::<AtomicPtr<()>>().as_ref().store(FULL, Release);
-            } else {
-                self.send_far(Apart::new(producer), port);
-            }
+            let producer = Cell::take(port.target);
+            self.recycle(Cell::<T>::vacate(port.target));
+            producer
         }
-    }
-
-    /// Follows a chain of linked names to its end.
-    #[cold]
-    #[inline(never)]
-    fn send_far<T: Value<'n>>(&mut self, producer: Apart<T>, port: Neg<'n, T>) {
-        let (producer, mut target) = (producer.take(), port.target);
-        // SAFETY: we hold the negative port to `target` throughout. A cell that holds a waiting
-        // port has seen its other end, so we own both the cell and that port.
-        unsafe {
-            loop {
-                let seen = state(target);
-                match seen.addr() & TAG {
-                    STORED => return self.woken.push_front(node::fill(target, producer)),
-                    WAITING => {
-                        self.recycle(Cell::<T>::vacate(target));
-                        target = NonNull::new_unchecked(seen);
-                    }
-                    _ => {
-                        Cell::put(target, producer);
-                        return self.arrive(target, seen, FULL, pass_on::<T>);
-                    }
-                }
-            }
-        }
-    }
-
-    /// Frees the names that `port` only passes through, so that a loop that adds one now and then
-    /// builds no chain.
-    pub(crate) fn shorten<T>(&mut self, mut port: Neg<'n, T>) -> Neg<'n, T> {
-        loop {
-            // SAFETY: we hold the port. A cell that holds a waiting port has seen its other end, so we
-            // own both the cell and that port.
-            unsafe {
-                let seen = state(port.target);
-                let (WAITING, Some(next)) = (seen.addr() & TAG, NonNull::new(seen)) else {
-                    return port;
-                };
-                self.recycle(Cell::<T>::vacate(port.target));
-                port = Neg::new(next);
-            }
-        }
-    }
-
-    /// Connects two ports.
-    #[inline]
-    pub(crate) fn join<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
-        // SAFETY: we hold the positive end, so the cell is full or empty or a piece, and we give up both ports.
-        unsafe {
-            match state(from.target) {
-                FULL => pass_on::<T>(self, from.target, to.target.as_ptr(), FULL),
-                PIECE => self.join_piece(from, to),
-                seen => self.arrive(from.target, seen, to.target.as_ptr(), pass_on::<T>),
-            }
-        }
-    }
-
-    /// A failure has stopped the run.
-    #[cold]
-    #[inline(never)]
-    fn join_piece<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
-        if let Ok(from) = self.own(from) {
-            self.join(from, to);
-        }
-    }
-}
-
-/// Moves the producer from a cell to the port that waits on it.
-///
-/// # Safety
-/// Both ends of `cell`, a cell for `T` in the net of `net`, have arrived, with these two words.
-unsafe fn pass_on<'n, T: Value<'n>>(net: &mut Context<'_>, cell: NonNull<()>, a: Word, b: Word) {
-    // SAFETY: the context's brand is `'n`, the cell is ours, and the word that is not `FULL` is a
-    // negative port for `T`.
-    unsafe {
-        let net = &mut *core::ptr::from_mut(net).cast::<Context<'n>>();
-        let waiting = Neg::new(NonNull::new_unchecked(if a == FULL { b } else { a }));
-        let producer = Cell::<T>::take(cell);
-        net.recycle(Cell::<T>::vacate(cell));
-        net.send(producer, waiting);
     }
 }

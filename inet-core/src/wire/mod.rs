@@ -1,20 +1,24 @@
 //! Wires: one-shot cells, the consumers that wait on them, and their publication to other workers.
 //!
-//! Whatever a port points to starts with a state word:
+//! This module alone knows the layout of ports and blocks. A port is a [bare producer](bare), or points to a
+//! block that starts with a state word:
 //!
-//! | Low bits | State | The rest of the word |
+//! | State word | The block is | After that word |
 //! | --- | --- | --- |
-//! | `10` | an empty cell | the stamp of the worker that made it, or the host's |
-//! | `01` | a cell that holds its producer | zero |
-//! | `01` | not a cell, but a shared piece of a tree | one |
-//! | `00` | a cell whose consumer came first | the negative port that waits |
-//! | `11` | not a cell, but a stored consumer | its code |
+//! | A stamp, and `10` | An empty cell | Room for a producer |
+//! | `0001` | A cell whose producer has come | The producer |
+//! | `1001` | A cell whose producer will never come | |
+//! | A negative port, and `00` | A cell whose consumer came first | |
+//! | `0101` | A shared [piece] of a tree | Its users, size and root |
+//! | Its code, and `11` | A stored consumer | A link for lists of tasks, the port of its producer, and its fields |
 //!
 //! Each end of a cell arrives once. The first leaves its word there and never touches the cell
 //! again. The second finds that word, so it owns the cell, frees it and carries on.
 #![allow(unsafe_code)]
 
+pub(crate) mod bare;
 pub(crate) mod cell;
+mod link;
 mod node;
 pub(crate) mod outbox;
 mod piece;
@@ -24,13 +28,18 @@ pub(crate) mod task;
 pub(crate) mod tree;
 mod users;
 
+use core::ptr::{NonNull, without_provenance_mut};
+
 /// A state word.
 pub(crate) type Word = *mut ();
 
 const TAG: usize = 0b11;
 const WAITING: usize = 0b00;
-const FULL: Word = core::ptr::without_provenance_mut(0b01);
-const PIECE: Word = core::ptr::without_provenance_mut(0b101);
+const FULL: Word = without_provenance_mut(0b0001);
+const PIECE: Word = without_provenance_mut(0b0101);
+const VOID: Word = without_provenance_mut(0b1001);
+/// What stands for the state of a bare producer. No block has it.
+const BARE: Word = without_provenance_mut(0b1101);
 const EMPTY: usize = 0b10;
 const STORED: usize = 0b11;
 
@@ -41,7 +50,7 @@ pub(crate) fn is_empty(word: Word) -> bool {
 
 /// # Safety
 /// The positive port to `target` is borrowed.
-pub(crate) unsafe fn is_piece(target: core::ptr::NonNull<()>) -> bool {
+pub(crate) unsafe fn is_piece(target: NonNull<()>) -> bool {
     // SAFETY: passed on to the caller.
     unsafe { cell::state(target) == PIECE }
 }

@@ -4,6 +4,7 @@
 //! and the rest counts as if it had been. No rule can tell, since such attributes have no clone or drop
 //! of their own.
 
+use super::bare;
 use super::cell::{peek, producer_of};
 use super::piece::Piece;
 use super::users::Users;
@@ -77,10 +78,11 @@ fn cut<'n, T: Tree<'n>>(
     }
 
     tally.visited += 1;
+    let is_bare = bare::is_bare(port.target);
     let agents = match producer_of(port) {
         Some(leaf) if T::leaf(leaf).is_some() => 1,
         Some(_) => branch(net, port, tally).map(|()| 1)?,
-        None => Piece::at(port)?.size,
+        None => is_bare.then_some(1).or_else(|| Some(Piece::at(port)?.size))?,
     };
     (tally.agents, tally.loose) = (tally.agents.checked_add(agents)?, tally.loose + 1);
     Some(())
@@ -97,7 +99,9 @@ fn copy<'n, T: Tree<'n>>(net: &mut Context<'n>, port: &Pos<'n, T>) -> Result<Pos
         )?))
     }
 
-    if let Some(piece) = Piece::at(port) {
+    if let Some(leaf) = bare::producer(port) {
+        return net.place(leaf, &mut None);
+    } else if let Some(piece) = Piece::at(port) {
         if !piece.users.join() {
             return Err(net.halt(crate::Error::OutOfMemory));
         }
@@ -105,11 +109,17 @@ fn copy<'n, T: Tree<'n>>(net: &mut Context<'n>, port: &Pos<'n, T>) -> Result<Pos
         return Ok(unsafe { Pos::new(port.target) });
     }
     // SAFETY: the port is borrowed, and a tree is `Sync`.
-    match unsafe { peek::<T>(port.target) } {
-        Some(agent) if let Some(leaf) = T::leaf(agent) => Ok(net.new_cell()?.fill(leaf)),
-        Some(agent) => branch(net, agent),
-        None => Err(net.fail("a tree has hidden one of its ports")),
-    }
+    let copied = unsafe {
+        peek(
+            port.target,
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |agent: &T| match T::leaf(agent) {
+                Some(leaf) => net.place(leaf, &mut None),
+                None => branch(net, agent),
+            },
+        )
+    };
+    copied.unwrap_or_else(|| Err(net.fail("a tree has hidden one of its ports")))
 }
 
 /// Frees a finished tree. That is no interaction.
@@ -175,7 +185,7 @@ pub fn copy_tree<'n, T: Tree<'n>>(
         None
     }
 
-    if producer_of(&mut port).is_some_and(|agent| T::leaf(agent).is_some()) {
+    if bare::is_bare(port.target) || producer_of(&mut port).is_some_and(|agent| T::leaf(agent).is_some()) {
         return Err(port);
     }
     match walk(net, &mut port) {

@@ -86,6 +86,7 @@ pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenSt
         .find(|(at, field)| field.class != *at);
     let output =
         variants.iter().flat_map(|variant| &variant.fields).find(|field| field.role == Role::Out);
+    let (is_two_way, bare) = (output.is_some(), bare_variants(variants));
     let derived = derives.into_iter().map(|derive| match (derive, output) {
         (_, Some(output)) => {
             let why = if derive == "Duplicate" {
@@ -123,6 +124,10 @@ pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenSt
                 let _ = &#inputs;
                 match *#this { #(#visits)* }
             }
+
+            const __IS_TWO_WAY: bool = #is_two_way;
+
+            #bare
 
             #tail
 
@@ -206,19 +211,50 @@ fn visit(Variant { name, fields, .. }: &Variant) -> TokenStream {
 }
 
 fn erasure(Variant { name, fields, .. }: &Variant) -> TokenStream {
-    let (net, variables) = (hidden("net"), variables("field", fields));
+    let variables = variables("field", fields);
+    let (pattern, steps) = (parenthesised(&variables), disposal(fields, &variables));
+    quote!(Self::#name #pattern => { #steps })
+}
+
+/// Statements that drop the attributes, close the outputs and erase the inputs. They may end in a return.
+pub fn disposal(fields: &[Field], variables: &[Ident]) -> TokenStream {
+    let net = hidden("net");
     let with_role =
-        |role| (fields.iter().zip(&variables)).filter(move |(f, _)| f.role == role).map(|(_, v)| v);
-    let (attributes, mut inputs) = (with_role(Role::Attribute), with_role(Role::In));
+        |role| (fields.iter().zip(variables)).filter(move |(f, _)| f.role == role).map(|(_, v)| v);
+    let [attributes, outputs, mut inputs] = [Role::Attribute, Role::Out, Role::In].map(with_role);
     let last = inputs.next_back().into_iter();
-    let pattern = parenthesised(&variables);
     quote! {
-        Self::#name #pattern => {
-            #({ let _dropped = #attributes; })*
-            #(#net.erase(#inputs)?;)*
-            #(return #net.erase(#last);)*
-        }
+        #({ let _dropped = #attributes; })*
+        #(#net.close(#outputs);)*
+        #(#net.erase(#inputs)?;)*
+        #(return #net.erase(#last);)*
     }
+}
+
+/// The items by which variants with no fields take no cell. A type with no ports has none, since it may implement `Drop`.
+fn bare_variants(variants: &[Variant]) -> Option<TokenStream> {
+    let has_ports =
+        variants.iter().flat_map(|variant| &variant.fields).any(|f| f.role != Role::Attribute);
+    let names: Vec<_> =
+        variants.iter().filter(|variant| variant.fields.is_empty()).map(|v| &v.name).collect();
+    let (last, others) = names.split_last().filter(|_| has_ports)?;
+    let ([this, number], numbers) = (["this", "number"].map(hidden), Vec::from_iter(0..names.len()));
+    Some(quote! {
+        const __HAS_BARE: bool = true;
+
+        #[inline(always)]
+        fn __bare_number(#this: &Self) -> ::core::option::Option<usize> {
+            match #this {
+                #(Self::#names => ::core::option::Option::Some(#numbers),)*
+                _ => ::core::option::Option::None,
+            }
+        }
+
+        #[inline(always)]
+        fn __bare(#number: usize) -> Self {
+            match #number { #(#numbers => Self::#others,)* _ => Self::#last }
+        }
+    })
 }
 
 fn sharing(unit: &Unit<'_>, item: usize, variants: &[Variant], header: &Header) -> TokenStream {

@@ -13,7 +13,7 @@ use syn::Type;
 
 pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -> TokenStream {
     let (root, name, header) = (&unit.scope.root, &unit.declarations[item].name, unit.header(item));
-    let (net, producer, lenient) = (hidden("net"), hidden("producer"), lenient());
+    let ([net, this, producer], lenient) = (["net", "this", "producer"].map(hidden), lenient());
     let (all, actuals, bounds) = (header.all(), header.actuals(), header.bounds());
     let input = unit.rust_type(item, principal);
     let variables: Vec<_> = (0..fields.len()).map(field_name).collect();
@@ -44,6 +44,7 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
         (quote!(cfg_attr(not(debug_assertions), inline(always))), body)
     };
     let (go_on, visit) = (go_on(unit, item, fields, &input), visit_ports(unit, fields));
+    let disposal = super::items::disposal(fields, &variables);
     let description = super::items::description(unit, [(quote!(Self), name, fields)].into_iter());
     let function = unit.scope.items[item].returns().then(|| function(unit, item, fields, &input));
     quote! {
@@ -57,6 +58,12 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
                 let Self #pattern = self;
                 #(let #inputs = #root::__private::supply(#inputs);)*
                 #body
+            }
+
+            fn dismantle(#this: Self, #net: &mut #root::Context<'n>) -> ::core::result::Result<(), #root::Stop> {
+                let (Self #pattern, _) = (#this, &#net);
+                #disposal
+                ::core::result::Result::Ok(())
             }
 
             #go_on

@@ -1,0 +1,231 @@
+//! Arrivals at cells: a producer, a consumer, another name, or word that nothing will come.
+
+use super::cell::{Cell, Spare, block_state, state};
+use super::{BARE, FULL, PIECE, STORED, TAG, VOID, WAITING, Word, bare};
+use crate::apart::Apart;
+use crate::sync::AtomicPtr;
+use crate::{Consumer, Context, Neg, Pos, Stop, Value};
+use core::ptr::NonNull;
+use core::sync::atomic::Ordering::Release;
+
+impl<'n> Context<'n> {
+    /// Follows a chain of linked names to its end, and gives that with its state. It frees the names, except that the
+    /// last is left in `spare`.
+    #[inline(always)]
+    fn follow<T>(
+        &mut self,
+        port: Neg<'n, T>,
+        spare: &mut Option<Spare<'n, T>>,
+    ) -> (NonNull<()>, Word) {
+        let mut target = port.target;
+        loop {
+            // SAFETY: we hold the negative port to `target` throughout. A cell that holds a waiting port has seen
+            // its other end, so we own both the cell and that port.
+            unsafe {
+                let seen = block_state(target);
+                if seen.addr() & TAG != WAITING {
+                    return (target, seen);
+                } else if let Some(earlier) = spare.replace(Cell::vacate(target)) {
+                    self.recycle(earlier);
+                }
+                target = NonNull::new_unchecked(seen);
+            }
+        }
+    }
+
+    /// The same, with no name kept.
+    #[inline(always)]
+    fn follow_freeing<T>(&mut self, port: Neg<'n, T>) -> (NonNull<()>, Word) {
+        let mut spare = None;
+        let end = self.follow(port, &mut spare);
+        spare.into_iter().for_each(|spare| self.recycle(spare));
+        end
+    }
+
+    /// Frees the names that `port` only passes through, so that a loop that adds one now and then
+    /// builds no chain.
+    pub(crate) fn shorten<T>(&mut self, port: Neg<'n, T>) -> Neg<'n, T> {
+        // SAFETY: the end of the chain is what the port stood for.
+        unsafe { Neg::new(self.follow_freeing(port).0) }
+    }
+
+    /// Connects a producer to a negative port.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn send<T: Value<'n>>(&mut self, producer: T, port: Neg<'n, T>) {
+        let target = port.target;
+        // SAFETY: we hold the negative end, and only an empty cell has a stamp.
+        unsafe {
+            if block_state(target) == self.stamps.mine {
+                Cell::put(target, producer);
+                // ORDERING: as in `arrive`.
+                target.cast::<AtomicPtr<()>>().as_ref().store(FULL, Release);
+            } else if T::__IS_TWO_WAY {
+                self.send_on(producer, port);
+            } else {
+                self.send_far(Apart::new(producer), port);
+            }
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn send_far<T: Value<'n>>(&mut self, producer: Apart<T>, port: Neg<'n, T>) {
+        self.send_on(producer.take(), port);
+    }
+
+    /// A failure has stopped the run.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn send_on<T: Value<'n>>(&mut self, producer: T, port: Neg<'n, T>) {
+        let mut spare = None;
+        let (target, seen) = self.follow(port, &mut spare);
+        // SAFETY: we hold the negative port to `target`, and give it up.
+        unsafe {
+            if seen.addr() & TAG != STORED {
+                Cell::put(target, producer);
+                self.arrive(target, seen, FULL, pass_on::<T>);
+            } else if let Ok(producer) = self.place(producer, &mut spare) {
+                self.wake(target, Some(producer));
+            }
+        }
+        spare.into_iter().for_each(|spare| self.recycle(spare));
+    }
+
+    /// Connects two ports.
+    #[inline]
+    pub(crate) fn join<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
+        // SAFETY: we hold the positive end, and give up both ports.
+        unsafe {
+            match state(from.target) {
+                seen if super::is_empty(seen) => {
+                    self.arrive(from.target, seen, to.target.as_ptr(), pass_on::<T>)
+                }
+                FULL | BARE => self.deliver(from, to),
+                _ => self.join_rarely(from, to),
+            }
+        }
+    }
+
+    /// Joins a port that leads to a piece, or to a cell that has been closed. A failure has stopped the run.
+    #[cold]
+    #[inline(never)]
+    fn join_rarely<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
+        // SAFETY: we hold the positive end. If the other has closed the cell, that is ours.
+        unsafe {
+            if state(from.target) == VOID {
+                pass_on::<T>(self, from.target, to.target.as_ptr(), VOID);
+            } else if let Ok(from) = self.own(from) {
+                self.join(from, to);
+            }
+        }
+    }
+
+    /// Gives a stored consumer the producer where it is, or moves that to the cell that `to` leads to.
+    ///
+    /// # Safety
+    /// `from` is bare, or its cell has its producer and belongs to it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn deliver<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
+        let (target, seen) = self.follow_freeing(to);
+        // SAFETY: we hold the negative port to `target`, and give it up.
+        unsafe {
+            if seen.addr() & TAG == STORED {
+                return self.wake(target, Some(from));
+            }
+            Cell::put(target, self.take(from));
+            self.arrive(target, seen, FULL, pass_on::<T>);
+        }
+    }
+
+    /// Says that nothing will ever be sent to `port`. Whatever waits behind it is
+    /// [dismantled](Consumer::dismantle), now or when it comes, and reading the other end of the wire fails with
+    /// [`Error::Unresolved`](crate::Error::Unresolved).
+    ///
+    /// [`Value::erase`] calls it for each negative port of a producer.
+    ///
+    /// ```
+    /// use inets::{Erase, Error, Seq};
+    ///
+    /// inets::with_net(|net| {
+    ///     let ((copy, to_copy), to_nobody) = (net.name::<u8>()?, net.neg(Erase)?);
+    ///     let waiting = net.neg(inets::Dup(to_copy, to_nobody))?;
+    ///     net.close(waiting);
+    ///     net.reduce(&Seq::new())?;
+    ///     assert!(net.diagnose().is_empty());
+    ///     assert!(matches!(net.read(copy), Err(Error::Unresolved)));
+    ///     Ok::<_, Error>(())
+    /// })?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn close<T: Value<'n>>(&mut self, port: Neg<'n, T>) {
+        let (target, seen) = self.follow_freeing(port);
+        // SAFETY: we hold the negative port to `target`, and give it up.
+        unsafe {
+            match seen.addr() & TAG {
+                STORED => self.wake::<T>(target, None),
+                _ => self.arrive(target, seen, VOID, pass_on::<T>),
+            }
+        }
+    }
+
+    /// Connects `agent` to a port whose producer was not there a moment ago.
+    #[inline(never)]
+    pub(crate) fn wait<T: Value<'n>, C: Consumer<'n, T>>(
+        &mut self,
+        mut from: Pos<'n, T>,
+        agent: C,
+    ) -> Result<(), Stop> {
+        // SAFETY: we hold the port.
+        let seen = unsafe { state(from.target) };
+        if seen != self.stamps.mine {
+            if C::__ERASES && seen == PIECE {
+                let Err(kept) = self.let_go(from) else { return Ok(()) };
+                from = kept;
+            }
+            from = self.own(from)?;
+            self.reclaim(&from);
+            match self.poll(from) {
+                Ok(producer) => return self.suspend::<false, _, _>(producer, agent),
+                Err(port) => from = port,
+            }
+        }
+        let to = self.store(agent)?;
+        self.join(from, to);
+        if !T::__IS_TWO_WAY {
+            self.waited();
+        }
+        Ok(())
+    }
+
+    /// Makes the other end's arrival at the cell behind `port`, if this worker is holding that back.
+    #[inline]
+    fn reclaim<T>(&mut self, port: &Pos<'n, T>) {
+        if !bare::is_bare(port.target)
+            && let Some(word) = self.outbox.withdraw(port.target)
+        {
+            // SAFETY: we hold one end and were holding back the other, so no other worker can reach the cell.
+            // ORDERING: as in `arrive`.
+            unsafe { port.target.cast::<AtomicPtr<()>>().as_ref() }.store(word, Release);
+        }
+    }
+}
+
+/// Takes what has come to a cell on to the port that waits on it.
+///
+/// # Safety
+/// Both ends of `cell`, a cell for `T` in the net of `net`, have arrived, with these two words.
+unsafe fn pass_on<'n, T: Value<'n>>(net: &mut Context<'_>, cell: NonNull<()>, a: Word, b: Word) {
+    let (waiting, come) = if a.addr() & TAG == WAITING { (a, b) } else { (b, a) };
+    // SAFETY: the context's brand is `'n`, the cell is ours, and the positive end has brought a negative port for `T`.
+    // ORDERING: no other worker can reach the cell.
+    unsafe {
+        let net = &mut *core::ptr::from_mut(net).cast::<Context<'n>>();
+        let waiting = Neg::<T>::new(NonNull::new_unchecked(waiting));
+        if come == VOID {
+            net.recycle(Cell::<T>::vacate(cell));
+            net.close(waiting);
+        } else {
+            cell.cast::<AtomicPtr<()>>().as_ref().store(FULL, Release);
+            net.deliver(Pos::new(cell), waiting);
+        }
+    }
+}
