@@ -37,7 +37,7 @@ struct Planner<'a> {
     may_be_slow: &'a [bool],
 }
 
-/// A consumer and what its principal port is connected to. Its outputs are all names.
+/// A consumer and what its principal port is connected to. If it is a function, its outputs are all names.
 pub struct Call {
     pub producer: Term,
     pub consumer: Agent,
@@ -76,9 +76,10 @@ impl Term {
 }
 
 impl Call {
-    /// Whether the consumer is a function too.
+    /// Whether the consumer is to be called as a function.
     pub fn returns(&self, scope: &Scope) -> bool {
-        scope.items[self.consumer.symbol.item].returns()
+        let item = self.consumer.symbol.item;
+        scope.items[item].returns() && !scope.converses(item)
     }
 
     /// The names that the consumer sends to.
@@ -301,12 +302,13 @@ impl Planner<'_> {
         }
     }
 
-    /// Gives each consumer nested in `term` a name and a call of its own.
+    /// Gives each consumer nested in `term` a name and a call of its own, unless it is to be stored in any case.
     fn flatten(&mut self, steps: &mut Steps<'_>, term: &mut Term) {
         let Term::Agent(agent) = term else { return };
+        let stores = agent.symbol.variant.is_some() || self.scope.converses(agent.symbol.item);
         for arg in &mut agent.args {
             match arg {
-                Term::Agent(inner) if inner.symbol.variant.is_none() => {
+                Term::Agent(inner) if inner.symbol.variant.is_none() && !stores => {
                     let name = Term::Name(self.names.len());
                     self.names.push(Name {
                         ident: syn::Ident::new("_", inner.span),

@@ -344,6 +344,18 @@ impl Scope {
         variants.iter().map(|variant| variant.slots.iter().filter(is_own).count()).max() == Some(1)
     }
 
+    /// Whether any producer of this type has an `out` port.
+    fn is_two_way(&self, ty: &Ty) -> bool {
+        let has_output = |item: usize| self.items[item].slots().iter().any(|s| s.role == Role::Out);
+        self.type_of(ty).is_some_and(has_output)
+    }
+
+    /// Whether the agent `item` has a port for such a type. Waiting is then its usual lot, so it is never called as a
+    /// function, and the consumers in its ports are stored as they are written.
+    pub fn converses(&self, item: usize) -> bool {
+        self.types_in(item).any(|ty| self.is_two_way(ty))
+    }
+
     /// Whether a function gives a result of this type in a cell, rather than in hand.
     pub fn is_boxed(&self, ty: &Ty) -> bool {
         self.holds_ports(ty) && self.shared(ty).is_none()

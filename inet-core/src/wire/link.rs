@@ -190,7 +190,9 @@ impl<'n> Context<'n> {
         }
         let to = self.store(agent)?;
         self.join(from, to);
-        if !T::__IS_TWO_WAY {
+        if T::__IS_TWO_WAY {
+            self.waited_for_mail();
+        } else {
             self.waited();
         }
         Ok(())

@@ -24,7 +24,7 @@ pub enum Style {
     Framed,
     /// It builds its outputs front to back in a loop, which needs somewhere to send them. So the
     /// function makes names for them, and runs the consumer. So does one that is
-    /// [written once](Unit::is_written_once).
+    /// [written once](Unit::is_written_once), or that [converses](crate::scope::Scope::converses).
     Streaming,
 }
 
@@ -162,7 +162,7 @@ impl<'a> Unit<'a> {
                 }
             }
         }
-        let known = if self.streams(item) || self.is_written_once(item) {
+        let known = if self.streams(item) || self.is_written_once(item) || self.scope.converses(item) {
             (Style::Streaming, 1)
         } else if self.program.is_none()
             || weight > MAX_WEIGHT

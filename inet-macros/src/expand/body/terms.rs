@@ -71,6 +71,10 @@ impl Writer<'_> {
         let arguments =
             slots.filter(|(slot, _)| form.holds(slot.role)).map(|(slot, arg)| match arg {
                 Term::Name(name) => (slot.role, self.end(*name, slot.role), self.span(arg)),
+                Term::Agent(inner) if slot.role == Role::Out => {
+                    let (net, consumer) = (hidden("net"), self.producer(arg));
+                    (slot.role, self.bind(quote!(#net.neg(#consumer)?), inner.span), inner.span)
+                }
                 _ => (slot.role, self.producer(arg), self.span(arg)),
             });
         let mut arguments: Vec<_> = arguments.collect();
