@@ -72,8 +72,7 @@ pub(crate) struct Slice<'n> {
     /// The consumers that have had to wait in this step, and those that it has woken and run.
     pub(super) waits: usize,
     pub(super) wakes: usize,
-    /// The mail that was there before the task in hand, and whether that task has polled.
-    pub(super) older_mail: usize,
+    /// Whether the task in hand has polled.
     pub(super) is_long: bool,
     /// Whether a loop is being [watched](crate::codegen::Watched).
     pub(crate) is_watching: bool,
@@ -106,7 +105,6 @@ impl<'n> Slice<'n> {
             ceiling: 0,
             waits: 0,
             wakes: 0,
-            older_mail: 0,
             is_long: false,
             is_watching: false,
             next_walk: 0,

@@ -132,14 +132,17 @@ impl<'r> Context<'r> {
         }
         if ending == Ending::Unfolding {
             let tasks = self.take_tasks();
-            return self.arena.with(|state| state.leave_hungry(self.arena, tasks));
+            self.arena.with(|state| state.leave_hungry(self.arena, tasks));
         } else if self.arena.hungry.get() != 0
             && self.slice.interactions().wrapping_sub(self.slice.start) > SHORT
         {
             self.arena.with(|state| state.feed(self.arena, 1));
         }
-        if goes_on && (self.turn_is_over() || ending == Ending::Starved) {
+        if goes_on && self.turn_is_over() {
             return self.shelve();
+        } else if ending == Ending::Starved {
+            let tasks = self.take_tasks();
+            self.arena.shelve(tasks);
         }
         // The deepest preempted pair ends up above the outer ones. A single consumer is the next
         // stage of a pipeline and goes above them all, to get its input while that is in cache, as
@@ -148,6 +151,9 @@ impl<'r> Context<'r> {
         if !is_pipeline && ending != Ending::Ahead && self.woken.len() < 2 * MANY {
             mem::swap(&mut self.preempted, &mut self.woken);
         }
+        // Mail goes above both, and keeps its order.
+        self.mail.reverse();
+        self.woken.append(mem::take(&mut self.mail));
         while let Some(task) = self.preempted.pop_front().or_else(|| self.woken.pop_front()) {
             // Counted first, so that a task lost to a panic in `spawn` is missed.
             self.slice.spawned += 1;
@@ -169,6 +175,9 @@ impl<'r> Context<'r> {
             let has_other = !self.preempted.is_empty() || !self.resting.is_empty();
             tasks = mem::take(if has_other { &mut self.preempted } else { &mut self.woken });
             tasks.reverse();
+            if tasks.is_empty() && !has_other {
+                tasks = mem::take(&mut self.mail);
+            }
         }
         if !tasks.is_empty() || !self.resting.is_empty() {
             self.hold_tasks(tasks);
@@ -288,7 +297,6 @@ impl<'r> Context<'r> {
             .expect("the list was not empty");
         }
         self.flush();
-        self.leave_mail();
     }
 
     /// # Safety
@@ -307,9 +315,8 @@ impl<'r> Context<'r> {
         let _ = self.halt(Error::Rule("a rule returned a `Stop` that was not its own".into()));
     }
 
-    /// This context's tasks, in the order that they should run.
+    /// This context's tasks other than mail, in the order that they should run.
     fn take_tasks(&mut self) -> TaskList {
-        self.leave_mail();
         let mut tasks = mem::take(&mut self.resting);
         while let Some(task) = self.preempted.pop_front().or_else(|| self.woken.pop_front()) {
             tasks.push_front(task);
@@ -319,7 +326,8 @@ impl<'r> Context<'r> {
 
     /// Leaves this context's tasks for any worker, behind those that wait already.
     pub(crate) fn shelve(&mut self) {
-        let tasks = self.take_tasks();
+        let mut tasks = self.take_tasks();
+        tasks.prepend(mem::take(&mut self.mail));
         if !tasks.is_empty() {
             self.arena.shelve(tasks);
         }
