@@ -49,6 +49,8 @@ pub struct Context<'n> {
     pub(crate) stamps: Stamps,
     pub(crate) arena: &'n Arena,
     pub(crate) parallel: bool,
+    /// Whether no other worker can reach any cell for now, though the run is parallel.
+    pub(crate) is_solo: bool,
     /// Pairs whose producer has just arrived, newest first.
     pub(crate) woken: TaskList,
     /// The same for producers that have negative ports: see [`mail`](crate::schedule::mail).
@@ -72,6 +74,7 @@ impl<'n> Context<'n> {
             stamps: Stamps::new(arena),
             arena,
             parallel: arena.is_parallel(),
+            is_solo: false,
             woken: TaskList::new(),
             mail: TaskList::new(),
             preempted: TaskList::new(),

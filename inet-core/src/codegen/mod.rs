@@ -160,6 +160,25 @@ pub fn rest<'n, P: Producer<'n>>(
     }
 }
 
+/// Whether a source that talks to its consumers should [let them go first](post).
+#[inline(always)]
+pub fn has_mail(net: &Context<'_>) -> bool {
+    !net.mail.is_empty()
+}
+
+/// Connects such a source. It runs after all the mail that there is.
+#[inline]
+pub fn post<'n, P: Producer<'n>>(
+    net: &mut Context<'n>,
+    producer: P,
+    consumer: impl Consumer<'n, P::Value>,
+) -> Result<(), Stop> {
+    match supply(producer) {
+        Supply::Now(value) => net.pack(value, consumer).map(|task| net.post(task)),
+        later => net.link(later, consumer),
+    }
+}
+
 /// Whether a source that has nothing may wait a moment, since the worker has done nothing else since it last asked one.
 pub fn may_wait(net: &Context<'_>) -> bool {
     net.slice.interactions() <= net.slice.last_idle + 1

@@ -43,24 +43,28 @@ pub enum Call {
 
 impl Context<'_> {
     pub(crate) fn look_up(&mut self) -> Call {
-        if !self.outbox.is_empty() {
+        let has_published = !self.outbox.is_empty();
+        if has_published {
             self.flush();
         }
         // The polls that only time a loop come too soon for it to be worth sharing.
         let is_timing = self.slice.beat.ration() < FUEL;
         let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks()) && !is_timing;
-        let (is_late, withholds_mail) = (self.slice.beat.is_late(), self.withholds_mail());
+        if wanted && has_published {
+            self.try_solo();
+        }
+        let is_late = self.slice.beat.is_late();
         if self.slice.ending == Ending::Held {
             Call::Hold
         } else if is_late
             || self.woken.len() >= 2 * MANY
-            || ((withholds_mail || !self.woken.is_empty()) && self.has_made_batch())
+            || (!self.woken.is_empty() && self.has_made_batch())
         {
             self.slice.ending = self.slice.ending.max(Ending::Ahead);
             Call::End
         } else if self.turn_is_over() {
             Call::Yield
-        } else if wanted {
+        } else if wanted && !self.keeps_up_with_mail() {
             Call::Share
         } else {
             Call::GoOn

@@ -3,12 +3,16 @@
 //! Where data flows one way, an agent that waits is ahead of its input, and the scheduler works to keep that rare.
 //! Where it flows both ways, as between a lambda and its argument or a client and its server, waiting is how the net
 //! computes. So those waits count for nothing, and a worker runs its mail at once, the newest first, within the same
-//! step. Only what is left when that ends reaches the executor.
+//! step. Only what is left when that ends reaches the executor. An idle worker gets none until the oldest has waited for
+//! long, since two workers that pass messages to one another are slower than one.
 #![allow(unsafe_code)]
 
 use super::slice::MANY;
 use crate::Context;
-use core::mem;
+use crate::wire::task::Ready;
+
+/// The interactions for which the oldest mail waits before an idle worker may have it.
+pub const PATIENCE: u64 = 1 << 15;
 
 impl Context<'_> {
     /// Runs the mail while the slice lasts. Says whether there was any.
@@ -20,11 +24,15 @@ impl Context<'_> {
             // Slow rules among it should not keep the rest from idle workers.
             self.time_loop((Self::read_mail as *const ()).addr(), 0);
         }
+        self.slice.mail_since = self.slice.drawn;
         while !self.mail.is_empty()
             && self.refuel()
             && let Some(task) = self.mail.pop_front()
         {
-            (self.slice.waits, self.slice.is_long) = (0, false);
+            self.slice.waits = 0;
+            if self.mail.is_empty() {
+                self.slice.mail_since = self.slice.drawn;
+            }
             // SAFETY: the task was woken in this net.
             unsafe { self.run_task(task) };
         }
@@ -32,20 +40,36 @@ impl Context<'_> {
     }
 
     /// Records that a consumer has to wait for such a producer. That is a sign of running ahead only if one task does
-    /// it again and again, and the net grows.
+    /// it again and again.
     #[inline]
     pub(crate) fn waited_for_mail(&mut self) {
         self.slice.waits += 1;
         if self.slice.waits >= MANY * MANY {
             self.slice.waits = 0;
-            if self.slice.renewable && self.growth() >= self.cache.batch() as isize / 2 {
-                self.starve(true);
-            }
+            self.starve_if_grown();
         }
     }
 
-    /// Whether one task has gone on from poll to poll, while mail waits. Call it once at each poll.
-    pub(super) fn withholds_mail(&mut self) -> bool {
-        mem::replace(&mut self.slice.is_long, true) && !self.mail.is_empty()
+    /// Leaves a source until all the mail has been read.
+    #[inline]
+    pub(crate) fn post(&mut self, source: Ready) {
+        self.slice.posts = self.slice.posts.wrapping_add(1);
+        if self.slice.posts.is_multiple_of(MANY * MANY) {
+            self.starve_if_grown();
+        }
+        if self.slice.renewable { &mut self.mail } else { &mut self.preempted }.push_back(source);
+    }
+
+    /// If the net has grown meanwhile, what would consume it is with another task, or another worker.
+    #[cold]
+    fn starve_if_grown(&mut self) {
+        if self.slice.renewable && self.growth() >= self.cache.batch() as isize / 2 {
+            self.starve(true);
+        }
+    }
+
+    /// Whether the worker has lately taken its oldest mail, and so has nothing that is worth sharing.
+    pub(super) fn keeps_up_with_mail(&self) -> bool {
+        self.slice.mail_since != 0 && self.slice.drawn < self.slice.mail_since + PATIENCE
     }
 }

@@ -72,8 +72,10 @@ pub(crate) struct Slice<'n> {
     /// The consumers that have had to wait in this step, and those that it has woken and run.
     pub(super) waits: usize,
     pub(super) wakes: usize,
-    /// Whether the task in hand has polled.
-    pub(super) is_long: bool,
+    /// The fuel that had been drawn when this step last took its oldest mail, or zero.
+    pub(super) mail_since: u64,
+    /// How often a source has let the mail go first.
+    pub(super) posts: usize,
     /// Whether a loop is being [watched](crate::codegen::Watched).
     pub(crate) is_watching: bool,
     /// The worker's interactions before which no [tree](crate::wire::tree) is walked.
@@ -82,7 +84,9 @@ pub(crate) struct Slice<'n> {
     spawner: Option<NonNull<dyn Spawn<'n> + 'n>>,
     /// Tells the step that opened the slice from any other that is under way.
     pub(super) step: usize,
+    /// The tasks that the worker has given to the executor, and those that it has had from it.
     pub(super) spawned: u64,
+    pub(super) received: u64,
 }
 
 impl<'n> Slice<'n> {
@@ -105,12 +109,14 @@ impl<'n> Slice<'n> {
             ceiling: 0,
             waits: 0,
             wakes: 0,
-            is_long: false,
+            mail_since: 0,
+            posts: 0,
             is_watching: false,
             next_walk: 0,
             spawner: None,
             step: 0,
             spawned: 0,
+            received: 0,
         }
     }
 
@@ -235,7 +241,7 @@ impl<'n> Context<'n> {
         self.slice.spawner = Some(spawner);
         let slice = &mut self.slice;
         (slice.renewable, slice.ending, slice.is_watching) = (renewable, Ending::Plain, false);
-        (slice.waits, slice.wakes) = (0, 0);
+        (slice.waits, slice.wakes, slice.mail_since) = (0, 0, 0);
         (slice.start, slice.bytes) = (slice.interactions(), self.cache.count());
         // What the worker has freed does not add up to a longer lead.
         slice.ceiling = slice.ceiling.min(slice.bytes.wrapping_add(lead));

@@ -18,8 +18,6 @@ const SHORT: u64 = FUEL as u64 / 8;
 #[derive(Debug)]
 pub struct Worker<'r> {
     net: Context<'r>,
-    /// Tasks received from the executor.
-    received: u64,
 }
 
 /// Stops the run if a step ends in a panic, whether a rule's or the executor's.
@@ -64,7 +62,7 @@ impl<'r> Worker<'r> {
             state.workers += 1;
             mem::swap(&mut slice.turn, &mut state.turn);
         });
-        Self { net: Context::new(run.arena, slice), received: 0 }
+        Self { net: Context::new(run.arena, slice) }
     }
 
     /// Reduces `task` and, for a while, the pairs that it leads to. The rest go to `queue`.
@@ -91,7 +89,7 @@ impl<'r> Worker<'r> {
 
     #[inline]
     fn advance(&mut self, task: Task<'r>, queue: &mut impl Spawn<'r>, goes_on: bool) {
-        self.received += 1;
+        self.net.slice.received += 1;
         let mut step = Step { net: &mut self.net, finished: false };
         step.net.slice.step = step.identity();
         // SAFETY: `step` closes the slice before the borrow of `queue` ends, also after a panic.
@@ -106,6 +104,17 @@ impl<'r> Context<'r> {
     #[inline]
     fn as_origin(&self) -> Origin {
         Origin(core::ptr::from_ref(self).addr())
+    }
+
+    /// Treats every cell as private until the next [flush](Self::flush), if this is the only worker and has the only
+    /// task. No other can then reach a cell before this one has handed over a task, and it flushes before it does.
+    pub(super) fn try_solo(&mut self) {
+        let own = self.slice.spawned.wrapping_sub(self.slice.received);
+        self.is_solo = self.arena.with(|state| {
+            let kept = [&state.hunger.tasks, &state.paused, &state.hold.tasks, &state.hold.idle];
+            let is_kept = state.hold.is_searched || kept.iter().any(|tasks| !tasks.is_empty());
+            state.workers == 1 && state.lent.wrapping_add(own) == 0 && !is_kept && !state.has_tasks()
+        });
     }
 
     /// Gives away the pairs that a step has left.
@@ -343,7 +352,7 @@ impl Drop for Worker<'_> {
             state.workers -= 1;
             state.stats.interactions += slice.interactions();
             state.stats.tasks_spawned += slice.spawned;
-            state.lent = state.lent.wrapping_add(slice.spawned).wrapping_sub(self.received);
+            state.lent = state.lent.wrapping_add(slice.spawned).wrapping_sub(slice.received);
         });
     }
 }

@@ -65,7 +65,7 @@ impl Context<'_> {
         word: Word,
         second: Second,
     ) {
-        if seen == self.stamps.mine || !self.parallel {
+        if seen == self.stamps.mine || !self.parallel || self.is_solo {
             // SAFETY: a cell starts with its state, and lives until both ends have arrived.
             // ORDERING: no other worker should know this cell. Release keeps it sound even if a
             // rule has passed the other end to one through shared memory.
@@ -90,6 +90,7 @@ impl Context<'_> {
         if !self.parallel {
             return;
         }
+        self.is_solo = false;
         self.stamps.renew(self.arena);
         while let Some(last) = self.outbox.len.checked_sub(1) {
             self.outbox.len = last;

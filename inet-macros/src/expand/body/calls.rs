@@ -97,7 +97,7 @@ impl Writer<'_> {
         if !call.recurs || self.steps.sends.is_empty() {
             return;
         }
-        let (private, net) = (self.private(), hidden("net"));
+        let private = self.private();
         let condition = match cost::blocking(unit.scope, program, declaration, item) {
             Blocking::Never => return,
             Blocking::Always => quote!(true),
@@ -110,17 +110,32 @@ impl Writer<'_> {
                 quote!(false #(|| #private::is_handle(&#values))*)
             }
         };
-        let mut resting = self.seldom(self.steps);
-        let pair = resting.pair(call);
-        resting.recycle();
-        let code = resting.code;
-        self.code.extend(quote!(if #condition { #code return #private::rest(#net, #pair); }));
+        self.leave_if(&condition, call, &quote!(rest));
+    }
+
+    /// If `call` goes on with a source that converses, this ends the rule there when that has made mail.
+    fn post_if_source(&mut self, call: &Call) {
+        let is_source = call.loops && matches!(call.producer, Term::Value(_));
+        if is_source && self.unit.scope.converses(call.consumer.symbol.item) {
+            let (private, net) = (self.private(), hidden("net"));
+            self.leave_if(&quote!(#private::has_mail(#net)), call, &quote!(post));
+        }
+    }
+
+    /// Under this condition, returns after passing the pair of `call` to the core's function `way`.
+    fn leave_if(&mut self, condition: &TokenStream, call: &Call, way: &TokenStream) {
+        let (private, net, mut leaving) = (self.private(), hidden("net"), self.seldom(self.steps));
+        let pair = leaving.pair(call);
+        leaving.recycle();
+        let code = leaving.code;
+        self.code.extend(quote!(if #condition { #code return #private::#way(#net, #pair); }));
     }
 
     pub(super) fn finish_with(&mut self, call: &Call, form: Form, jump: Option<&Jump>) {
         let (private, net) = (self.private(), hidden("net"));
         if form == Form::Consumer {
             self.rest_if_blocking(call);
+            self.post_if_source(call);
         }
         let Some(jump) = jump else {
             let code = if form == Form::Function {
