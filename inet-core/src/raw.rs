@@ -7,7 +7,7 @@
 
 pub use crate::heap::Class;
 #[cfg(feature = "alloc")]
-pub use crate::heap::{Places, SAMPLE, is_scattered};
+pub use crate::heap::{Places, SAMPLE, is_scattered, prefer_huge_pages};
 pub use crate::schedule::demand::Search;
 pub use crate::schedule::ending::Call;
 use crate::schedule::ending::Ending;
@@ -211,6 +211,12 @@ pub fn starve(net: &mut Context<'_>) {
     net.starve(true);
 }
 
+/// Says that the step has just taken the oldest of the pairs that it keeps as mail, so that none is worth sharing.
+#[inline]
+pub fn keep_up_with_mail(net: &mut Context<'_>) {
+    net.keep_up_with_mail();
+}
+
 /// Makes all that this worker has built public.
 #[inline]
 pub fn flush(net: &mut Context<'_>) {
@@ -288,7 +294,7 @@ pub struct OwnedNet {
 impl OwnedNet {
     /// An empty net on the global allocator.
     pub fn empty() -> Self {
-        let arena = crate::arena::Arena::new(crate::heap::Source::Allocator);
+        let arena = crate::arena::Arena::new(crate::heap::Source::allocator());
         let arena = NonNull::from(alloc::boxed::Box::leak(alloc::boxed::Box::new(arena)));
         // SAFETY: the arena lives until `drop`, and `with` lets no borrow of it escape.
         let net = crate::Net::new(unsafe { arena.as_ref() });

@@ -12,7 +12,7 @@ use crate::Context;
 use crate::wire::task::Ready;
 
 /// The interactions for which the oldest mail waits before an idle worker may have it.
-pub const PATIENCE: u64 = 1 << 15;
+const PATIENCE: u64 = 1 << 15;
 
 impl Context<'_> {
     /// Runs the mail while the slice lasts. Says whether there was any.
@@ -24,14 +24,14 @@ impl Context<'_> {
             // Slow rules among it should not keep the rest from idle workers.
             self.time_loop((Self::read_mail as *const ()).addr(), 0);
         }
-        self.slice.mail_since = self.slice.drawn;
+        self.keep_up_with_mail();
         while !self.mail.is_empty()
             && self.refuel()
             && let Some(task) = self.mail.pop_front()
         {
             self.slice.waits = 0;
             if self.mail.is_empty() {
-                self.slice.mail_since = self.slice.drawn;
+                self.keep_up_with_mail();
             }
             // SAFETY: the task was woken in this net.
             unsafe { self.run_task(task) };
@@ -66,6 +66,11 @@ impl Context<'_> {
         if self.slice.renewable && self.growth() >= self.cache.batch() as isize / 2 {
             self.starve(true);
         }
+    }
+
+    #[inline]
+    pub(crate) fn keep_up_with_mail(&mut self) {
+        self.slice.mail_since = self.slice.drawn;
     }
 
     /// Whether the worker has lately taken its oldest mail, and so has nothing that is worth sharing.

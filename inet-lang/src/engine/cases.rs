@@ -34,6 +34,7 @@ pub(super) struct Case {
     pub plan: Plan,
     /// Kept only when rules are counted.
     pub interactions: AtomicU64,
+    direct: OnceLock<Option<FunctionId>>,
     next: Link,
 }
 
@@ -105,7 +106,27 @@ impl Engine {
             }
             None => Plan::Missing,
         };
-        Box::new(Case { pair, plan, interactions: AtomicU64::new(0), next: OnceLock::new() })
+        let (direct, next) = Default::default();
+        Box::new(Case { pair, plan, interactions: AtomicU64::new(0), direct, next })
+    }
+
+    /// The function that takes the case's [whole pair](Pattern::pair), unless the owner is better called with holes,
+    /// as a one-way recursion is, or can walk a whole term.
+    #[inline]
+    pub(super) fn direct(&self, case: &Case) -> Option<FunctionId> {
+        *case.direct.get_or_init(|| {
+            let (program, [owner, other]) = (&self.program, case.pair);
+            let is_direct = match case.plan {
+                Plan::Rule(_) => !program.directions.recurses(owner),
+                Plan::Native if matches!(owner, Symbol::DUP | Symbol::ERASER) => {
+                    let is_whole = other >= Symbol::NIL && program.symbols[other].arity == 0;
+                    let is_open = program.is_two_way(other) || program.directions.converses(other);
+                    other == Symbol::INT || is_whole || is_open
+                }
+                Plan::Native | Plan::Missing => false,
+            };
+            is_direct.then(|| self.functions.intern(program, &Pattern::pair(case.pair)))
+        })
     }
 
     fn apply(&self, pair: [Symbol; 2], rule: &Arc<Rule>, side: usize) -> Applied {

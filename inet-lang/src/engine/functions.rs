@@ -83,7 +83,8 @@ impl Function {
 
     /// Its code for these kinds of word.
     pub fn lower(&self, program: &Program, kinds: &[Kind]) -> Code {
-        let code = lower(program, &self.pattern, kinds, Style::Function);
+        let style = if self.pattern.is_pair() { Style::Direct } else { Style::Function };
+        let code = lower(program, &self.pattern, kinds, style);
         self.shared.uses().add_code(&code, self.id);
         code
     }
@@ -93,7 +94,7 @@ impl Function {
         let pair = [self.pattern.owner(), kind.symbol()];
         self.shared.uses().add_pair(pair, self.id);
         let has_rule = matches!(program.rules.find(pair), Some(Reaction::Rule { .. }));
-        let code = has_rule.then(|| self.lower(program, &[kind]));
+        let code = (has_rule || self.pattern.is_pair()).then(|| self.lower(program, &[kind]));
         if code.as_ref().is_some_and(|code| code.builds_on_return(program, self.pattern.owner())) {
             self.set_builds_on_return(true);
         }

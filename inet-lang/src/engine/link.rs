@@ -94,7 +94,7 @@ impl Machine<'_, '_> {
     }
 
     #[inline]
-    fn interact(&mut self, mut written: [Word; 2]) -> Next {
+    pub(super) fn interact(&mut self, mut written: [Word; 2]) -> Next {
         if written.iter().any(|word| word.is_bookkeeping()) {
             std::hint::cold_path();
             if written.iter().any(|word| (Symbol::DONE..Symbol::NIL).contains(&word.symbol())) {
@@ -131,6 +131,11 @@ impl Machine<'_, '_> {
             self.start_round();
         }
         let next = match applied {
+            _ if !self.is_literal
+                && let Some(function) = self.engine.direct(case) =>
+            {
+                self.run_pair(self.engine.functions.get(function), pair)
+            }
             Some(applied) => self.apply(applied, pair),
             None => self.native(pair),
         };

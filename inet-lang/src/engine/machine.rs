@@ -23,6 +23,12 @@ const FUEL: i64 = 8192;
 /// The most arguments of a function, and the most registers of a compiled leaf.
 pub(super) const MAX_ARGUMENTS: usize = 512;
 
+/// A thread's words: the arguments, and then any [mail](super::mail).
+#[cfg(jit)]
+const WORDS: usize = MAX_ARGUMENTS + super::jit::Mailbox::WORDS;
+#[cfg(not(jit))]
+const WORDS: usize = MAX_ARGUMENTS;
+
 /// An interruption costs a little, and more for each frame that it saves. So before one that can
 /// wait, a thread makes this many interactions, and this many more for each byte of stack in use.
 const QUIET: i64 = 1 << 16;
@@ -163,7 +169,7 @@ impl<'a, 'n> Machine<'a, 'n> {
         let due = engine.agenda().map_or(Some((0, pair)), |mut agenda| agenda.pop());
         let Some((round, [a, b])) = due else { return Ok(()) };
         let mut arguments = ARGUMENTS.try_with(Cell::take).unwrap_or_default();
-        arguments.resize(MAX_ARGUMENTS, Cell::new(Word(0)));
+        arguments.resize(WORDS, Cell::new(Word(0)));
         let mut machine = Machine::with_arguments(net, engine, &arguments);
         (machine.may_refuel, machine.pace) = (raw::goes_on(machine.net), PACE.get());
         (machine.is_literal, machine.granted) = (engine.is_watched || !machine.may_refuel, true);

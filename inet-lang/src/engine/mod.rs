@@ -15,6 +15,7 @@ mod interpret;
 mod jit;
 mod link;
 mod machine;
+mod mail;
 mod memory;
 mod native;
 mod rounds;
@@ -24,7 +25,7 @@ mod straighten;
 mod tally;
 mod uses;
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 pub(crate) use machine::Machine;
@@ -85,6 +86,8 @@ pub(crate) struct Engine {
     statement: OnceLock<Leaf>,
     #[cfg(jit)]
     jit: jit::Jit,
+    /// The bytes of all threads' larger [stack] segments.
+    stack_bytes: AtomicUsize,
     random_state: AtomicU64,
     reports: Mutex<Reports>,
     agenda: Option<Mutex<rounds::Agenda>>,
@@ -111,6 +114,7 @@ impl Engine {
             statement: OnceLock::new(),
             #[cfg(jit)]
             jit: jit::Jit::new(options.compile_after.filter(|_| !is_watched)),
+            stack_bytes: AtomicUsize::new(0),
             random_state: AtomicU64::new(options.seed),
             reports: Mutex::default(),
             agenda: options
@@ -148,7 +152,7 @@ impl Engine {
         } else {
             self.functions.retire(defined);
             #[cfg(jit)]
-            self.renew_wildcards();
+            self.renew_tables();
         }
     }
 

@@ -2,7 +2,10 @@
 //!
 //! A recursion along a list is many times faster on a native stack than as frames in the heap. So
 //! where rules can be compiled, they nest in segments of the engine's own, and the thread's stack
-//! stays almost unused. Each segment is four times the last, up to a share of the memory limit in all.
+//! stays almost unused. Each segment is four times the last, up to a size, and all threads' together take at most a
+//! share of the memory limit.
+
+use std::sync::atomic::Ordering::Relaxed;
 
 use inet_core::raw::{STACK_ALLOWANCE, stack_pointer};
 
@@ -10,8 +13,11 @@ use super::Machine;
 use crate::word::Word;
 
 const FIRST_SEGMENT: usize = 1 << 20;
-/// The segments of one thread take no more than the memory limit divided by this.
-const SHARE: usize = 8;
+/// How many times a segment is larger than the last.
+const GROWTHS: usize = 3;
+/// Segments take no more than the memory limit divided by this. A frame that has to move to the heap takes about
+/// twice as much there, so a recursion that fills the share would have filled the heap.
+const SHARE: usize = 3;
 
 /// Where a task is on its stack.
 #[derive(Clone, Copy, Debug, Default)]
@@ -58,17 +64,24 @@ impl Machine<'_, '_> {
 
     fn on_segment<R>(&mut self, call: impl FnOnce(&mut Self) -> R) -> Option<R> {
         let (outer, floor, earlier) = (self.stack, self.floor, self.stack_in_use());
-        let size = FIRST_SEGMENT << (2 * outer.segments);
+        let size = FIRST_SEGMENT << (2 * outer.segments.min(GROWTHS));
         let most =
             if self.engine.suspend_after.is_some() { 0 } else { self.engine.max_memory / SHARE };
-        if outer.segments > 0 && earlier + size > most {
-            return None;
-        }
-        let result = segments::run(outer.segments, size, || {
+        // A thread's first is always there.
+        let (taken, all) = (if outer.segments == 0 { 0 } else { size }, &self.engine.stack_bytes);
+        // ORDERING: the count carries no other data.
+        let fits = taken == 0 || all.fetch_add(taken, Relaxed) + taken + FIRST_SEGMENT <= most;
+        let run = || {
             self.stack = Extent { base: stack_pointer(), segments: outer.segments + 1, earlier };
             self.floor = self.stack.base - size.min(most.max(STACK_ALLOWANCE));
             call(self)
-        })?;
+        };
+        let result = fits.then(|| segments::run(outer.segments, size, run)).flatten();
+        if taken != 0 {
+            // ORDERING: as above.
+            all.fetch_sub(taken, Relaxed);
+        }
+        let result = result?;
         self.stack = outer;
         if outer.segments > 0 && !self.is_unwinding() {
             self.floor = floor;
@@ -81,7 +94,7 @@ impl Machine<'_, '_> {
 mod segments {
     use std::cell::RefCell;
 
-    use corosensei::stack::DefaultStack;
+    use corosensei::stack::{DefaultStack, Stack};
 
     /// For the innermost rule, and for the compiler if that rule calls it.
     const RESERVE: usize = 2 << 20;
@@ -90,10 +103,18 @@ mod segments {
 
     thread_local!(static UNUSED: RefCell<Vec<Option<DefaultStack>>> = const { RefCell::new(Vec::new()) });
 
+    fn new_segment(index: usize, size: usize) -> Option<DefaultStack> {
+        let stack = DefaultStack::new(size + RESERVE).ok()?;
+        if index >= KEPT {
+            inet_core::raw::prefer_huge_pages(stack.base().get() - size, size);
+        }
+        Some(stack)
+    }
+
     /// Runs `body` on the thread's segment of this index. `None` if the system will not supply it.
     pub fn run<R>(index: usize, size: usize, body: impl FnOnce() -> R) -> Option<R> {
         let kept = UNUSED.try_with(|unused| unused.borrow_mut().get_mut(index)?.take()).ok()?;
-        let mut stack = kept.or_else(|| DefaultStack::new(size + RESERVE).ok())?;
+        let mut stack = kept.or_else(|| new_segment(index, size))?;
         let result = corosensei::on_stack(&mut stack, body);
         UNUSED.with_borrow_mut(|unused| {
             let count = if index == 0 { KEPT } else { unused.len().max(index + 1) };

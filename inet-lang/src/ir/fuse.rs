@@ -152,7 +152,7 @@ impl Lowering<'_> {
                 // The first rule, met again, is better run as a loop or a plain recursion. Among
                 // the calls of a later rule it is like any other, whichever of them came first.
                 let is_own = is_alone || self.path.rules.len() == 1;
-                let is_worth_it = !(is_own && Arc::ptr_eq(rule, self.path.rules[0]))
+                let is_worth_it = !(is_own && self.path.rules.first().is_some_and(|first| Arc::ptr_eq(rule, first)))
                     && fits(rule, if is_alone || branches { LARGE_RULE } else { SMALL_RULE })
                     && (may_branch || !branches);
                 is_worth_it.then_some((index, branches))

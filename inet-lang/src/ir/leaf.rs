@@ -63,6 +63,11 @@ pub(super) fn emit(
     let mut lost: Vec<Reg> = holes.filter_map(|(reg, is_hole)| is_hole.then_some(reg)).collect();
     emitter.wiring.values().for_each(|value| lost.retain(|&reg| value != Value::Hole(reg)));
     lost.into_iter().for_each(|hole| _ = emitter.build(Value::Hole(hole)));
+    if style == Style::Direct {
+        // A pair that is active for certain is a source, and should not run ahead of what it feeds.
+        let is_active = |ends: &[Value; 2]| ends.iter().all(|end| end.symbol().is_some());
+        emitter.wiring.connections.sort_by_key(is_active);
+    }
     match plan {
         Some(plan) => emitter.follow(plan),
         None => emitter.link_as_written(),

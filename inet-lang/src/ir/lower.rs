@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::expand::ZERO;
 use super::leaf::{self, Opened};
 use super::wiring::{Value, Wiring};
-use super::{Code, Input, Kind, Op, Operand, Pattern, Reg};
+use super::{Code, Input, Kind, Op, Operand, Part, Pattern, Reg};
 use crate::program::{Program, Reaction, Rule, Symbol};
 use crate::syntax::tree::Arm;
 
@@ -16,6 +16,8 @@ pub(crate) enum Style {
     Literal,
     /// A function, fused with the rules that it is certain or likely to apply next.
     Function,
+    /// Fused likewise, but with no holes and no calls: it builds every agent that is left, and connects them.
+    Direct,
 }
 
 /// What a path does next.
@@ -48,6 +50,11 @@ pub(super) struct Path<'p> {
 }
 
 impl<'p> Path<'p> {
+    /// Whether it has made no interaction yet.
+    fn is_new(&self) -> bool {
+        self.rules.is_empty() && self.natives == 0
+    }
+
     pub fn rule(&self) -> &'p Arc<Rule> {
         self.rules[self.rules.len() - 1]
     }
@@ -85,7 +92,13 @@ pub(crate) fn lower(program: &Program, pattern: &Pattern, kinds: &[Kind], style:
     let (next_reg, (rules, ports, opened)) = (arguments.len() as Reg, Default::default());
     let path = Path { wiring, next_reg, stage, rules, ports, natives: 0, branchings: 0, opened };
     let code = Code { registers: arguments.len(), ..Code::default() };
-    Lowering { program, pattern, style, code, path, forks: Vec::new(), spent: 0 }.run()
+    let mut lowering = Lowering { program, pattern, style, code, path, forks: Vec::new(), spent: 0 };
+    for (side, &part) in pattern.parts.iter().enumerate() {
+        if let Part::Whole(symbol) = part {
+            lowering.open([0, side], side as Reg, Kind::Is(symbol), Stage::Stop);
+        }
+    }
+    lowering.run()
 }
 
 /// The value of each of the rule's ports.
@@ -135,21 +148,25 @@ impl<'p> Lowering<'p> {
     }
 
     fn dispatch(&mut self, connection: usize, mut kinds: Vec<Kind>) -> Stage {
-        let (Some(kind), [_, Value::Unknown(operand @ Operand::Reg(word))]) =
+        let (Some(kind), [_, Value::Unknown(Operand::Reg(word))]) =
             (kinds.pop(), self.path.wiring.connections[connection])
         else {
             return Stage::Stop;
         };
+        self.open([connection, 1], word, kind, Stage::Dispatch { connection, kinds });
+        Stage::Enter { connection }
+    }
+
+    /// Tests that `word`, which is at this side of this connection, is of this kind, and reads its ports.
+    fn open(&mut self, [connection, side]: [usize; 2], word: Reg, kind: Kind, otherwise: Stage) {
+        let operand = Operand::Reg(word);
         let (ports, count) = match kind {
             Kind::Is(symbol) | Kind::Closure(symbol) => {
                 (self.path.next_reg, self.program.symbols[symbol].arity)
             }
             Kind::Rest(_) => (self.path.next_reg, 0),
         };
-        self.fork(
-            Op::Match { word, kind, ports, count, otherwise: 0 },
-            Stage::Dispatch { connection, kinds },
-        );
+        self.fork(Op::Match { word, kind, ports, count, otherwise: 0 }, otherwise);
         let Path { wiring, next_reg, opened, .. } = &mut self.path;
         *next_reg += count as Reg;
         let read = (ports..*next_reg).map(|reg| Value::Unknown(Operand::Reg(reg)));
@@ -164,16 +181,19 @@ impl<'p> Lowering<'p> {
             Kind::Rest(_) => (Value::Unknown(operand), Symbol::ANY),
         };
         opened.extend((count > 0).then_some(Opened { word, symbol, ports, arity: count }));
-        wiring.connections[connection][1] = term;
-        Stage::Enter { connection }
+        wiring.connections[connection][side] = term;
     }
 
     fn enter(&mut self, connection: usize) -> Stage {
         let agents = self.path.wiring.connections[connection];
         let pair = agents.map(|agent| agent.symbol().unwrap_or(Symbol::ANY));
         self.code.pairs.push(pair);
-        let Some(Reaction::Rule { rule, side }) = self.program.rules.find(pair) else {
-            return Stage::Stop;
+        let (rule, side) = match self.program.rules.find(pair) {
+            Some(Reaction::Rule { rule, side }) => (rule, side),
+            Some(Reaction::Native { .. }) if self.style == Style::Direct && self.path.is_new() => {
+                return self.fuse();
+            }
+            _ => return Stage::Stop,
         };
         let mut ports = match_ports(&self.path.wiring, rule, agents, side);
         for (value, _) in ports.iter_mut().zip(&rule.ports).filter(|(_, port)| port.is_int) {
@@ -186,7 +206,7 @@ impl<'p> Lowering<'p> {
                 _ => return Stage::Stop,
             }
         }
-        if self.path.rules.is_empty() {
+        if self.path.is_new() {
             self.spent = 0;
         }
         self.path.wiring.connections.remove(connection);
@@ -217,15 +237,16 @@ impl<'p> Lowering<'p> {
             }
             Arm::Body(body) => {
                 self.body(body);
-                if self.style == Style::Function { self.fuse() } else { Stage::Stop }
+                if self.style == Style::Literal { Stage::Stop } else { self.fuse() }
             }
         }
     }
 
     fn finish(&mut self) {
+        let is_new = self.path.is_new();
         let Path { wiring, next_reg, rules, natives, opened, .. } = &mut self.path;
         self.code.registers = self.code.registers.max(*next_reg as usize);
-        if rules.is_empty() {
+        if is_new {
             return self.code.ops.push(Op::Miss);
         }
         let (wiring, opened) = (std::mem::take(wiring), std::mem::take(opened));

@@ -11,6 +11,8 @@ pub(crate) enum Part {
     Out,
     /// An agent that has no node. Its ports follow.
     Agent(Symbol),
+    /// An agent of this kind in its node, passed as an argument.
+    Whole(Symbol),
 }
 
 /// Two terms in prefix order: the agent that owns the function, then what it meets.
@@ -32,8 +34,17 @@ impl Pattern {
         Self { other: parts.len() - 1, parts }
     }
 
+    /// Two agents as they lie in the heap. Its function is lowered in the [direct](super::Style::Direct) style.
+    pub fn pair(agents: [Symbol; 2]) -> Self {
+        Self { parts: agents.map(Part::Whole).into(), other: 1 }
+    }
+
+    pub fn is_pair(&self) -> bool {
+        matches!(self.parts[0], Part::Whole(_))
+    }
+
     pub fn owner(&self) -> Symbol {
-        let Part::Agent(owner) = self.parts[0] else {
+        let (Part::Agent(owner) | Part::Whole(owner)) = self.parts[0] else {
             unreachable!("a pattern starts with an agent")
         };
         owner
@@ -41,7 +52,10 @@ impl Pattern {
 
     /// The agent that the owner meets, unless that is the last argument.
     pub fn partner(&self) -> Option<Symbol> {
-        if let Part::Agent(symbol) = self.parts[self.other] { Some(symbol) } else { None }
+        match self.parts[self.other] {
+            Part::Agent(symbol) | Part::Whole(symbol) => Some(symbol),
+            Part::In | Part::Out => None,
+        }
     }
 
     /// For each argument, whether it is a hole.

@@ -84,7 +84,9 @@ pub(super) fn plan(program: &Program, wiring: &mut Wiring, caller: Option<Symbol
 
 impl Planner<'_> {
     fn is_function(&self, term: Value) -> bool {
-        term.symbol().is_some_and(|symbol| self.program.directions.is_function(symbol))
+        let directions = &self.program.directions;
+        let is_called = |symbol: Symbol| directions.is_function(symbol) && !directions.converses(symbol);
+        term.symbol().is_some_and(is_called)
     }
 
     fn is_tuple(&self, term: Value) -> bool {

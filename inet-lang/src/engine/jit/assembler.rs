@@ -21,6 +21,8 @@ pub(super) struct Addresses {
     /// The calling convention of Rust's `extern "C"`.
     pub native: CallConv,
     pub refill: usize,
+    /// The [table](super::mailbox::Table) of pairs.
+    pub pairs: usize,
 }
 
 pub(super) fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {

@@ -10,6 +10,7 @@ use cranelift_frontend::Switch;
 use super::assembler::Assembler;
 use super::compiler::Links;
 use super::host::field;
+use super::pair::Ends;
 use super::unit::Paths;
 use crate::engine::functions::Function;
 use crate::ir::{Kind, Leaf, Op, Operand, Reg};
@@ -26,6 +27,8 @@ pub(super) enum Exit<'e> {
     Return { function: &'e Function, head: Block },
     /// Its caller goes on in this block, which takes the local results.
     Join(Block),
+    /// It is the function of a whole pair, and goes on with its mail.
+    Mail(Ends),
 }
 
 pub(super) struct Body<'a, 'f, 'e> {

@@ -81,7 +81,7 @@ impl<'e> Body<'_, '_, 'e> {
         self.asm.load_shared(slot)
     }
 
-    pub fn last_call(&mut self, call: &Call) {
+    pub fn last_call(&mut self, leaf: &Leaf, call: &Call) {
         let (callee, arguments) = (self.links.callee(call), self.arguments(call));
         let words: Vec<_> = arguments.iter().flatten().copied().collect();
         if let Exit::Return { function, head } = self.exit
@@ -95,7 +95,7 @@ impl<'e> Body<'_, '_, 'e> {
         self.asm.jump_to(target, &words);
         if is_joined {
             self.asm.enter(join);
-            self.leave();
+            self.leave(leaf);
         }
     }
 

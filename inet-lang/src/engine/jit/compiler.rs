@@ -14,8 +14,9 @@ use cranelift_module::{Module, default_libcall_names};
 
 use super::assembler::{Addresses, Assembler, signature};
 use super::host::{self, Executable, Site};
+use super::mailbox::Table;
 use super::unit::{self, Paths};
-use super::{body, routines};
+use super::{body, pair, routines};
 use crate::engine::Engine;
 use crate::engine::functions::{Function, FunctionId};
 use crate::ir::{Call, Kind};
@@ -99,6 +100,8 @@ struct Backend {
 pub(super) struct Compiler {
     backend: Backend,
     enter: usize,
+    /// Made with the first function of a whole pair.
+    read_mail: Option<usize>,
     kept: Kept,
     /// The arms of each function's present code.
     arms: HashMap<FunctionId, Vec<Kind>>,
@@ -128,14 +131,14 @@ fn module() -> Option<JITModule> {
 
 impl Compiler {
     /// `None` if this host cannot run generated code, or refuses to.
-    pub fn new() -> Option<Self> {
+    pub fn new(pairs: &Table) -> Option<Self> {
         let module = module()?;
         let native = module.isa().default_call_conv();
         let mut backend = Backend {
             context: module.make_context(),
             executable: Executable(Some(module)),
             builder_context: FunctionBuilderContext::new(),
-            addresses: Addresses { native, refill: 0 },
+            addresses: Addresses { native, refill: 0, pairs: pairs.address() },
             routines: HashMap::new(),
         };
         backend.addresses.refill =
@@ -144,6 +147,7 @@ impl Compiler {
         Some(Self {
             backend,
             enter,
+            read_mail: None,
             kept: Kept::default(),
             arms: HashMap::new(),
             time: Duration::ZERO,
@@ -173,6 +177,12 @@ impl Compiler {
         let (since, kinds) = (Instant::now(), unit::kinds(engine, function));
         let paths = Arc::new(Paths::all(engine, function, &kinds));
         let start = self.backend.routines(function.arity)?.start;
+        let is_pair = function.pattern.is_pair();
+        if is_pair && self.read_mail.is_none() {
+            let routine = self.backend.define(signature(CallConv::Tail, 0, 1), pair::read_mail)?;
+            // ORDERING: the Release stores below publish this.
+            engine.jit.read_mail.store(*self.read_mail.insert(routine), Relaxed);
+        }
         let (routines, kept) = (self.backend.routines.clone(), &mut self.kept);
         let mut links = Links {
             engine,
@@ -183,9 +193,10 @@ impl Compiler {
             quick_ops: 0,
         };
         let signature = signature(CallConv::Tail, function.arity, 1);
+        let compile = if is_pair { pair::compile } else { body::compile };
         let code = self
             .backend
-            .define(signature, |asm| body::compile(asm, &mut links, function, &paths))?;
+            .define(signature, |asm| compile(asm, &mut links, function, &paths))?;
         for callee in links.interpreted {
             // ORDERING: the Release stores below publish this.
             callee.entry.code.store(self.backend.routines(callee.arity)?.interpret, Relaxed);

@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering::Acquire;
 
 use cranelift_jit::JITModule;
 
-use super::Entry;
+use super::{Entry, Mailbox};
 use crate::engine::Machine;
 use crate::engine::call::{Status, Words, with_words};
 use crate::engine::frame::Suspended;
@@ -34,6 +34,7 @@ pub(crate) struct Bridge {
     start: usize,
     target: usize,
     first_copy: Word,
+    pub mailbox: Mailbox,
 }
 
 impl Bridge {
@@ -44,6 +45,7 @@ impl Bridge {
             start: 0,
             target: 0,
             first_copy: Word(0),
+            mailbox: Mailbox::new(words),
         }
     }
 }
@@ -62,6 +64,9 @@ pub(super) mod field {
     pub const START: usize = offset_of!(Machine, bridge.start);
     pub const TARGET: usize = offset_of!(Machine, bridge.target);
     pub const FIRST_COPY: usize = offset_of!(Machine, bridge.first_copy);
+    pub const MAIL_TOP: usize = offset_of!(Machine, bridge.mailbox.top);
+    pub const MAIL_FLOOR: usize = offset_of!(Machine, bridge.mailbox.floor);
+    pub const MAIL_LIMIT: usize = offset_of!(Machine, bridge.mailbox.limit);
 }
 
 /// A call that may be interrupted.
@@ -93,12 +98,35 @@ impl Machine<'_, '_> {
         true
     }
 
+    /// The same for the function of a whole pair, which other such code can then jump to.
+    #[inline]
+    pub(in crate::engine) fn aim_at_pair(&mut self, function: &Function) -> bool {
+        let is_compiled = self.aim(function);
+        if is_compiled
+            && let (Some(table), Some(partner)) = (self.engine.jit.pairs.get(), function.partner)
+        {
+            table.enter([function.pattern.owner(), partner], self.bridge.target);
+        }
+        is_compiled
+    }
+
+    /// Aims at the top of the mail, once this machine has been aimed at a pair.
+    #[inline]
+    pub(in crate::engine) fn aim_at_mail(&mut self) {
+        // ORDERING: this was stored before that pair's entry.
+        self.bridge.start = self.engine.jit.read_mail.load(Acquire);
+        assert!(self.bridge.start != 0, "no pair has been compiled");
+    }
+
     #[inline]
     pub(in crate::engine) fn call_compiled(&mut self, function: &Function) -> Option<Status> {
+        self.aim(function).then(|| self.enter_code())
+    }
+
+    /// Runs what the machine has just been aimed at.
+    #[inline]
+    pub(in crate::engine) fn enter_code(&mut self) -> Status {
         type Enter = unsafe extern "C" fn(&mut Machine<'_, '_>, usize) -> usize;
-        if !self.aim(function) {
-            return None;
-        }
         // ORDERING: this was stored before any function's entry.
         let enter = std::ptr::with_exposed_provenance::<u8>(self.engine.jit.enter.load(Acquire));
         // SAFETY: that is the finished entry routine, which has this signature and lives until the
@@ -106,11 +134,11 @@ impl Machine<'_, '_> {
         // uses. It keeps the invariant of `memory`, as the interpreter does.
         let status =
             unsafe { std::mem::transmute::<*const u8, Enter>(enter)(self, self.bridge.start) };
-        Some(match status {
+        match status {
             FINISHED => Ok(None),
             FAILED => Err(self.net.fail("a compiled rule has failed")),
             done => Ok(Some(Word(done as u64))),
-        })
+        }
     }
 }
 

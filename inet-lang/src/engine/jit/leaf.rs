@@ -31,20 +31,22 @@ impl Body<'_, '_, '_> {
                 Step::Put { hole, term } => self.put(leaf, hole, term),
                 Step::Copy { term, to } => self.copy(term, to),
                 Step::Erase(term) => self.erase(term),
+                Step::Link(..) if matches!(self.exit, Exit::Mail(_)) => {}
                 Step::Link(a, b) => {
                     let [a, b] = [a, b].map(|operand| self.value(operand));
                     self.asm.link(a, b);
                 }
-                Step::Call(ref call) if call.is_last => return self.last_call(call),
+                Step::Call(ref call) if call.is_last => return self.last_call(leaf, call),
                 Step::Call(ref call) => self.call(leaf, at, call),
             }
         }
-        self.leave();
+        self.leave(leaf);
     }
 
     /// Ends a leaf that has finished.
-    pub fn leave(&mut self) {
+    pub fn leave(&mut self, leaf: &Leaf) {
         match self.exit {
+            Exit::Mail(ends) => self.connect_all(leaf, ends),
             Exit::Return { .. } => {
                 let finished = self.asm.constant(host::FINISHED);
                 self.asm.ret(finished);

@@ -11,20 +11,24 @@ mod call;
 mod compiler;
 mod host;
 mod leaf;
+mod mailbox;
+mod pair;
 mod routines;
 mod unit;
 
 use std::fmt;
-use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
+use std::sync::{Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 pub(super) use host::Bridge;
+pub(super) use mailbox::Mailbox;
 
 use super::Engine;
 use super::functions::{Arm, Function};
 use compiler::Compiler;
+use mailbox::Table;
 
 /// Compiling may always take this long, and beyond that this share of the time so far.
 const FREE_TIME: Duration = Duration::from_millis(10);
@@ -56,6 +60,9 @@ pub(super) struct Jit {
     compiler: Mutex<Option<Option<Compiler>>>,
     /// The address of the routine through which Rust enters generated code.
     enter: AtomicUsize,
+    /// That of the routine that goes on with the mail.
+    read_mail: AtomicUsize,
+    pairs: OnceLock<Table>,
     since: Instant,
 }
 
@@ -72,6 +79,8 @@ impl Jit {
             threshold,
             compiler: Mutex::new(None),
             enter: AtomicUsize::new(0),
+            read_mail: AtomicUsize::new(0),
+            pairs: OnceLock::new(),
             since: Instant::now(),
         }
     }
@@ -83,8 +92,9 @@ impl Jit {
 }
 
 impl Engine {
-    /// Tells the code that is kept which agents take a wildcard rule now.
-    pub(super) fn renew_wildcards(&mut self) {
+    /// Tells the code that is kept which agents take a wildcard rule now, and keeps it from jumping to any that is not.
+    pub(super) fn renew_tables(&mut self) {
+        self.jit.pairs.get_mut().into_iter().for_each(Table::clear);
         if let Ok(Some(Some(compiler))) = self.jit.compiler.lock().as_deref_mut() {
             compiler.renew_wildcards(self);
         }
@@ -112,8 +122,9 @@ impl Engine {
         let Ok(mut compiler) = self.jit.compiler.try_lock() else { return };
         // ORDERING: as in `warm`.
         let settle = |arm: &Arm| arm.tier.is_settled.store(true, Relaxed);
+        let new = || Compiler::new(self.jit.pairs.get_or_init(Table::new));
         let Some(compiler) =
-            compiler.get_or_insert_with(Compiler::new).as_mut().filter(|_| unit::fits(hot))
+            compiler.get_or_insert_with(new).as_mut().filter(|_| unit::fits(hot))
         else {
             return settle(hot);
         };

@@ -10,7 +10,7 @@ use crate::ir::{self, Code, Kind, Op, Step};
 use crate::program::Symbol;
 
 /// Larger arms stay interpreted, since compile time grows faster than size.
-const MAX_SIZE: usize = 2000;
+pub(super) const MAX_SIZE: usize = 2000;
 /// The most that the arms of one function add up to.
 const MAX_TOTAL_SIZE: usize = 20_000;
 /// The largest leaf that is made in its caller, and the most of them for one call.

@@ -27,6 +27,8 @@ pub(crate) struct Directions {
     margins: HashMap<Port, i32>,
     /// The agents that each function's rules write.
     mentions: Graph,
+    /// The owners of rules that meet or write a two-way agent.
+    conversing: HashSet<Symbol>,
     /// How many symbols there were at the last inference.
     symbols: usize,
     revision: u64,
@@ -69,6 +71,30 @@ impl Directions {
         if self.is_function(symbol) { 1 + u32::from(symbol.0) } else { 0 }
     }
 
+    /// Whether a rule of this agent meets or writes one through which data flows both ways, as it does through a lambda
+    /// or a request. Waiting is then its usual lot, so it is never called as a function.
+    pub fn converses(&self, symbol: Symbol) -> bool {
+        self.conversing.contains(&symbol)
+    }
+
+    /// Whether the rules of this agent lead to a recursion, other than through an agent that converses.
+    pub fn recurses(&self, symbol: Symbol) -> bool {
+        let (mut found, mut next) = (vec![symbol], 0);
+        while let Some(&agent) = found.get(next) {
+            next += 1;
+            if self.converses(agent) {
+                continue;
+            } else if found.len() > SEARCHED_AGENTS || self.leads(agent, agent) {
+                return true;
+            }
+            for &written in self.mentions.fed_by(agent.index()) {
+                let written = Symbol(written as u16);
+                found.extend((!found.contains(&written)).then_some(written));
+            }
+        }
+        false
+    }
+
     /// Whether the rules of `callee` can lead to `caller`.
     pub fn leads(&self, callee: Symbol, caller: Symbol) -> bool {
         let mut reached = self.mentions.reach(callee.index()).enumerate();
@@ -77,6 +103,17 @@ impl Directions {
 }
 
 impl Program {
+    /// Whether this is a named agent that is data with an output, or that has ports and meets its like.
+    pub fn is_two_way(&self, symbol: Symbol) -> bool {
+        let (signature, directions) = (self.symbols[symbol], &self.directions);
+        let has_output = || (0..signature.arity).any(|index| directions.is_output(symbol, index));
+        symbol > Symbol::MERGER
+            && signature.shape == Shape::Named
+            && signature.arity != 0
+            && (self.rules.partners(symbol).contains(&symbol)
+                || (!directions.is_function(symbol) && has_output()))
+    }
+
     /// Takes in the rules that were defined since the last call, in time linear in their size.
     pub(super) fn infer_directions(&mut self) {
         let mut rules = self.rules.take_new();
@@ -100,7 +137,10 @@ impl Program {
         }
         for (rule, agents) in rules.iter().zip(written) {
             let [a, b] = rule.heads;
+            let converses = agents.iter().chain([&a, &b]).any(|&agent| self.is_two_way(agent));
+            let directions = &mut self.directions;
             let owner = if directions.rank(b) > directions.rank(a) { b } else { a };
+            directions.conversing.extend((converses && owner > Symbol::MERGER).then_some(owner));
             for agent in agents {
                 if directions.is_function(agent) {
                     directions.mentions.add(owner.index(), agent.index());

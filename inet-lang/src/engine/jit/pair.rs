@@ -1,0 +1,173 @@
+//! Generates the function of a whole pair, which keeps the pairs that it makes as [mail](crate::engine::mail).
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use inet_core::raw::offset;
+
+use super::assembler::Assembler;
+use super::body::{Body, Exit};
+use super::compiler::Links;
+use super::host::{self, field};
+use super::mailbox::{PAIR_BYTES, Table};
+use super::unit::Paths;
+use crate::engine::functions::Function;
+use crate::engine::memory::CELL_WORDS;
+use crate::ir::{Leaf, Operand, Step};
+use crate::program::Symbol;
+use crate::word::Word;
+
+/// The blocks that a pair's function ends in.
+#[derive(Clone, Copy)]
+pub(super) struct Ends {
+    /// Goes on with the top of the mail.
+    next: Block,
+    /// Each takes two words. The first goes on with them, and the second leaves them for the host.
+    dispatch: Block,
+    miss: Block,
+}
+
+impl Ends {
+    fn new(asm: &mut Assembler) -> Self {
+        Self { next: asm.block(0), dispatch: asm.block(2), miss: asm.cold_block(2) }
+    }
+
+    fn generate(self, asm: &mut Assembler) {
+        asm.enter(self.next);
+        let (top, floor, done) =
+            (asm.field(field::MAIL_TOP), asm.field(field::MAIL_FLOOR), asm.cold_block(0));
+        let is_empty = asm.b.ins().icmp(IntCC::UnsignedLessThanOrEqual, top, floor);
+        asm.jump_if(is_empty, done, &[]);
+        let top = asm.b.ins().iadd_imm_s(top, -(PAIR_BYTES as i64));
+        asm.set_field(field::MAIL_TOP, top);
+        let pair = [0, 8].map(|at| asm.load(top, at));
+        asm.jump(self.dispatch, &pair);
+
+        let pair = asm.enter(self.dispatch);
+        let [a, b] = [pair[0], pair[1]].map(|word| {
+            let (is_int, tag) = (asm.is(word, Symbol::INT), asm.tag(word));
+            let int = asm.word(Word::atom(Symbol::INT));
+            asm.b.ins().select(is_int, int, tag)
+        });
+        // A tag is four times its symbol, and an entry has eight bytes.
+        let a = asm.b.ins().imul_imm_u(a, Table::STRIDE as i64);
+        let index = asm.b.ins().iadd(a, b);
+        let index = asm.b.ins().band_imm_u(index, 4 * (Table::ENTRIES as i64 - 1));
+        let (index, table) = (asm.b.ins().ishl_imm_u(index, 1), asm.constant(asm.addresses.pairs));
+        let entry = asm.b.ins().iadd(table, index);
+        let code = asm.load_shared(entry);
+        let has_none = asm.equals(code, 0);
+        asm.jump_if(has_none, self.miss, &pair);
+        asm.jump_to(code, &pair);
+
+        let pair = asm.enter(self.miss);
+        push(asm, [pair[0], pair[1]]);
+        asm.jump(done, &[]);
+        asm.enter(done);
+        let finished = asm.constant(host::FINISHED);
+        asm.ret(finished);
+    }
+}
+
+fn push(asm: &mut Assembler, [a, b]: [Value; 2]) {
+    let top = asm.field(field::MAIL_TOP);
+    asm.store(top, 0, a);
+    asm.store(top, 8, b);
+    let top = asm.b.ins().iadd_imm_u(top, PAIR_BYTES as i64);
+    asm.set_field(field::MAIL_TOP, top);
+}
+
+/// The routine that goes on with the top of the mail.
+pub(super) fn read_mail(asm: &mut Assembler) {
+    let ends = Ends::new(asm);
+    asm.jump(ends.next, &[]);
+    ends.generate(asm);
+}
+
+/// Generates a whole function. It takes its two agents in either order.
+pub(super) fn compile<'e>(
+    asm: &mut Assembler,
+    links: &mut Links<'e>,
+    function: &'e Function,
+    paths: &Paths,
+) {
+    let (ends, refuse) = (Ends::new(asm), asm.cold_block(0));
+    let [a, b] = [asm.parameters[0], asm.parameters[1]];
+    let fuel = asm.field(field::FUEL);
+    let is_spent = asm.b.ins().icmp_imm_s(IntCC::SignedLessThan, fuel, 0);
+    asm.jump_if(is_spent, refuse, &[]);
+    let (top, limit) = (asm.field(field::MAIL_TOP), asm.field(field::MAIL_LIMIT));
+    let is_full = asm.b.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, top, limit);
+    asm.jump_if(is_full, refuse, &[]);
+    let is_in_order = asm.is(a, function.pattern.owner());
+    let pair = [[a, b], [b, a]].map(|[x, y]| Some(asm.b.ins().select(is_in_order, x, y)));
+    Body::new(asm, links, Exit::Mail(ends), pair.into()).paths(paths, refuse);
+    asm.enter(refuse);
+    asm.jump(ends.miss, &[a, b]);
+    ends.generate(asm);
+}
+
+impl Body<'_, '_, '_> {
+    /// Ends a leaf with its connections. The first is made last, so that it runs first, as it does in the interpreter.
+    pub(super) fn connect_all(&mut self, leaf: &Leaf, ends: Ends) {
+        let is_agent = |operand: Operand| match operand {
+            Operand::Const(_) => true,
+            Operand::Reg(reg) => {
+                leaf.steps.iter().any(|step| matches!(step, Step::Build(build) if build.to == reg))
+            }
+        };
+        let links = leaf.steps.iter().filter_map(|step| match *step {
+            Step::Link(a, b) => Some([a, b]),
+            _ => None,
+        });
+        let links: Vec<_> = links.collect();
+        for (at, &operands) in links.iter().enumerate().rev() {
+            let done = if at == 0 { ends.next } else { self.asm.block(0) };
+            let mut pair = operands.map(|operand| self.value(operand));
+            let met = self.asm.block(2);
+            for side in (0..2).filter(|&side| !is_agent(operands[side])) {
+                pair[side] = resolve(self.asm, pair, side, [met, done]);
+            }
+            self.asm.jump(met, &pair);
+            let pair = self.asm.enter(met);
+            if at == 0 {
+                return self.asm.jump(ends.dispatch, &pair);
+            }
+            push(self.asm, [pair[0], pair[1]]);
+            self.asm.jump(done, &[]);
+            self.asm.enter(done);
+        }
+        self.asm.jump(ends.next, &[]);
+    }
+}
+
+/// Follows the local names at one side of a connection, and gives what lies beyond them. If it ends at a private cell,
+/// this leaves the other side there and jumps to `done`. A public one is for the host, and goes to `met` as it is.
+fn resolve(asm: &mut Assembler, mut pair: [Value; 2], side: usize, [met, done]: [Block; 2]) -> Value {
+    let [head, name, arrive, follow, beyond] = [1, 0, 0, 0, 0].map(|words| asm.block(words));
+    asm.jump(head, &[pair[side]]);
+    pair[side] = asm.enter(head)[0];
+    let is_name = asm.is(pair[side], Symbol::NAME);
+    asm.branch(is_name, name, beyond);
+
+    asm.enter(name);
+    let cell = asm.address(pair[side]);
+    let state = asm.load_shared(cell);
+    let tag = asm.b.ins().band_imm_u(state, 0b11);
+    let is_empty = asm.equals(tag, 0b10);
+    asm.branch(is_empty, arrive, follow);
+
+    asm.enter(arrive);
+    let net = asm.field(field::NET);
+    let mine = asm.load(net, offset::MY_STAMP);
+    let is_public = asm.b.ins().icmp(IntCC::NotEqual, state, mine);
+    asm.jump_if(is_public, met, &pair);
+    asm.store(cell, 0, pair[1 - side]);
+    asm.jump(done, &[]);
+
+    asm.enter(follow);
+    asm.free(cell, CELL_WORDS);
+    asm.jump(head, &[state]);
+
+    asm.enter(beyond);
+    pair[side]
+}
