@@ -172,7 +172,10 @@ pub fn is_stopped(net: &Context<'_>) -> bool {
 
 /// Publishes, looks at the limits and the other workers, and says what the step should do.
 pub fn look_up(net: &mut Context<'_>) -> Call {
-    net.cache.trim();
+    // That walks the lists, and only serves other workers.
+    if net.parallel && !net.is_solo {
+        net.cache.trim();
+    }
     net.cache.catch_up();
     net.mind_growth();
     let call = net.look_up();

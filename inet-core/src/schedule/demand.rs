@@ -65,9 +65,10 @@ pub struct Search {
     /// A ring, whose newest entry is before `top`. Each has its depth below the last consumer.
     branches: [Option<(Branch, u32)>; BRANCHES],
     top: usize,
-    /// The depth of what is in hand, and the greatest so far.
+    /// The depth of what is in hand, the greatest so far, and the greatest that has been claimed.
     depth: u32,
     pub(super) deepest: u32,
+    pub(super) longest_backlog: u32,
     /// Whether the agent in hand has shown an output.
     has_output: bool,
     is_wanted: bool,
@@ -99,6 +100,7 @@ impl Search {
             top: 0,
             depth: 0,
             deepest: 0,
+            longest_backlog: 0,
             has_output: false,
             is_wanted: false,
             is_blind: false,
@@ -222,6 +224,7 @@ impl Search {
     pub unsafe fn claim(&mut self, cell: NonNull<()>) {
         // SAFETY: the end keeps the cell alive. It may have been closed.
         if let (Purpose::Claim(claims), true) = (self.purpose, is_empty(unsafe { state(cell) })) {
+            self.longest_backlog = self.longest_backlog.max(self.depth);
             // SAFETY: claiming is done between runs, so the cell is still empty.
             unsafe { restamp(cell, claims.stamp(self.depth)) }
         }

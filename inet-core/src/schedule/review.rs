@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use super::demand::{Purpose, Search, Want};
-use super::slice::Bounds;
+use super::slice::{Bounds, MANY};
 use crate::Error;
 use crate::arena::{Arena, State};
 use crate::wire::{stamp::Claims, task::TaskList};
@@ -80,8 +80,9 @@ impl<'a> Review<'a> {
             (most, least) = (most.max(want), least.min(want));
         }
         self.search.visits = 0;
-        // A backlog is long and thin. Most of the memory has been seen if there was a visit for each few words.
-        let is_bushy = self.claim_visits.isqrt() > self.search.deepest as usize
+        // A backlog is long and thin, also once its source has ended. Most of the memory has been seen if there was a visit for each few words.
+        let is_bushy = self.claim_visits.isqrt() > self.search.longest_backlog as usize
+            && self.claim_visits / MANY > self.search.deepest as usize
             && self.claim_visits > self.arena.used.get() / 64;
         (most, is_bushy || least == Want::Fully)
     }

@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{
     StackSlot, StackSlotData, StackSlotKind, Value,
 };
 use cranelift_codegen::isa::{CallConv, TargetFrontendConfig};
-use cranelift_frontend::FunctionBuilder;
+use cranelift_frontend::{FunctionBuilder, Variable};
 use inet_core::raw::offset;
 
 use super::host::{self, field};
@@ -32,6 +32,20 @@ pub(super) fn signature(convention: CallConv, parameters: usize, results: usize)
     signature
 }
 
+/// Words of the machine that the functions of whole pairs pass to one another in registers. They are written back
+/// before any call of the host, and before the last function returns.
+#[derive(Clone, Copy)]
+pub(super) struct Carried {
+    net: Variable,
+    top: Variable,
+    /// The head of the free list for cells and the smallest nodes.
+    free: Variable,
+}
+
+impl Carried {
+    pub const WORDS: usize = 3;
+}
+
 pub(super) struct Assembler<'f> {
     pub b: FunctionBuilder<'f>,
     pub addresses: Addresses,
@@ -39,6 +53,7 @@ pub(super) struct Assembler<'f> {
     /// A block that only returns, for when the run has failed.
     stopped: Option<Block>,
     locals: Vec<StackSlot>,
+    carried: Option<Carried>,
 }
 
 impl<'f> Assembler<'f> {
@@ -47,7 +62,7 @@ impl<'f> Assembler<'f> {
         b.append_block_params_for_function_params(entry);
         b.switch_to_block(entry);
         let parameters = b.block_params(entry).to_vec();
-        Self { b, addresses, parameters, stopped: None, locals: Vec::new() }
+        Self { b, addresses, parameters, stopped: None, locals: Vec::new(), carried: None }
     }
 
     pub fn finish(mut self, config: TargetFrontendConfig) {
@@ -137,6 +152,69 @@ impl<'f> Assembler<'f> {
         self.store(machine, offset, value);
     }
 
+    pub fn net(&mut self) -> Value {
+        match self.carried {
+            Some(carried) => self.b.use_var(carried.net),
+            None => self.field(field::NET),
+        }
+    }
+
+    /// Starts to carry words: those that another function has [passed on](Self::passed_on), or else the machine's.
+    pub fn carry(&mut self, passed: &[Value]) {
+        let [net, top, free] = [(); Carried::WORDS].map(|()| self.b.declare_var(I64));
+        self.carried = Some(Carried { net, top, free });
+        if passed.is_empty() {
+            let own = self.field(field::NET);
+            self.b.def_var(net, own);
+            self.read_carried();
+        }
+        [net, top, free].into_iter().zip(passed).for_each(|(var, &word)| self.b.def_var(var, word));
+    }
+
+    pub fn top(&self) -> Variable {
+        self.carried.expect("only the function of a whole pair has mail").top
+    }
+
+    pub fn passed_on(&mut self) -> Vec<Value> {
+        let all = self.carried.into_iter().flat_map(|Carried { net, top, free }| [net, top, free]);
+        all.map(|var| self.b.use_var(var)).collect()
+    }
+
+    fn read_carried(&mut self) {
+        let Some(carried) = self.carried else { return };
+        let (net, top) = (self.net(), self.field(field::MAIL_TOP));
+        let free = self.load(net, offset::free_list(node_class(CELL_WORDS))[0]);
+        for (var, word) in [(carried.top, top), (carried.free, free)] {
+            self.b.def_var(var, word);
+        }
+    }
+
+    pub fn write_carried(&mut self) {
+        if let [net, top, free] = self.passed_on()[..] {
+            self.set_field(field::MAIL_TOP, top);
+            self.store(net, offset::free_list(node_class(CELL_WORDS))[0], free);
+        }
+    }
+
+    /// The variable for the head of the free list of this size, if that is carried.
+    fn carried_head(&self, words: usize) -> Option<Variable> {
+        self.carried.map(|all| all.free).filter(|_| node_class(words) == node_class(CELL_WORDS))
+    }
+
+    fn head(&mut self, net: Value, words: usize) -> Value {
+        match self.carried_head(words) {
+            Some(var) => self.b.use_var(var),
+            None => self.load(net, offset::free_list(node_class(words))[0]),
+        }
+    }
+
+    fn set_head(&mut self, net: Value, words: usize, block: Value) {
+        match self.carried_head(words) {
+            Some(var) => self.b.def_var(var, block),
+            None => self.store(net, offset::free_list(node_class(words))[0], block),
+        }
+    }
+
     pub fn take_fuel(&mut self, interactions: usize) {
         let machine = self.machine();
         self.adjust(machine, field::FUEL, -(interactions as i64));
@@ -212,33 +290,33 @@ impl<'f> Assembler<'f> {
 
     /// The address of an uninitialised block.
     pub fn alloc(&mut self, words: usize) -> Value {
-        let ([head, room], net) = (offset::free_list(node_class(words)), self.field(field::NET));
+        let ([_, room], net) = (offset::free_list(node_class(words)), self.net());
         let (refill, ready, stopped) = (self.cold_block(0), self.block(1), self.stopped());
-        let block = self.load(net, head);
+        let block = self.head(net, words);
         self.b.ins().brif(block, ready, &arguments(&[block]), refill, &[]);
         self.enter(refill);
         // The routine saves every register, so that the hot path need not.
-        let [target, words] = [self.addresses.refill, words].map(|value| self.constant(value));
-        self.call_with(CallConv::PreserveAll, target, &[words], 0);
-        let block = self.load(net, head);
+        let [target, size] = [self.addresses.refill, words].map(|value| self.constant(value));
+        self.call_with(CallConv::PreserveAll, target, &[size], 0);
+        let block = self.head(net, words);
         self.b.ins().brif(block, ready, &arguments(&[block]), stopped, &[]);
         let block = self.enter(ready)[0];
         let next = self.load(block, 0);
-        self.store(net, head, next);
+        self.set_head(net, words, next);
         self.adjust(net, room, 1);
         block
     }
 
     pub fn free(&mut self, block: Value, words: usize) {
-        let ([head, room], net) = (offset::free_list(node_class(words)), self.field(field::NET));
-        let next = self.load(net, head);
+        let ([_, room], net) = (offset::free_list(node_class(words)), self.net());
+        let next = self.head(net, words);
         self.store(block, 0, next);
-        self.store(net, head, block);
+        self.set_head(net, words, block);
         self.adjust(net, room, -1);
     }
 
     pub fn new_name(&mut self) -> Value {
-        let (cell, net) = (self.alloc(CELL_WORDS), self.field(field::NET));
+        let (cell, net) = (self.alloc(CELL_WORDS), self.net());
         let stamp = self.load(net, offset::FRESH_STAMP);
         self.store(cell, 0, stamp);
         self.pointing(Symbol::NAME, cell)
@@ -252,7 +330,9 @@ impl<'f> Assembler<'f> {
         results: usize,
     ) -> Option<Value> {
         let signature = self.b.import_signature(signature(convention, words.len(), results));
+        self.write_carried();
         let call = self.b.ins().call_indirect(signature, target, words);
+        self.read_carried();
         self.b.inst_results(call).first().copied()
     }
 

@@ -12,7 +12,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
-use super::assembler::{Addresses, Assembler, signature};
+use super::assembler::{Addresses, Assembler, Carried, signature};
 use super::host::{self, Executable, Site};
 use super::mailbox::Table;
 use super::unit::{self, Paths};
@@ -100,8 +100,7 @@ struct Backend {
 pub(super) struct Compiler {
     backend: Backend,
     enter: usize,
-    /// Made with the first function of a whole pair.
-    read_mail: Option<usize>,
+    start_pair: Option<usize>,
     kept: Kept,
     /// The arms of each function's present code.
     arms: HashMap<FunctionId, Vec<Kind>>,
@@ -147,7 +146,7 @@ impl Compiler {
         Some(Self {
             backend,
             enter,
-            read_mail: None,
+            start_pair: None,
             kept: Kept::default(),
             arms: HashMap::new(),
             time: Duration::ZERO,
@@ -172,17 +171,27 @@ impl Compiler {
             .is_some_and(|kinds| kinds.contains(&unit::widen(engine, function, kind)))
     }
 
+    /// Makes the routines for whole pairs if need be, and gives the one that starts such a function.
+    fn pair_routines(&mut self, engine: &Engine) -> Option<usize> {
+        if self.start_pair.is_none() {
+            let [read_mail, start] = [pair::read_mail, pair::start]
+                .map(|routine| self.backend.define(signature(CallConv::Tail, 0, 1), routine));
+            // ORDERING: the Release stores in `compile` publish this.
+            engine.jit.read_mail.store(read_mail?, Relaxed);
+            self.start_pair = start;
+        }
+        self.start_pair
+    }
+
     /// Compiles the arms that `function` has used so far. If that fails, it stays as it is.
     pub fn compile(&mut self, engine: &Engine, function: &Function) -> Option<()> {
         let (since, kinds) = (Instant::now(), unit::kinds(engine, function));
         let paths = Arc::new(Paths::all(engine, function, &kinds));
-        let start = self.backend.routines(function.arity)?.start;
         let is_pair = function.pattern.is_pair();
-        if is_pair && self.read_mail.is_none() {
-            let routine = self.backend.define(signature(CallConv::Tail, 0, 1), pair::read_mail)?;
-            // ORDERING: the Release stores below publish this.
-            engine.jit.read_mail.store(*self.read_mail.insert(routine), Relaxed);
-        }
+        let start = match is_pair {
+            true => self.pair_routines(engine)?,
+            false => self.backend.routines(function.arity)?.start,
+        };
         let (routines, kept) = (self.backend.routines.clone(), &mut self.kept);
         let mut links = Links {
             engine,
@@ -192,7 +201,8 @@ impl Compiler {
             quick: HashMap::new(),
             quick_ops: 0,
         };
-        let signature = signature(CallConv::Tail, function.arity, 1);
+        let carried = if is_pair { Carried::WORDS } else { 0 };
+        let signature = signature(CallConv::Tail, function.arity + carried, 1);
         let compile = if is_pair { pair::compile } else { body::compile };
         let code = self
             .backend

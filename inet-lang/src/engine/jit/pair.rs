@@ -34,11 +34,11 @@ impl Ends {
     fn generate(self, asm: &mut Assembler) {
         asm.enter(self.next);
         let (top, floor, done) =
-            (asm.field(field::MAIL_TOP), asm.field(field::MAIL_FLOOR), asm.cold_block(0));
+            (asm.b.use_var(asm.top()), asm.field(field::MAIL_FLOOR), asm.cold_block(0));
         let is_empty = asm.b.ins().icmp(IntCC::UnsignedLessThanOrEqual, top, floor);
         asm.jump_if(is_empty, done, &[]);
         let top = asm.b.ins().iadd_imm_s(top, -(PAIR_BYTES as i64));
-        asm.set_field(field::MAIL_TOP, top);
+        asm.b.def_var(asm.top(), top);
         let pair = [0, 8].map(|at| asm.load(top, at));
         asm.jump(self.dispatch, &pair);
 
@@ -57,30 +57,41 @@ impl Ends {
         let code = asm.load_shared(entry);
         let has_none = asm.equals(code, 0);
         asm.jump_if(has_none, self.miss, &pair);
-        asm.jump_to(code, &pair);
+        let arguments = [pair, asm.passed_on()].concat();
+        asm.jump_to(code, &arguments);
 
         let pair = asm.enter(self.miss);
         push(asm, [pair[0], pair[1]]);
         asm.jump(done, &[]);
         asm.enter(done);
+        asm.write_carried();
         let finished = asm.constant(host::FINISHED);
         asm.ret(finished);
     }
 }
 
 fn push(asm: &mut Assembler, [a, b]: [Value; 2]) {
-    let top = asm.field(field::MAIL_TOP);
+    let top = asm.b.use_var(asm.top());
     asm.store(top, 0, a);
     asm.store(top, 8, b);
     let top = asm.b.ins().iadd_imm_u(top, PAIR_BYTES as i64);
-    asm.set_field(field::MAIL_TOP, top);
+    asm.b.def_var(asm.top(), top);
 }
 
 /// The routine that goes on with the top of the mail.
 pub(super) fn read_mail(asm: &mut Assembler) {
+    asm.carry(&[]);
     let ends = Ends::new(asm);
     asm.jump(ends.next, &[]);
     ends.generate(asm);
+}
+
+/// The routine that jumps to the bridge's target with a pair.
+pub(super) fn start(asm: &mut Assembler) {
+    asm.carry(&[]);
+    let (words, target) = (asm.field(field::WORDS), asm.field(field::TARGET));
+    let arguments = [[0, 8].map(|at| asm.load(words, at)).into(), asm.passed_on()].concat();
+    asm.jump_to(target, &arguments);
 }
 
 /// Generates a whole function. It takes its two agents in either order.
@@ -92,10 +103,11 @@ pub(super) fn compile<'e>(
 ) {
     let (ends, refuse) = (Ends::new(asm), asm.cold_block(0));
     let [a, b] = [asm.parameters[0], asm.parameters[1]];
+    asm.carry(&asm.parameters.clone()[2..]);
     let fuel = asm.field(field::FUEL);
     let is_spent = asm.b.ins().icmp_imm_s(IntCC::SignedLessThan, fuel, 0);
     asm.jump_if(is_spent, refuse, &[]);
-    let (top, limit) = (asm.field(field::MAIL_TOP), asm.field(field::MAIL_LIMIT));
+    let (top, limit) = (asm.b.use_var(asm.top()), asm.field(field::MAIL_LIMIT));
     let is_full = asm.b.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, top, limit);
     asm.jump_if(is_full, refuse, &[]);
     let is_in_order = asm.is(a, function.pattern.owner());
@@ -157,7 +169,7 @@ fn resolve(asm: &mut Assembler, mut pair: [Value; 2], side: usize, [met, done]: 
     asm.branch(is_empty, arrive, follow);
 
     asm.enter(arrive);
-    let net = asm.field(field::NET);
+    let net = asm.net();
     let mine = asm.load(net, offset::MY_STAMP);
     let is_public = asm.b.ins().icmp(IntCC::NotEqual, state, mine);
     asm.jump_if(is_public, met, &pair);

@@ -79,20 +79,17 @@ impl Directions {
 
     /// Whether the rules of this agent lead to a recursion, other than through an agent that converses.
     pub fn recurses(&self, symbol: Symbol) -> bool {
-        let (mut found, mut next) = (vec![symbol], 0);
-        while let Some(&agent) = found.get(next) {
-            next += 1;
-            if self.converses(agent) {
-                continue;
-            } else if found.len() > SEARCHED_AGENTS || self.leads(agent, agent) {
-                return true;
-            }
-            for &written in self.mentions.fed_by(agent.index()) {
+        let (mut found, mut next, mut calls) = (vec![symbol], 0, Graph::default());
+        while let Some(&agent) = found.get(next).filter(|_| found.len() <= SEARCHED_AGENTS) {
+            for &written in self.mentions.fed_by(agent.index()).iter().filter(|_| !self.converses(agent)) {
                 let written = Symbol(written as u16);
-                found.extend((!found.contains(&written)).then_some(written));
+                let at = found.iter().position(|&known| known == written).unwrap_or(found.len());
+                found.extend((at == found.len()).then_some(written));
+                calls.add(next, at);
             }
+            next += 1;
         }
-        false
+        found.len() > SEARCHED_AGENTS || (0..found.len()).any(|at| calls.leads(at, at))
     }
 
     /// Whether the rules of `callee` can lead to `caller`.
