@@ -19,7 +19,7 @@ use crate::ir::{Argument, Call, Leaf, Operand, Place, Step};
 use crate::program::Symbol;
 use crate::word::Word;
 
-const DONE: Word = Word::atom(Symbol::DONE);
+pub(super) const DONE: Word = Word::atom(Symbol::DONE);
 
 // The words of a `CALL`: these, then its arguments, with a name for each hole.
 const FUNCTION: usize = 0;
@@ -180,6 +180,8 @@ impl<'a> Machine<'a, '_> {
                 self.link(a, b).map(|()| Some([next, DONE]))
             }
             _ if self.is_unwinding() => self.queue(pair).map(|()| None),
+            #[cfg(jit)]
+            Symbol::BUNDLE => self.open_bundle(waiter).map(|()| None),
             Symbol::CALL => {
                 let (function, done, arguments) = call_parts(self.engine, waiter);
                 self.arguments

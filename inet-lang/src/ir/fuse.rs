@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::lower::{Lowering, Stage, match_ports};
+use super::lower::{Lowering, Stage, Style, match_ports};
 use super::wiring::Value;
 use super::{Kind, Operand};
 use crate::program::{Program, Reaction, Ref, Rule, Symbol};
@@ -63,7 +63,7 @@ impl Lowering<'_> {
     pub fn fuse(&mut self) -> Stage {
         while self.path.rules.len() < MAX_RULES && self.path.wiring.fits(MAX_NET) {
             if !self.fuse_native() {
-                return self.known_pair().or_else(|| self.only_call()).unwrap_or(Stage::Stop);
+                return self.known_pair().or_else(|| self.only_call()).or_else(|| self.first_call()).unwrap_or(Stage::Stop);
             }
         }
         Stage::Stop
@@ -159,6 +159,30 @@ impl Lowering<'_> {
             })?;
         self.path.branchings += usize::from(branches);
         Some(Stage::Enter { connection })
+    }
+
+    /// Where there are no holes, tests whether the first call meets an agent with no ports. Its results then need no names.
+    fn first_call(&mut self) -> Option<Stage> {
+        let (connection, side) = self.calls().next().filter(|_| self.style == Style::Direct)?;
+        let ends = self.path.wiring.connections[connection];
+        let (callee, Value::Unknown(Operand::Reg(_))) = (ends[side].symbol()?, ends[1 - side])
+        else {
+            return None;
+        };
+        let is_quick = |&partner: &Symbol| {
+            let found = self.program.rules.find([callee, partner]);
+            partner != Symbol::ANY
+                && self.program.symbols[partner].arity == 0
+                && matches!(found, Some(Reaction::Rule { rule, .. }) if fits(rule, SMALL_RULE))
+        };
+        let partners = self.program.rules.partners(callee).iter().copied().filter(is_quick);
+        let kinds: Vec<_> = partners.take(FEW_RULES + 1).map(Kind::Is).collect();
+        if self.path.branchings != 0 || !self.may_branch() || !(1..=FEW_RULES).contains(&kinds.len()) {
+            return None;
+        }
+        self.path.wiring.connections[connection] = [ends[side], ends[1 - side]];
+        self.path.branchings += 1;
+        Some(Stage::Dispatch { connection, kinds })
     }
 
     /// Tests what the only call meets, so that an agent that just fetches a second input costs nothing.

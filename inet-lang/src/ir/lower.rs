@@ -63,7 +63,7 @@ impl<'p> Path<'p> {
 pub(super) struct Lowering<'p> {
     pub program: &'p Program,
     pub pattern: &'p Pattern,
-    style: Style,
+    pub style: Style,
     pub code: Code,
     pub path: Path<'p>,
     /// Paths not yet followed, each with the test that leads to it.

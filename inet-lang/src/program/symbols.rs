@@ -54,7 +54,7 @@ fixed_symbols! {
     SHARED = 7: "_Shared", 0, Internal;
     /// `(w, g(w, ...))` as the node of `g` alone, with the number of `g` in place of `w`.
     CLOSURE = 8: "_Closure", 0, Internal;
-    /// Says that an interrupted call has ended. This and the four below only order the work.
+    /// Says that an interrupted call has ended. This and the five below only order the work.
     DONE = 9: "_Done", 0, Internal;
     /// A call that has not begun.
     CALL = 10: "_Call", 0, Internal;
@@ -64,19 +64,21 @@ fixed_symbols! {
     AFTER = 12: "_After", 3, Internal;
     /// Meets the number of interactions that were made ahead of the budget.
     OWE = 13: "_Owe", 0, Internal;
+    /// Many pairs that have been set aside together.
+    BUNDLE = 14: "_Bundle", 0, Internal;
     /// The first of the ordinary agents, which `Dup` and `Eraser` walk through.
-    NIL = 14: "[]", 0, Internal;
-    CONS = 15: "x:xs", 2, Internal;
-    PAIR = 16: "tuple", 2, Tuple;
-    ERASER = 17: "Eraser", 0, Named;
-    DUP = 18: "Dup", 2, Named;
-    MERGER = 19: "Merger", 1, Named;
+    NIL = 15: "[]", 0, Internal;
+    CONS = 16: "x:xs", 2, Internal;
+    PAIR = 17: "tuple", 2, Tuple;
+    ERASER = 18: "Eraser", 0, Named;
+    DUP = 19: "Dup", 2, Named;
+    MERGER = 20: "Merger", 1, Named;
 }
 
 impl Symbol {
     /// How many a word can tell apart.
     pub const COUNT: usize = 1 << 14;
-    /// Those from `SHARED` to `OWE`, which are not agents and do not count towards the limit.
+    /// Those from `SHARED` to `BUNDLE`, which are not agents and do not count towards the limit.
     const MARKS: usize = (Self::NIL.0 - Self::SHARED.0) as usize;
 
     pub fn index(self) -> usize {

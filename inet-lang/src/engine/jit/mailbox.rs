@@ -11,8 +11,9 @@ use crate::word::Word;
 
 pub(super) const PAIR_BYTES: usize = size_of::<[Word; 2]>();
 
-/// The pairs that wait on one thread. Any more become tasks.
-const CAPACITY: usize = 1 << 12;
+/// The pairs that wait on one thread, and how many of them move to the heap together when there are more.
+const CAPACITY: usize = 1 << 10;
+pub(super) const BUNDLE: usize = CAPACITY / 2;
 
 /// A stack in a machine's words, after its arguments. The fields are addresses in it.
 #[derive(Debug)]
@@ -47,6 +48,10 @@ impl Mailbox {
         self.top >= self.limit
     }
 
+    pub fn has_room_for_bundle(&self) -> bool {
+        self.len() + BUNDLE < CAPACITY
+    }
+
     /// The pairs that generated code leaves alone.
     pub fn kept(&self) -> usize {
         (self.floor - self.base()) / PAIR_BYTES
@@ -56,11 +61,17 @@ impl Mailbox {
         self.floor = self.base() + pairs * PAIR_BYTES;
     }
 
-    /// There is room for it if a pair has just been taken.
     pub fn push(&mut self, words: &Words, pair: [Word; 2]) {
         let at = MAX_ARGUMENTS + 2 * self.len();
         words[at..at + 2].iter().zip(pair).for_each(|(place, word)| place.set(word));
         self.top += PAIR_BYTES;
+    }
+
+    /// Takes all but the `older` pairs. Their words stay as they are until others are pushed there.
+    pub fn take_from<'w>(&mut self, words: &'w Words, older: usize) -> &'w Words {
+        let taken = &words[MAX_ARGUMENTS + 2 * older..MAX_ARGUMENTS + 2 * self.len()];
+        self.top = self.base() + older * PAIR_BYTES;
+        taken
     }
 
     pub fn pop(&mut self, words: &Words) -> [Word; 2] {

@@ -13,6 +13,7 @@ mod host;
 mod leaf;
 mod mailbox;
 mod pair;
+mod reader;
 mod routines;
 mod unit;
 
