@@ -172,7 +172,7 @@ pub fn is_stopped(net: &Context<'_>) -> bool {
 
 /// Publishes, looks at the limits and the other workers, and says what the step should do.
 pub fn look_up(net: &mut Context<'_>) -> Call {
-    // That walks the lists, and only serves other workers.
+    // That serves only other workers.
     if net.parallel && !net.is_solo {
         net.cache.trim();
     }

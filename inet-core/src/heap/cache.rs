@@ -117,11 +117,12 @@ impl<'n> Cache<'n> {
         }
     }
 
-    /// Sets aside the small lists that generated code has filled past their room.
+    /// Sets aside the small lists that generated code has filled well past their room. That takes a walk along them, so
+    /// one that may soon be used up again is left alone.
     pub(crate) fn trim(&mut self) {
-        for class in Class::PLAIN {
-            if self.lists[usize::from(class)].room <= 0 {
-                self.set_aside(Class(class));
+        for class in Class::PLAIN.map(Class) {
+            if self.lists[class.index()].room * class.size() as isize <= -2 * self.batch as isize {
+                self.set_aside(class);
             }
         }
     }

@@ -31,7 +31,10 @@ pub(crate) enum Source {
     Buffer(Buffer),
     /// With what is left of the latest slab. Each slab starts with a pointer to the one before.
     #[cfg(feature = "alloc")]
-    Allocator { rest: Buffer, slabs: Option<NonNull<u8>> },
+    Allocator {
+        rest: Buffer,
+        slabs: Option<NonNull<u8>>,
+    },
 }
 
 /// A huge page on most systems that have them.
@@ -84,8 +87,7 @@ impl Source {
             #[cfg(feature = "alloc")]
             Self::Allocator { rest, slabs } => {
                 // A slab adds at most a quarter to the heap, and a sixteenth of it goes to waste.
-                let suits_slab =
-                    HAS_HUGE_PAGES && _size >= 4 * SLAB && layout.size() <= SLAB / 16;
+                let suits_slab = HAS_HUGE_PAGES && _size >= 4 * SLAB && layout.size() <= SLAB / 16;
                 let cut = || rest.cut(layout).or_else(|| add_slab(rest, slabs)?.cut(layout));
                 match suits_slab.then(cut).flatten() {
                     Some(memory) => Some((memory, false)),

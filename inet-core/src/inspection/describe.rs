@@ -51,7 +51,8 @@ impl<'a, 'n> Description<'a, 'n> {
         /// # Safety
         /// `cell` is for a `T`, in the net that `sink` is looking into.
         unsafe fn open<'n, T: Value<'n>>(cell: NonNull<()>, sink: &mut dyn Sink) {
-            let describe = |producer: &T| T::describe(producer, &mut Description(sink, PhantomData));
+            let describe =
+                |producer: &T| T::describe(producer, &mut Description(sink, PhantomData));
             // SAFETY: no port can be connected while the net is borrowed, and no other thread is in it.
             unsafe { peek(cell, describe) };
         }

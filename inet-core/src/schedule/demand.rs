@@ -36,6 +36,7 @@ pub(super) enum Want {
 
 impl Want {
     pub(super) const AT_ALL: Self = Self::Partly(Reverse(u8::MAX));
+    pub(super) const WITH_NO_BACKLOG: Self = Self::Partly(Reverse(0));
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | A worker has run out of tasks | All that are fully wanted. Failing that, under the mark, the latest. |
 //! | A turn has passed | All that are fully wanted |
-//! | The net is at rest | The wanted one that adds to the shortest backlog, or else all, with the mark raised |
+//! | The net is at rest | The wanted ones that add to no backlog, or the one that adds to the shortest, or else all, with the mark raised |
 //! | A turn has passed whose length allows for all the memory in use | All that are wanted at all |
 //!
 //! A task that is only partly wanted adds to a backlog on another branch. So it waits until that
@@ -179,6 +179,7 @@ impl Arena {
             (most, is_kept) = unsafe { review.adopt() };
             picked = match is_overdue {
                 true => pick(&mut review, Want::AT_ALL, usize::MAX),
+                false if review.feeds_no_backlog => pick(&mut review, most, usize::MAX),
                 false => pick(&mut review, most.max(Want::AT_ALL), 1),
             };
         }

@@ -20,6 +20,8 @@ pub(super) struct Review<'a> {
     pub(super) search: Search,
     /// The visits that were for claims, which the search itself no longer counts.
     claim_visits: usize,
+    /// Whether that search has found a wanted task that adds to no backlog.
+    pub(super) feeds_no_backlog: bool,
     /// False if that code has panicked, which loses tasks.
     has_ended: bool,
 }
@@ -34,7 +36,15 @@ impl<'a> Review<'a> {
                 let (tasks, fresh) = (mem::take(&mut hold.tasks), mem::take(&mut hold.fresh));
                 // SAFETY: the flag keeps searches apart, and only `come_to_rest` changes this one.
                 let search = unsafe { Search::new(awaited, pool.size) };
-                Self { arena, tasks, fresh, search, claim_visits: 0, has_ended: false }
+                Self {
+                    arena,
+                    tasks,
+                    fresh,
+                    search,
+                    claim_visits: 0,
+                    feeds_no_backlog: false,
+                    has_ended: false,
+                }
             })
         })
     }
@@ -79,7 +89,7 @@ impl<'a> Review<'a> {
         for want in self.tasks.heads().map(|task| want(&mut self.search, task)) {
             (most, least) = (most.max(want), least.min(want));
         }
-        self.search.visits = 0;
+        (self.search.visits, self.feeds_no_backlog) = (0, most >= Want::WITH_NO_BACKLOG);
         // A backlog is long and thin, also once its source has ended. Most of the memory has been seen if there was a visit for each few words.
         let is_bushy = self.claim_visits.isqrt() > self.search.longest_backlog as usize
             && self.claim_visits / MANY > self.search.deepest as usize
@@ -95,8 +105,9 @@ impl<'a> Review<'a> {
     ) -> R {
         self.has_ended = true;
         // A long search for claims earns a long lead, so that it stays in proportion to the work. The leads
-        // of all held tasks together stay far below the memory that was searched.
-        self.arena.credit.set(4 * self.claim_visits / (1 + self.tasks.len()));
+        // of all held tasks together stay far below the memory that was searched, unless they add to no backlog.
+        let sharers = if self.feeds_no_backlog { picked.len() } else { 1 + self.tasks.len() };
+        self.arena.credit.set(4 * self.claim_visits / sharers.max(1));
         self.arena.with(|state| {
             state.hold.is_searched = false;
             state.hold.tasks.append(mem::take(&mut self.tasks));

@@ -113,7 +113,10 @@ impl<'r> Context<'r> {
         self.is_solo = self.arena.with(|state| {
             let kept = [&state.hunger.tasks, &state.paused, &state.hold.tasks, &state.hold.idle];
             let is_kept = state.hold.is_searched || kept.iter().any(|tasks| !tasks.is_empty());
-            state.workers == 1 && state.lent.wrapping_add(own) == 0 && !is_kept && !state.has_tasks()
+            state.workers == 1
+                && state.lent.wrapping_add(own) == 0
+                && !is_kept
+                && !state.has_tasks()
         });
     }
 

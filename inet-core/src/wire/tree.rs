@@ -185,7 +185,9 @@ pub fn copy_tree<'n, T: Tree<'n>>(
         None
     }
 
-    if bare::is_bare(port.target) || producer_of(&mut port).is_some_and(|agent| T::leaf(agent).is_some()) {
+    if bare::is_bare(port.target)
+        || producer_of(&mut port).is_some_and(|agent| T::leaf(agent).is_some())
+    {
         return Err(port);
     }
     match walk(net, &mut port) {

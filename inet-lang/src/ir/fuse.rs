@@ -63,7 +63,11 @@ impl Lowering<'_> {
     pub fn fuse(&mut self) -> Stage {
         while self.path.rules.len() < MAX_RULES && self.path.wiring.fits(MAX_NET) {
             if !self.fuse_native() {
-                return self.known_pair().or_else(|| self.only_call()).or_else(|| self.first_call()).unwrap_or(Stage::Stop);
+                return self
+                    .known_pair()
+                    .or_else(|| self.only_call())
+                    .or_else(|| self.first_call())
+                    .unwrap_or(Stage::Stop);
             }
         }
         Stage::Stop
@@ -152,7 +156,8 @@ impl Lowering<'_> {
                 // The first rule, met again, is better run as a loop or a plain recursion. Among
                 // the calls of a later rule it is like any other, whichever of them came first.
                 let is_own = is_alone || self.path.rules.len() == 1;
-                let is_worth_it = !(is_own && self.path.rules.first().is_some_and(|first| Arc::ptr_eq(rule, first)))
+                let is_worth_it = !(is_own
+                    && self.path.rules.first().is_some_and(|first| Arc::ptr_eq(rule, first)))
                     && fits(rule, if is_alone || branches { LARGE_RULE } else { SMALL_RULE })
                     && (may_branch || !branches);
                 is_worth_it.then_some((index, branches))
@@ -177,7 +182,10 @@ impl Lowering<'_> {
         };
         let partners = self.program.rules.partners(callee).iter().copied().filter(is_quick);
         let kinds: Vec<_> = partners.take(FEW_RULES + 1).map(Kind::Is).collect();
-        if self.path.branchings != 0 || !self.may_branch() || !(1..=FEW_RULES).contains(&kinds.len()) {
+        if self.path.branchings != 0
+            || !self.may_branch()
+            || !(1..=FEW_RULES).contains(&kinds.len())
+        {
             return None;
         }
         self.path.wiring.connections[connection] = [ends[side], ends[1 - side]];

@@ -92,7 +92,8 @@ pub(crate) fn lower(program: &Program, pattern: &Pattern, kinds: &[Kind], style:
     let (next_reg, (rules, ports, opened)) = (arguments.len() as Reg, Default::default());
     let path = Path { wiring, next_reg, stage, rules, ports, natives: 0, branchings: 0, opened };
     let code = Code { registers: arguments.len(), ..Code::default() };
-    let mut lowering = Lowering { program, pattern, style, code, path, forks: Vec::new(), spent: 0 };
+    let mut lowering =
+        Lowering { program, pattern, style, code, path, forks: Vec::new(), spent: 0 };
     for (side, &part) in pattern.parts.iter().enumerate() {
         if let Part::Whole(symbol) = part {
             lowering.open([0, side], side as Reg, Kind::Is(symbol), Stage::Stop);

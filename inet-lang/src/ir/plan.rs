@@ -85,7 +85,8 @@ pub(super) fn plan(program: &Program, wiring: &mut Wiring, caller: Option<Symbol
 impl Planner<'_> {
     fn is_function(&self, term: Value) -> bool {
         let directions = &self.program.directions;
-        let is_called = |symbol: Symbol| directions.is_function(symbol) && !directions.converses(symbol);
+        let is_called =
+            |symbol: Symbol| directions.is_function(symbol) && !directions.converses(symbol);
         term.symbol().is_some_and(is_called)
     }
 

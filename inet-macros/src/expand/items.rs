@@ -238,7 +238,8 @@ fn bare_variants(variants: &[Variant]) -> Option<TokenStream> {
     let names: Vec<_> =
         variants.iter().filter(|variant| variant.fields.is_empty()).map(|v| &v.name).collect();
     let (last, others) = names.split_last().filter(|_| has_ports)?;
-    let ([this, number], numbers) = (["this", "number"].map(hidden), Vec::from_iter(0..names.len()));
+    let ([this, number], numbers) =
+        (["this", "number"].map(hidden), Vec::from_iter(0..names.len()));
     Some(quote! {
         const __HAS_BARE: bool = true;
 

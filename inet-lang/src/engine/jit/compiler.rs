@@ -204,9 +204,8 @@ impl Compiler {
         let carried = if is_pair { Carried::WORDS } else { 0 };
         let signature = signature(CallConv::Tail, function.arity + carried, 1);
         let compile = if is_pair { pair::compile } else { body::compile };
-        let code = self
-            .backend
-            .define(signature, |asm| compile(asm, &mut links, function, &paths))?;
+        let code =
+            self.backend.define(signature, |asm| compile(asm, &mut links, function, &paths))?;
         for callee in links.interpreted {
             // ORDERING: the Release stores below publish this.
             callee.entry.code.store(self.backend.routines(callee.arity)?.interpret, Relaxed);

@@ -124,8 +124,7 @@ impl Engine {
         // ORDERING: as in `warm`.
         let settle = |arm: &Arm| arm.tier.is_settled.store(true, Relaxed);
         let new = || Compiler::new(self.jit.pairs.get_or_init(Table::new));
-        let Some(compiler) =
-            compiler.get_or_insert_with(new).as_mut().filter(|_| unit::fits(hot))
+        let Some(compiler) = compiler.get_or_insert_with(new).as_mut().filter(|_| unit::fits(hot))
         else {
             return settle(hot);
         };

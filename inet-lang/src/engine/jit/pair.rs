@@ -154,7 +154,12 @@ impl Body<'_, '_, '_> {
 
 /// Follows the local names at one side of a connection, and gives what lies beyond them. If it ends at a private cell,
 /// this leaves the other side there and jumps to `done`. A public one is for the host, and goes to `met` as it is.
-fn resolve(asm: &mut Assembler, mut pair: [Value; 2], side: usize, [met, done]: [Block; 2]) -> Value {
+fn resolve(
+    asm: &mut Assembler,
+    mut pair: [Value; 2],
+    side: usize,
+    [met, done]: [Block; 2],
+) -> Value {
     let [head, name, arrive, follow, beyond] = [1, 0, 0, 0, 0].map(|words| asm.block(words));
     asm.jump(head, &[pair[side]]);
     pair[side] = asm.enter(head)[0];

@@ -57,7 +57,8 @@ impl Machine<'_, '_> {
     /// Takes the top of the mail one step further.
     fn advance_top(&mut self) -> Result<(), Stop> {
         let [a, b] = self.bridge.mailbox.pop(self.arguments);
-        let next = if a.is_name() || b.is_name() { self.meet(a, b) } else { self.interact([a, b])? };
+        let next =
+            if a.is_name() || b.is_name() { self.meet(a, b) } else { self.interact([a, b])? };
         next.into_iter().for_each(|pair| self.bridge.mailbox.push(self.arguments, pair));
         Ok(())
     }

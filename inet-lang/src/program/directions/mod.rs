@@ -81,7 +81,9 @@ impl Directions {
     pub fn recurses(&self, symbol: Symbol) -> bool {
         let (mut found, mut next, mut calls) = (vec![symbol], 0, Graph::default());
         while let Some(&agent) = found.get(next).filter(|_| found.len() <= SEARCHED_AGENTS) {
-            for &written in self.mentions.fed_by(agent.index()).iter().filter(|_| !self.converses(agent)) {
+            for &written in
+                self.mentions.fed_by(agent.index()).iter().filter(|_| !self.converses(agent))
+            {
                 let written = Symbol(written as u16);
                 let at = found.iter().position(|&known| known == written).unwrap_or(found.len());
                 found.extend((at == found.len()).then_some(written));
