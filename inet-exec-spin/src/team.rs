@@ -69,7 +69,9 @@ impl<'a, 'r, C: Cells, const N: usize> Team<'a, 'r, C, N> {
     fn drain(&self) -> u64 {
         let _rest = Defer(|| self.roll.with(|()| self.busy.add(-1)));
         let Some(first) = self.run.take() else { return 0 };
-        let (mut worker, mut core) = (self.run.worker(), Core { team: self, tasks: Deque::new() });
+        // In a debug build, each temporary would be another copy of the queue on the stack.
+        let mut core = Core { team: self, tasks: const { Deque::new() } };
+        let mut worker = self.run.worker();
         let mut next = Some(first);
         while let Some(task) = next {
             core.share_surplus();

@@ -45,6 +45,8 @@ pub struct Call {
     pub forks: bool,
     /// Whether it can lead back to the agent whose rule this is.
     pub recurs: bool,
+    /// Whether it [converses](Scope::converses), and has somewhere to send an output already.
+    pub sends: bool,
     /// Whether it is the last call, and the rule's one recursion or its walk along a list.
     pub loops: bool,
 }
@@ -78,8 +80,7 @@ impl Term {
 impl Call {
     /// Whether the consumer is to be called as a function.
     pub fn returns(&self, scope: &Scope) -> bool {
-        let item = self.consumer.symbol.item;
-        scope.items[item].returns() && !scope.converses(item)
+        scope.items[self.consumer.symbol.item].returns() && !self.sends
     }
 
     /// The names that the consumer sends to.
@@ -291,6 +292,7 @@ impl Planner<'_> {
         self.flatten(steps, &mut negative);
         match negative {
             Term::Agent(consumer) => steps.calls.push(Call {
+                sends: self.scope.converses(consumer.symbol.item) && self.has_taker(&consumer),
                 producer,
                 consumer,
                 forks: false,
@@ -300,6 +302,13 @@ impl Planner<'_> {
             Term::Name(name) => steps.sends.push((producer, name)),
             Term::Value(_) => unreachable!("a value is never on the negative side"),
         }
+    }
+
+    /// Whether an output of `consumer` leads to a stored consumer, or out of the rule.
+    fn has_taker(&self, consumer: &Agent) -> bool {
+        let is_local = |arg: &Term| matches!(*arg, Term::Name(name) if self.names[name].origin == Origin::Local);
+        let mut ports = self.scope.slots(consumer.symbol).iter().zip(&consumer.args);
+        ports.any(|(slot, arg)| slot.role == Role::Out && !is_local(arg))
     }
 
     /// Gives each consumer nested in `term` a name and a call of its own, unless it is to be stored in any case.

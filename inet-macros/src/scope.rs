@@ -350,8 +350,8 @@ impl Scope {
         self.type_of(ty).is_some_and(has_output)
     }
 
-    /// Whether the agent `item` has a port for such a type. Waiting is then its usual lot, so it is never called as a
-    /// function, and the consumers in its ports are stored as they are written.
+    /// Whether the agent `item` has a port for such a type. Waiting is then its usual lot, so the consumers in its
+    /// ports are stored as they are written, and it is called as a function only to save making names.
     pub fn converses(&self, item: usize) -> bool {
         self.types_in(item).any(|ty| self.is_two_way(ty))
     }

@@ -150,7 +150,8 @@ fn an_output_that_is_passed_on_for_ever_takes_no_memory() {
         |net: &mut Context<'_>| sifting(net).map(|_: Pos<List<u64>>| ()),
         |net: &mut Context<'_>| bouncing(net).map(|_| ()),
     ] {
-        assert_eq!(peak(build, 9_000_000), peak(build, 1_000_000));
+        // A name for each slice would add over 100 KiB.
+        assert!(peak(build, 9_000_000) < peak(build, 1_000_000) + (4 << 10));
     }
 }
 

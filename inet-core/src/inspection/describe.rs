@@ -56,9 +56,9 @@ impl<'a, 'n> Description<'a, 'n> {
             // SAFETY: no port can be connected while the net is borrowed, and no other thread is in it.
             unsafe { peek(cell, describe) };
         }
-        match bare::producer(port) {
-            Some(producer) => self.held(&producer),
-            None => self.0.input(port.target, open::<T>),
+        match bare::holds(port) {
+            true => self.held(&bare::producer(port)),
+            false => self.0.input(port.target, open::<T>),
         }
     }
 

@@ -31,13 +31,19 @@ pub(crate) fn port<'n, T: Value<'n>>(producer: &T) -> Option<Pos<'n, T>> {
     Some(unsafe { Pos::new(NonNull::from(maker).cast::<()>().byte_add(2 * number + 1)) })
 }
 
-/// The producer that `port` stands for, if it is bare.
+/// Whether `port` is bare. For most types that is known at compile time.
 #[inline(always)]
-pub(crate) fn producer<'n, T: Value<'n>>(port: &Pos<'n, T>) -> Option<T> {
-    (T::__HAS_BARE && is_bare(port.target)).then(|| T::__bare(number(port.target)))
+pub(crate) fn holds<'n, T: Value<'n>>(port: &Pos<'n, T>) -> bool {
+    T::__HAS_BARE && is_bare(port.target)
 }
 
-/// The same for any `T`.
+/// The producer that a bare port stands for.
+#[inline(always)]
+pub(crate) fn producer<'n, T: Value<'n>>(port: &Pos<'n, T>) -> T {
+    T::__bare(number(port.target))
+}
+
+/// The producer that `target` stands for if it is bare, for any `T`.
 ///
 /// # Safety
 /// `target` is that of a positive port for `T`.

@@ -264,8 +264,8 @@ impl<'n> Context<'n> {
     /// The producer behind `port` and the cell that it had, if it has arrived.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn open<T: Value<'n>>(&self, port: Pos<'n, T>) -> Result<Opened<'n, T>, Pos<'n, T>> {
-        if let Some(producer) = bare::producer(&port) {
-            return Ok((producer, None));
+        if bare::holds(&port) {
+            return Ok((bare::producer(&port), None));
         }
         // SAFETY: we hold the port. If the other end has arrived, the cell is ours.
         unsafe {
@@ -279,9 +279,11 @@ impl<'n> Context<'n> {
     /// The producer behind `port`, if it has arrived.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn poll<T: Value<'n>>(&mut self, port: Pos<'n, T>) -> Result<T, Pos<'n, T>> {
-        let (producer, spare) = self.open(port)?;
-        spare.into_iter().for_each(|spare| self.recycle(spare));
-        Ok(producer)
+        // SAFETY: we hold the port. If the other end has arrived, the cell is ours.
+        unsafe {
+            let has_come = bare::holds(&port) || block_state(port.target) == FULL;
+            if has_come { Ok(self.take(port)) } else { Err(port) }
+        }
     }
 
     /// The same for the host, which need not show that `T` is a value type.
@@ -302,8 +304,8 @@ impl<'n> Context<'n> {
     /// `port` is bare, or its cell has its producer and belongs to it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) unsafe fn take<T: Value<'n>>(&mut self, port: Pos<'n, T>) -> T {
-        if let Some(producer) = bare::producer(&port) {
-            return producer;
+        if bare::holds(&port) {
+            return bare::producer(&port);
         }
         // SAFETY: passed on to the caller.
         unsafe {

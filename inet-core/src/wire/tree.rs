@@ -99,8 +99,8 @@ fn copy<'n, T: Tree<'n>>(net: &mut Context<'n>, port: &Pos<'n, T>) -> Result<Pos
         )?))
     }
 
-    if let Some(leaf) = bare::producer(port) {
-        return net.place(leaf, &mut None);
+    if bare::holds(port) {
+        return net.place(bare::producer(port), &mut None);
     } else if let Some(piece) = Piece::at(port) {
         if !piece.users.join() {
             return Err(net.halt(crate::Error::OutOfMemory));

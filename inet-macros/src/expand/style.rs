@@ -24,7 +24,7 @@ pub enum Style {
     Framed,
     /// It builds its outputs front to back in a loop, which needs somewhere to send them. So the
     /// function makes names for them, and runs the consumer. So does one that is
-    /// [written once](Unit::is_written_once), or that [converses](crate::scope::Scope::converses).
+    /// [written once](Unit::is_written_once).
     Streaming,
 }
 
@@ -60,6 +60,7 @@ impl<'a> Unit<'a> {
                     .all(|call| !call.loops && outputs.iter().all(|&output| call.uses(output) == 0))
         };
         self.scope.items[item].returns()
+            && !self.scope.converses(item)
             && self.styles[item] != Style::Streaming
             && self.planned(item).all(only_sends)
             && self.planned(item).any(|(rule, plan)| !self.recursions(item, rule, plan).is_empty())
@@ -163,7 +164,7 @@ impl<'a> Unit<'a> {
             }
         }
         let known =
-            if self.streams(item) || self.is_written_once(item) || self.scope.converses(item) {
+            if self.streams(item) || self.is_written_once(item) {
                 (Style::Streaming, 1)
             } else if self.program.is_none()
                 || weight > MAX_WEIGHT
