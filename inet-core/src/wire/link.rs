@@ -36,10 +36,18 @@ impl<'n> Context<'n> {
     /// The same, with no name kept.
     #[inline(always)]
     fn follow_freeing<T>(&mut self, port: Neg<'n, T>) -> (NonNull<()>, Word) {
-        let mut spare = None;
-        let end = self.follow(port, &mut spare);
-        spare.into_iter().for_each(|spare| self.recycle(spare));
-        end
+        let mut target = port.target;
+        loop {
+            // SAFETY: as in `follow`.
+            unsafe {
+                let seen = block_state(target);
+                if seen.addr() & TAG != WAITING {
+                    return (target, seen);
+                }
+                self.recycle(Cell::<T>::vacate(target));
+                target = NonNull::new_unchecked(seen);
+            }
+        }
     }
 
     /// Frees the names that `port` only passes through, so that a loop that adds one now and then
@@ -91,8 +99,18 @@ impl<'n> Context<'n> {
     }
 
     /// Connects two ports.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn join<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
+        if T::__IS_TWO_WAY { self.join_here(from, to) } else { self.join_apart(from, to) }
+    }
+
+    #[inline]
+    fn join_apart<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
+        self.join_here(from, to);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn join_here<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
         // SAFETY: we hold the positive end, and give up both ports.
         unsafe {
             match state(from.target) {
