@@ -48,7 +48,7 @@ pub struct Net<'n, 'env: 'n> {
 pub fn with_net<'env, R>(
     body: impl for<'n> FnOnce(&mut Net<'n, 'env>) -> Result<R, Error>,
 ) -> Result<R, Error> {
-    scope(Source::allocator(), body)
+    scope(Source::Allocator, body)
 }
 
 /// Runs `body` on a new net that lives in `buffer`, then drops what is left of it. This needs no
@@ -65,7 +65,7 @@ pub fn with_net_in<'env, R>(
     buffer: &mut [MaybeUninit<u8>],
     body: impl for<'n> FnOnce(&mut Net<'n, 'env>) -> Result<R, Error>,
 ) -> Result<R, Error> {
-    scope(Source::buffer(NonNull::from(buffer)), body)
+    scope(Source::Buffer { left: buffer.len(), next: NonNull::from(buffer).cast() }, body)
 }
 
 fn scope<'env, R>(

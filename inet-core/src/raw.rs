@@ -7,7 +7,7 @@
 
 pub use crate::heap::Class;
 #[cfg(feature = "alloc")]
-pub use crate::heap::{Places, SAMPLE, is_scattered, prefer_huge_pages};
+pub use crate::heap::{Places, SAMPLE, is_scattered};
 pub use crate::schedule::demand::Search;
 pub use crate::schedule::ending::Call;
 use crate::schedule::ending::Ending;
@@ -297,7 +297,7 @@ pub struct OwnedNet {
 impl OwnedNet {
     /// An empty net on the global allocator.
     pub fn empty() -> Self {
-        let arena = crate::arena::Arena::new(crate::heap::Source::allocator());
+        let arena = crate::arena::Arena::new(crate::heap::Source::Allocator);
         let arena = NonNull::from(alloc::boxed::Box::leak(alloc::boxed::Box::new(arena)));
         // SAFETY: the arena lives until `drop`, and `with` lets no borrow of it escape.
         let net = crate::Net::new(unsafe { arena.as_ref() });

@@ -134,6 +134,14 @@ impl<'b> Plan<'b> {
 }
 
 impl<'b> Steps<'b> {
+    /// What a rule that converses wakes last runs first. This makes that the connection that is written first, which
+    /// is usually the argument of what follows.
+    pub fn reverse_sends(&mut self) {
+        self.sends.reverse();
+        let waited = self.waits.iter_mut().map(|(_, then)| then);
+        self.branches.iter_mut().chain(waited).for_each(Self::reverse_sends);
+    }
+
     /// These steps and all that follow them.
     pub fn all(&self) -> Vec<&Self> {
         let later = self.branches.iter().chain(self.waits.iter().map(|(_, steps)| steps));

@@ -10,8 +10,6 @@ type Dropper = Option<unsafe fn(NonNull<()>)>;
 pub(super) struct Chunk {
     pub(super) next: *mut Chunk,
     pub(super) class: Class,
-    /// Whether it goes back to the allocator by itself.
-    pub(super) is_lent: bool,
     pub(super) count: usize,
 }
 

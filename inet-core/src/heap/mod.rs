@@ -9,17 +9,13 @@ mod class;
 mod places;
 mod pool;
 mod sanitizer;
-mod source;
 
 pub(crate) use cache::Cache;
 pub(crate) use chunk::set_dropper;
 pub use class::Class;
 #[cfg(feature = "alloc")]
 pub use places::{Places, SAMPLE, is_scattered};
-pub(crate) use pool::Pool;
-pub(crate) use source::Source;
-#[cfg(feature = "alloc")]
-pub use source::prefer_huge_pages;
+pub(crate) use pool::{Pool, Source};
 
 /// A free block. Every class has room for one.
 #[repr(C)]

@@ -1,14 +1,53 @@
 //! The shared half of the heap: all chunks, and the batches of free blocks that workers gave back.
 
-use super::source::{self, Source};
 use super::{Class, Free, chunk::Chunk, sanitizer};
 use crate::Limits;
-use core::{ptr, ptr::NonNull};
+use core::{alloc::Layout, ptr, ptr::NonNull};
 
 /// The bytes of a batch: what moves between a worker and the pool at a time. It is a share of what the heap
 /// may grow to, within these bounds, so that the workers' free lists leave room in a small one.
 const BATCH: [usize; 2] = [256, if cfg!(target_os = "none") { 2 << 10 } else { 32 << 10 }];
 const BATCHES: usize = 256;
+
+/// Where chunks come from.
+pub(crate) enum Source {
+    /// What is left of the caller's buffer, which outlives the pool.
+    Buffer { next: NonNull<u8>, left: usize },
+    #[cfg(feature = "alloc")]
+    Allocator,
+}
+
+impl Source {
+    /// The most bytes that can be had at this alignment.
+    fn room(&self, align: usize) -> usize {
+        match self {
+            Self::Buffer { next, left } => left.saturating_sub(padding(*next, align)),
+            #[cfg(feature = "alloc")]
+            Self::Allocator => usize::MAX,
+        }
+    }
+
+    fn obtain(&mut self, layout: Layout) -> Option<NonNull<u8>> {
+        match self {
+            Self::Buffer { next, left } => {
+                let padding = padding(*next, layout.align());
+                *left = left.checked_sub(padding + layout.size())?;
+                // SAFETY: both offsets are within the buffer, as the subtraction showed.
+                let (start, end) =
+                    unsafe { (next.add(padding), next.add(padding + layout.size())) };
+                *next = end;
+                Some(start)
+            }
+            #[cfg(feature = "alloc")]
+            // SAFETY: a chunk's layout includes its header, so it is not empty.
+            Self::Allocator => NonNull::new(unsafe { alloc::alloc::alloc(layout) }),
+        }
+    }
+}
+
+fn padding(address: NonNull<u8>, align: usize) -> usize {
+    address.addr().get().wrapping_neg() % align
+}
 
 pub(crate) struct Pool {
     source: Source,
@@ -84,7 +123,7 @@ impl Pool {
     /// Whether the net may use the global allocator.
     #[cfg(all(feature = "alloc", not(any(loom, miri))))]
     pub(crate) fn allocates(&self) -> bool {
-        matches!(self.source, Source::Allocator { .. })
+        matches!(self.source, Source::Allocator)
     }
 
     /// The most bytes by which the heap can still grow.
@@ -106,12 +145,11 @@ impl Pool {
             return None;
         }
         let layout = Chunk::layout(class, count)?;
-        let memory = self.source.obtain(layout, self.size);
+        let memory = self.source.obtain(layout);
         self.was_refused |= memory.is_none();
-        let (memory, is_lent) = memory?;
-        let chunk = memory.cast::<Chunk>();
+        let chunk = memory?.cast::<Chunk>();
         // SAFETY: the memory is new, and its layout starts with room for the header.
-        unsafe { chunk.write(Chunk { next: self.chunks, class, is_lent, count }) };
+        unsafe { chunk.write(Chunk { next: self.chunks, class, count }) };
         self.chunks = chunk.as_ptr();
         self.size += layout.size();
         Some(Refill(Blocks::New(chunk, count)))
@@ -123,16 +161,17 @@ impl Pool {
         while let Some(chunk) = NonNull::new(self.chunks) {
             // SAFETY: the net is over. Dropping an attribute cannot reach any other block, since
             // ports do nothing without a context.
-            let Chunk { next, class, is_lent, count } = unsafe {
+            let Chunk { next, class, count } = unsafe {
                 Chunk::drop_contents(chunk);
                 chunk.read()
             };
             self.chunks = next;
             let Some(layout) = Chunk::layout(class, count) else { continue };
             sanitizer::show(chunk.as_ptr(), layout.size());
-            if is_lent {
-                // SAFETY: `grow` obtained it with this layout.
-                unsafe { source::give_back(chunk.cast(), layout) };
+            #[cfg(feature = "alloc")]
+            if let Source::Allocator = self.source {
+                // SAFETY: `grow` allocated it with this layout.
+                unsafe { alloc::alloc::dealloc(chunk.as_ptr().cast(), layout) };
             }
         }
     }

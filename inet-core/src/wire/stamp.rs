@@ -102,7 +102,7 @@ mod tests {
 
     #[test]
     fn no_cell_is_private_once_the_stamps_run_out() {
-        let arena = Arena::new(Source::allocator());
+        let arena = Arena::new(Source::Allocator);
         arena.with(|state| state.stamps = END - 2);
         let mut stamps = Stamps::new(&arena);
         let mut used = alloc::vec![stamps.fresh];

@@ -94,7 +94,7 @@ impl Machine<'_, '_> {
 mod segments {
     use std::cell::RefCell;
 
-    use corosensei::stack::{DefaultStack, Stack};
+    use corosensei::stack::DefaultStack;
 
     /// For the innermost rule, and for the compiler if that rule calls it.
     const RESERVE: usize = 2 << 20;
@@ -103,18 +103,10 @@ mod segments {
 
     thread_local!(static UNUSED: RefCell<Vec<Option<DefaultStack>>> = const { RefCell::new(Vec::new()) });
 
-    fn new_segment(index: usize, size: usize) -> Option<DefaultStack> {
-        let stack = DefaultStack::new(size + RESERVE).ok()?;
-        if index >= KEPT {
-            inet_core::raw::prefer_huge_pages(stack.base().get() - size, size);
-        }
-        Some(stack)
-    }
-
     /// Runs `body` on the thread's segment of this index. `None` if the system will not supply it.
     pub fn run<R>(index: usize, size: usize, body: impl FnOnce() -> R) -> Option<R> {
         let kept = UNUSED.try_with(|unused| unused.borrow_mut().get_mut(index)?.take()).ok()?;
-        let mut stack = kept.or_else(|| new_segment(index, size))?;
+        let mut stack = kept.or_else(|| DefaultStack::new(size + RESERVE).ok())?;
         let result = corosensei::on_stack(&mut stack, body);
         UNUSED.with_borrow_mut(|unused| {
             let count = if index == 0 { KEPT } else { unused.len().max(index + 1) };

@@ -60,7 +60,14 @@ pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenSt
     let plans = program.map_or_else(Vec::new, |program| {
         let plans = program.rules.iter().enumerate().map(|(item, rules)| {
             let recurs = |callee| mentions.leads(callee, item);
-            rules.iter().map(|rule| Plan::new(scope, &rule.body, recurs, &may_be_slow)).collect()
+            let mut plans: Vec<_> = rules
+                .iter()
+                .map(|rule| Plan::new(scope, &rule.body, recurs, &may_be_slow))
+                .collect();
+            if scope.converses(item) {
+                plans.iter_mut().for_each(|plan| plan.first.reverse_sends());
+            }
+            plans
         });
         plans.collect()
     });

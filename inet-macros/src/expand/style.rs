@@ -163,17 +163,16 @@ impl<'a> Unit<'a> {
                 }
             }
         }
-        let known =
-            if self.streams(item) || self.is_written_once(item) {
-                (Style::Streaming, 1)
-            } else if self.program.is_none()
-                || weight > MAX_WEIGHT
-                || Machine::new(self, item, Form::Function).loops()
-            {
-                (Style::Framed, 1)
-            } else {
-                (Style::Inlined, weight)
-            };
+        let known = if self.streams(item) || self.is_written_once(item) {
+            (Style::Streaming, 1)
+        } else if self.program.is_none()
+            || weight > MAX_WEIGHT
+            || Machine::new(self, item, Form::Function).loops()
+        {
+            (Style::Framed, 1)
+        } else {
+            (Style::Inlined, weight)
+        };
         found[item] = Some(known);
         known
     }
