@@ -110,14 +110,18 @@ impl Engine {
         Box::new(Case { pair, plan, interactions: AtomicU64::new(0), direct, next })
     }
 
-    /// The function that takes the case's [whole pair](Pattern::pair), unless the owner is better called with holes,
-    /// as a one-way recursion is, or can walk a whole term.
+    /// The function that takes the case's [whole pair](Pattern::pair), unless the owner can walk a whole term, or is
+    /// always better called with holes, as a one-way recursion that branches is.
     #[inline]
     pub(super) fn direct(&self, case: &Case) -> Option<FunctionId> {
         *case.direct.get_or_init(|| {
             let (program, [owner, other]) = (&self.program, case.pair);
             let is_direct = match case.plan {
-                Plan::Rule(_) => !program.directions.recurses(owner),
+                Plan::Rule(ref applied) => {
+                    let may_trickle =
+                        program.symbols[other].arity != 0 && program.is_linear(&applied.rule);
+                    may_trickle || !program.directions.recurses(owner)
+                }
                 Plan::Native if matches!(owner, Symbol::DUP | Symbol::ERASER) => {
                     let is_whole = other >= Symbol::NIL && program.symbols[other].arity == 0;
                     let is_open = program.is_two_way(other) || program.directions.converses(other);

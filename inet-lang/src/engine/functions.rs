@@ -7,6 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use super::uses::Uses;
 use crate::ir::{Call, Code, Kind, Pattern, Style, lower};
 use crate::program::{Program, Reaction, Symbol};
+use crate::word::Word;
 
 pub(super) type FunctionId = usize;
 
@@ -35,6 +36,9 @@ pub(super) struct Function {
     pub holes: Box<[usize]>,
     /// What the owner meets, unless that is the last argument.
     pub partner: Option<Symbol>,
+    /// For the whole pair of a one-way loop, the partner's last port. The function is for when nothing has come there,
+    /// so that the loop would only wait again.
+    pub tail: Option<usize>,
     /// Whether one of its arms [builds on return](Code::builds_on_return).
     builds_on_return: AtomicBool,
     shared: Arc<Shared>,
@@ -58,6 +62,13 @@ pub(super) struct Arm {
 type Link = OnceLock<Box<Arm>>;
 
 impl Function {
+    /// Whether the function of a whole pair is the one for this `partner`.
+    #[inline]
+    pub fn suits(&self, partner: Word) -> bool {
+        self.tail
+            .is_none_or(|at| partner.port(at).is(Symbol::NAME) && partner.port(at).far().is_none())
+    }
+
     #[inline]
     pub fn arm(&self, program: &Program, kind: Kind) -> &Arm {
         let mut link = &self.arms[kind.symbol().index() & (self.arms.len() - 1)];
@@ -157,6 +168,11 @@ impl Functions {
         let partner = pattern.partner();
         let kinds =
             if partner.is_none() { program.rules.partners(pattern.owner()).len() } else { 1 };
+        let is_loop =
+            |_: &Symbol| pattern.is_pair() && program.directions.recurses(pattern.owner());
+        let tail = partner
+            .filter(is_loop)
+            .and_then(|partner| program.symbols[partner].arity.checked_sub(1));
         let id = self.all.push(Function {
             id: self.made(),
             pattern: pattern.clone(),
@@ -167,6 +183,7 @@ impl Functions {
                 .filter_map(|(at, is_hole)| is_hole.then_some(at))
                 .collect(),
             partner,
+            tail,
             builds_on_return: AtomicBool::new(false),
             shared: Arc::clone(&self.shared),
             arms: (0..kinds.next_power_of_two()).map(|_| OnceLock::new()).collect(),

@@ -132,9 +132,11 @@ impl Machine<'_, '_> {
         }
         let next = match applied {
             _ if !self.is_literal
-                && let Some(function) = self.engine.direct(case) =>
+                && let Some(function) =
+                    self.engine.direct(case).map(|id| self.engine.functions.get(id))
+                && function.suits(pair[1]) =>
             {
-                self.run_pair(self.engine.functions.get(function), pair)
+                self.run_pair(function, pair)
             }
             Some(applied) => self.apply(applied, pair),
             None => self.native(pair),

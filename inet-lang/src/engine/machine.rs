@@ -326,7 +326,9 @@ impl<'a, 'n> Machine<'a, 'n> {
     pub(super) fn waited(&mut self) {
         self.waits = self.waits.saturating_add(1);
         // The stages of a pipeline wait again and again, and take no memory for it.
-        if self.waits >= MANY_WAITS && raw::growth(self.net) > WAITER_BYTES * self.waits as isize {
+        if self.waits.is_multiple_of(MANY_WAITS)
+            && raw::growth(self.net) > WAITER_BYTES * self.waits as isize
+        {
             // Its callers have turned out to need the result.
             self.on_return.take().inspect(|function| function.set_builds_on_return(false));
             raw::starve(self.net);

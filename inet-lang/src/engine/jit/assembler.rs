@@ -107,6 +107,13 @@ impl<'f> Assembler<'f> {
         self.enter(next);
     }
 
+    /// Goes on if `test` is not zero, and otherwise jumps.
+    pub fn require(&mut self, test: Value, otherwise: Block) {
+        let next = self.block(0);
+        self.branch(test, next, otherwise);
+        self.enter(next);
+    }
+
     pub fn branch(&mut self, test: Value, yes: Block, no: Block) {
         self.b.ins().brif(test, yes, &[], no, &[]);
     }

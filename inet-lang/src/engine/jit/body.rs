@@ -168,16 +168,11 @@ impl<'a, 'f, 'e> Body<'a, 'f, 'e> {
 
     /// Goes on if `word` is of this kind, and otherwise jumps.
     fn test(&mut self, word: Value, kind: Kind, otherwise: Block) {
-        let require = |asm: &mut Assembler, test: Value| {
-            let next = asm.block(0);
-            asm.branch(test, next, otherwise);
-            asm.enter(next);
-        };
         let test = match kind {
             Kind::Is(symbol) => self.asm.is(word, symbol),
             Kind::Closure(agent) => {
                 let is_closure = self.asm.is(word, Symbol::CLOSURE);
-                require(self.asm, is_closure);
+                self.asm.require(is_closure, otherwise);
                 let node = self.asm.address(word);
                 let mark = self.asm.load(node, 0);
                 self.asm.equals(mark, Word::mark(agent).0)
@@ -190,7 +185,7 @@ impl<'a, 'f, 'e> Body<'a, 'f, 'e> {
                 self.asm.b.ins().load(I8, MemFlagsData::trusted(), entry, 0)
             }
         };
-        require(self.asm, test);
+        self.asm.require(test, otherwise);
     }
 
     /// The number of the symbol of a word that is not an integer.

@@ -74,9 +74,14 @@ impl Mailbox {
         taken
     }
 
+    pub fn peek(&self, words: &Words) -> [Word; 2] {
+        [0, 1].map(|side| words[MAX_ARGUMENTS + 2 * (self.len() - 1) + side].get())
+    }
+
     pub fn pop(&mut self, words: &Words) -> [Word; 2] {
+        let pair = self.peek(words);
         self.top -= PAIR_BYTES;
-        [0, 1].map(|side| words[MAX_ARGUMENTS + 2 * self.len() + side].get())
+        pair
     }
 }
 

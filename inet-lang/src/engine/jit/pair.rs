@@ -111,11 +111,33 @@ pub(super) fn compile<'e>(
     let is_full = asm.b.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, top, limit);
     asm.jump_if(is_full, refuse, &[]);
     let is_in_order = asm.is(a, function.pattern.owner());
-    let pair = [[a, b], [b, a]].map(|[x, y]| Some(asm.b.ins().select(is_in_order, x, y)));
-    Body::new(asm, links, Exit::Mail(ends), pair.into()).paths(paths, refuse);
+    let pair = [[a, b], [b, a]].map(|[x, y]| asm.b.ins().select(is_in_order, x, y));
+    if let (Some(partner), Some(tail)) = (function.partner, function.tail) {
+        require_open_tail(asm, pair[1], partner, tail, refuse);
+    }
+    Body::new(asm, links, Exit::Mail(ends), pair.map(Some).into()).paths(paths, refuse);
     asm.enter(refuse);
     asm.jump(ends.miss, &[a, b]);
     ends.generate(asm);
+}
+
+/// Makes the test of [`Function::suits`].
+fn require_open_tail(asm: &mut Assembler, word: Value, kind: Symbol, tail: usize, refuse: Block) {
+    let is_partner = asm.is(word, kind);
+    asm.require(is_partner, refuse);
+    let node = asm.address(word);
+    let tail = asm.load(node, 8 * tail);
+    let is_name = asm.is(tail, Symbol::NAME);
+    asm.require(is_name, refuse);
+    let cell = asm.address(tail);
+    let state = asm.load_shared(cell);
+    let is_empty = is_empty(asm, state);
+    asm.require(is_empty, refuse);
+}
+
+fn is_empty(asm: &mut Assembler, state: Value) -> Value {
+    let tag = asm.b.ins().band_imm_u(state, 0b11);
+    asm.equals(tag, 0b10)
 }
 
 impl Body<'_, '_, '_> {
@@ -169,8 +191,7 @@ fn resolve(
     asm.enter(name);
     let cell = asm.address(pair[side]);
     let state = asm.load_shared(cell);
-    let tag = asm.b.ins().band_imm_u(state, 0b11);
-    let is_empty = asm.equals(tag, 0b10);
+    let is_empty = is_empty(asm, state);
     asm.branch(is_empty, arrive, follow);
 
     asm.enter(arrive);

@@ -35,7 +35,7 @@ impl Machine<'_, '_> {
             let (len, is_full) = (self.bridge.mailbox.len(), self.bridge.mailbox.is_full());
             if len <= self.bridge.mailbox.kept() {
                 self.bridge.mailbox.keep(older);
-                raw::keep_up_with_mail(self.net);
+                self.note_oldest();
             } else if is_full && len - older > BUNDLE {
                 self.bundle_oldest(older)?;
             } else if !is_full && self.may_run() {
@@ -52,6 +52,19 @@ impl Machine<'_, '_> {
             }
         }
         Ok(())
+    }
+
+    /// The oldest pair is about to run, with no other waiting. If it has an agent with no ports, it may be a source.
+    fn note_oldest(&mut self) {
+        let is_source = self.bridge.mailbox.peek(self.arguments).iter().any(|word| word.is_bare());
+        if is_source && raw::growth(self.net) >= raw::batch(self.net) as isize {
+            // What would consume its output is with another task, or another worker.
+            raw::starve(self.net);
+            self.unwind();
+        } else if self.nesting == 1 {
+            // Under a call, that call's callers may have work to share.
+            raw::keep_up_with_mail(self.net);
+        }
     }
 
     /// Takes the top of the mail one step further.

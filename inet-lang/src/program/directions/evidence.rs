@@ -58,7 +58,7 @@ impl<'p> Evidence<'p> {
         }
         let claim = self.ballot.ask();
         self.ports.insert(port, claim);
-        if let Some(&margin) = self.program.directions.margins.get(&port) {
+        if let Some(margin) = self.program.directions.margin(port) {
             let most = if self.heads.contains(&symbol) { OUTDATED } else { PAIR };
             self.ballot.vote(claim, margin.clamp(-most, most));
         }

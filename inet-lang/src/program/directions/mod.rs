@@ -8,11 +8,12 @@
 mod ballot;
 mod evidence;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use inet_flow::Graph;
 
-use super::{Program, Shape, Symbol};
+use super::{Program, Ref, Rule, Shape, Symbol};
+use crate::syntax::tree::{Arm, Form, Node};
 use evidence::Evidence;
 
 /// An agent's principal port, which is 0, or its auxiliary port of that number.
@@ -23,8 +24,8 @@ const SEARCHED_AGENTS: usize = 256;
 
 #[derive(Debug, Default)]
 pub(crate) struct Directions {
-    /// The votes for being a source, less those against.
-    margins: HashMap<Port, i32>,
+    /// For each agent and port, the votes for being a source, less those against.
+    margins: Vec<Vec<Option<i32>>>,
     /// The agents that each function's rules write.
     mentions: Graph,
     /// The owners of rules that meet or write a two-way agent.
@@ -45,8 +46,12 @@ fn fixed((symbol, port): Port) -> Option<bool> {
 }
 
 impl Directions {
+    fn margin(&self, (symbol, port): Port) -> Option<i32> {
+        *self.margins.get(symbol.index())?.get(port)?
+    }
+
     fn is_source(&self, port: Port) -> Option<bool> {
-        fixed(port).or_else(|| self.margins.get(&port).map(|&margin| margin > 0))
+        fixed(port).or_else(|| self.margin(port).map(|margin| margin > 0))
     }
 
     /// Changes whenever new rules turn a port of an older agent, or first give it a direction.
@@ -113,6 +118,20 @@ impl Program {
                 || (!directions.is_function(symbol) && has_output()))
     }
 
+    /// Whether the rule goes on with one function at most, arithmetic and erasing aside, as a loop does.
+    pub fn is_linear(&self, rule: &Rule) -> bool {
+        let is_call = |node: &&Node<Ref>| {
+            matches!(node.form, Form::Named(Ref::Agent(agent))
+                if self.directions.is_function(agent) && agent != Symbol::ERASER && !self.is_arithmetic(agent))
+        };
+        rule.arms.iter().all(|arm| match arm {
+            Arm::Body(body) => {
+                body.connections.iter().flatten().flatten().filter(is_call).count() <= 1
+            }
+            Arm::If { .. } => true,
+        })
+    }
+
     /// Takes in the rules that were defined since the last call, in time linear in their size.
     pub(super) fn infer_directions(&mut self) {
         let mut rules = self.rules.take_new();
@@ -128,9 +147,12 @@ impl Program {
         let margins = evidence.count();
         let directions = &mut self.directions;
         let older = std::mem::replace(&mut directions.symbols, self.symbols.len());
+        directions.margins.resize(self.symbols.len(), Vec::new());
         for (port, margin) in margins {
             let before = directions.is_source(port);
-            directions.margins.insert(port, margin);
+            let known = &mut directions.margins[port.0.index()];
+            known.resize(known.len().max(port.1 + 1), None);
+            known[port.1] = Some(margin);
             let is_turned = port.0.index() < older && directions.is_source(port) != before;
             directions.revision += u64::from(is_turned);
         }
@@ -139,7 +161,7 @@ impl Program {
             let converses = agents.iter().chain([&a, &b]).any(|&agent| self.is_two_way(agent));
             let directions = &mut self.directions;
             let owner = if directions.rank(b) > directions.rank(a) { b } else { a };
-            directions.conversing.extend((converses && owner > Symbol::MERGER).then_some(owner));
+            directions.conversing.extend((converses && owner > Symbol::PAIR).then_some(owner));
             for agent in agents {
                 if directions.is_function(agent) {
                     directions.mentions.add(owner.index(), agent.index());
