@@ -123,8 +123,8 @@ impl Search {
         // SAFETY: passed on to the caller.
         self.agent(|search| unsafe { Head::visit(task, search) });
         while let Some((branch, depth)) = self.pop() {
-            (self.visits, self.depth) = (self.visits + 1, depth.saturating_add(1));
-            self.deepest = self.deepest.max(self.depth);
+            self.depth = depth;
+            self.descend();
             match branch {
                 _ if self.visits - before > most_visits => self.unknown(),
                 // SAFETY: the word belongs to the task, and has come with the function for it.
@@ -157,6 +157,13 @@ impl Search {
     fn pop(&mut self) -> Option<(Branch, u32)> {
         self.top = (self.top + BRANCHES - 1) % BRANCHES;
         self.branches[self.top].take()
+    }
+
+    /// Counts a port of what is in hand, as that is followed.
+    #[inline]
+    pub fn descend(&mut self) {
+        (self.visits, self.depth) = (self.visits + 1, self.depth.saturating_add(1));
+        self.deepest = self.deepest.max(self.depth);
     }
 
     /// Whether no worker can be in the net.

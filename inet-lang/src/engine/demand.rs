@@ -37,15 +37,22 @@ unsafe fn follow<const IS_OUTPUT: bool>(word: *mut (), search: &mut Search) {
     // SAFETY: `visit` has left the engine there, and that outlives the net.
     let engine = unsafe { &*search.context.cast::<Engine>() };
     let (mut tracer, mut word) = (Tracer { engine, search }, Word(word.addr() as u64));
-    while word.is_name() {
-        let Some(far) = word.far() else {
-            let (search, cell) = (tracer.search, word.block());
-            // SAFETY: the task holds this end of the name.
-            return unsafe { if IS_OUTPUT { search.end(cell) } else { search.claim(cell) } };
-        };
-        word = far;
+    loop {
+        while word.is_name() {
+            let Some(far) = word.far() else {
+                let (search, cell) = (tracer.search, word.block());
+                // SAFETY: the task holds this end of the name.
+                return unsafe { if IS_OUTPUT { search.end(cell) } else { search.claim(cell) } };
+            };
+            word = far;
+        }
+        if IS_OUTPUT {
+            return tracer.taker(word);
+        }
+        let Some(last) = tracer.data(word) else { return };
+        tracer.search.descend();
+        word = last;
     }
-    if IS_OUTPUT { tracer.taker(word) } else { tracer.data(word) }
 }
 
 impl Tracer<'_> {
@@ -115,10 +122,14 @@ impl Tracer<'_> {
         }
     }
 
-    /// Meets what has arrived at an input.
-    fn data(&mut self, word: Word) {
-        if !word.is_bare() && !word.is_bookkeeping() && !word.is(Symbol::MERGING) {
-            (0..self.engine.arity(word)).for_each(|index| self.port(word.port(index), false));
+    /// Meets what has arrived at an input, and gives its last port for the caller to follow.
+    #[inline]
+    fn data(&mut self, word: Word) -> Option<Word> {
+        if word.is_bare() || word.is_bookkeeping() || word.is(Symbol::MERGING) {
+            return None;
         }
+        let last = self.engine.arity(word) - 1;
+        (0..last).for_each(|index| self.port(word.port(index), false));
+        Some(word.port(last))
     }
 }

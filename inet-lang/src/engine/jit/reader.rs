@@ -4,6 +4,7 @@ use inet_core::{Stop, raw};
 
 use super::mailbox::BUNDLE;
 use crate::engine::Machine;
+use crate::engine::cases::Plan;
 use crate::engine::frame::DONE;
 use crate::engine::machine::{Output, Verdict};
 use crate::program::Symbol;
@@ -54,10 +55,15 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
-    /// The oldest pair is about to run, with no other waiting. If it has an agent with no ports, it may be a source.
+    /// The oldest pair is about to run, with no other waiting.
     fn note_oldest(&mut self) {
-        let is_source = self.bridge.mailbox.peek(self.arguments).iter().any(|word| word.is_bare());
-        if is_source && raw::growth(self.net) >= raw::batch(self.net) as isize {
+        let (engine, pair) = (self.engine, self.bridge.mailbox.peek(self.arguments));
+        let is_source = || {
+            let (case, [owner, other]) = engine.orient(pair);
+            let Plan::Rule(applied) = &case.plan else { return false };
+            other.is_bare() && engine.program.is_loop(&applied.rule, owner.symbol())
+        };
+        if raw::growth(self.net) >= raw::batch(self.net) as isize && is_source() {
             // What would consume its output is with another task, or another worker.
             raw::starve(self.net);
             self.unwind();

@@ -118,18 +118,26 @@ impl Program {
                 || (!directions.is_function(symbol) && has_output()))
     }
 
-    /// Whether the rule goes on with one function at most, arithmetic and erasing aside, as a loop does.
+    /// Whether the rule goes on with one function at most, arithmetic and erasing aside.
     pub fn is_linear(&self, rule: &Rule) -> bool {
-        let is_call = |node: &&Node<Ref>| {
-            matches!(node.form, Form::Named(Ref::Agent(agent))
-                if self.directions.is_function(agent) && agent != Symbol::ERASER && !self.is_arithmetic(agent))
+        self.most_functions(rule, |agent| agent != Symbol::ERASER && !self.is_arithmetic(agent))
+            <= 1
+    }
+
+    /// Whether this rule of `owner` leads back to it in just one way.
+    pub fn is_loop(&self, rule: &Rule, owner: Symbol) -> bool {
+        self.most_functions(rule, |agent| agent == owner || self.directions.leads(agent, owner))
+            == 1
+    }
+
+    /// The most functions that `count` in any one right-hand side of the rule.
+    fn most_functions(&self, rule: &Rule, count: impl Fn(Symbol) -> bool) -> usize {
+        let counts = |node: &&Node<Ref>| matches!(node.form, Form::Named(Ref::Agent(agent)) if self.directions.is_function(agent) && count(agent));
+        let functions = |arm: &Arm<Ref>| match arm {
+            Arm::Body(body) => body.connections.iter().flatten().flatten().filter(counts).count(),
+            Arm::If { .. } => 0,
         };
-        rule.arms.iter().all(|arm| match arm {
-            Arm::Body(body) => {
-                body.connections.iter().flatten().flatten().filter(is_call).count() <= 1
-            }
-            Arm::If { .. } => true,
-        })
+        rule.arms.iter().map(functions).max().unwrap_or(0)
     }
 
     /// Takes in the rules that were defined since the last call, in time linear in their size.
