@@ -2,6 +2,7 @@
 
 use crate::Outcome;
 use crate::options::{Options, cores};
+use crate::programs::Program;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -17,6 +18,8 @@ pub enum Experiment {
     Latency,
     /// Programs in Inpla's language on trees, tuples and function values.
     Trees,
+    /// Nets that are not functions, in which nearly every agent waits.
+    Waiting,
     /// Two of the experiments of QTreeInpla, an outside library, if its folder is given.
     Library,
     /// Each executor with each kind of cell that it can use.
@@ -26,20 +29,23 @@ pub enum Experiment {
 }
 
 impl Experiment {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Scaling,
         Self::Cutoff,
         Self::Programs,
         Self::Latency,
         Self::Trees,
+        Self::Waiting,
         Self::Library,
         Self::Backends,
         Self::Exported,
     ];
 
     pub fn name(self) -> &'static str {
-        ["scaling", "cutoff", "programs", "latency", "trees", "library", "backends", "exported"]
-            [self as usize]
+        [
+            "scaling", "cutoff", "programs", "latency", "trees", "waiting", "library", "backends",
+            "exported",
+        ][self as usize]
     }
 }
 
@@ -135,6 +141,10 @@ pub const TREES: [(&str, u32, u64); 4] = [
     ("closures", 200, 63_412),
     ("search", 6000, 140),
 ];
+
+/// The same for nets that are not functions. Some are typed nets too.
+pub const WAITING: [(&str, u32, u64); 3] =
+    [("combinators", 11, 11), ("scott", 3000, 12_655), ("server", 8_000_000, 63)];
 
 /// Each experiment's graph, its vertices, its folder, and whether the library's own evaluator ends it in minutes.
 pub const LIBRARY: [(&str, u32, &str, bool); 2] =
@@ -288,6 +298,11 @@ pub fn plan(options: &Options) -> Outcome<Vec<Case>> {
             add(Experiment::Exported, name, size, (who, cores()), Some(source.clone()));
         }
     }
+    for (name, size, _) in WAITING.into_iter().filter(|(name, ..)| Program::named(name).is_some()) {
+        for who in [(Seq, 1), (Threads, most)] {
+            add(Experiment::Waiting, name, size, who, None);
+        }
+    }
     let mut evaluators = |experiment, program, size, source: Source, heaps: &[bool]| {
         for &threads in &ends {
             add(experiment, program, size, (Inet, threads), Some(source.clone()));
@@ -306,6 +321,9 @@ pub fn plan(options: &Options) -> Outcome<Vec<Case>> {
     };
     for (name, size, _) in TREES {
         evaluators(Experiment::Trees, name, size, example(name), &[false, true]);
+    }
+    for (name, size, _) in WAITING {
+        evaluators(Experiment::Waiting, name, size, example(name), &[false]);
     }
     if let Some(library) = library_folder() {
         for (name, size, folder, has_peer) in LIBRARY {

@@ -145,7 +145,7 @@ fn sample(case: &Case, answer: &mut Option<String>, inet: &Path) -> Outcome<Opti
     {
         (sample.spawned, sample.shared, sample.migrations) =
             (spawned.parse()?, shared.parse()?, migrations.parse().ok());
-        if case.experiment != Experiment::Programs {
+        if !matches!(case.experiment, Experiment::Programs | Experiment::Waiting) {
             sample.seconds = seconds.parse()?;
         }
     }

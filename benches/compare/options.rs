@@ -1,6 +1,6 @@
 //! The command line.
 
-use crate::case::{Experiment, LIBRARY, OTHERS, SEVEN, TREES};
+use crate::case::{Experiment, LIBRARY, OTHERS, SEVEN, TREES, WAITING};
 use lexopt::prelude::*;
 use std::num::NonZeroUsize;
 use std::{collections::BTreeMap, path::Path, path::PathBuf};
@@ -8,10 +8,11 @@ use std::{collections::BTreeMap, path::Path, path::PathBuf};
 pub const USAGE: &str = "\
 usage: cargo bench --bench compare -- [OPTIONS]
 
-  --experiments LIST   scaling, cutoff, programs, latency, trees, library, backends, exported
-                       (default: all)
+  --experiments LIST   scaling, cutoff, programs, latency, trees, waiting, library, backends,
+                       exported (default: all)
   --programs LIST      fib, fib-cutoff, ack, nqueens, qsort, qsort-traits, msort, isort, bsort,
-                       quad, words, hamming, bitonic, matrix, closures, search, G57, 1138_bus
+                       quad, words, hamming, bitonic, matrix, closures, search, combinators, scott,
+                       server, G57, 1138_bus
   --size PROGRAM=N     replaces the size of a typed net; may be repeated
   --threads LIST       pool sizes (default: 1 to the number of cores)
   --runs N             samples of each case (default: 15, 5 or 3, as one takes longer)
@@ -37,7 +38,7 @@ pub fn cores() -> usize {
 fn program(name: &str) -> Result<String, String> {
     let known = SEVEN.iter().any(|program| program.name == name)
         || OTHERS.iter().any(|other| other.0 == name)
-        || TREES.iter().any(|tree| tree.0 == name)
+        || TREES.iter().chain(&WAITING).any(|tree| tree.0 == name)
         || LIBRARY.iter().any(|experiment| experiment.0 == name)
         || ["fib-cutoff", "qsort-traits"].contains(&name);
     if known { Ok(name.into()) } else { Err(format!("there is no program {name:?}")) }

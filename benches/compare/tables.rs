@@ -71,7 +71,9 @@ fn hardware() -> String {
 }
 
 pub fn report(results: &Results) -> String {
-    use Experiment::{Backends, Cutoff, Exported, Latency, Library, Programs, Scaling, Trees};
+    use Experiment::{
+        Backends, Cutoff, Exported, Latency, Library, Programs, Scaling, Trees, Waiting,
+    };
     let millis = |row: &Row| time(row, 1e-3);
     let usage = |row: &Row| format!("{}, {:.0} MB", millis(row), row.megabytes());
     let counts = |row: &Row| {
@@ -97,6 +99,7 @@ pub fn report(results: &Results) -> String {
         }),
         grid(results, Backends, "Queues and cells, milliseconds", millis),
         grid(results, Trees, "Trees, whole process, milliseconds", usage),
+        grid(results, Waiting, "Agents that wait, whole process, milliseconds", usage),
         grid(results, Exported, "Exported programs, whole process, milliseconds", usage),
         grid(results, Library, "QTreeInpla, whole process, milliseconds", usage),
         grid(results, Latency, "A tiny net on a warm pool, microseconds", |row| time(row, 1e-6)),

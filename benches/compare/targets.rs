@@ -87,13 +87,19 @@ fn slower(ours: &Row, theirs: &Row) -> f64 {
 }
 
 pub fn report(results: &Results) -> String {
-    use Experiment::{Cutoff, Latency, Library, Programs, Trees};
+    use Experiment::{Cutoff, Latency, Library, Programs, Trees, Waiting};
     let (mut sheet, all) = (Sheet { results, lines: Vec::new() }, cores());
     for who in [(Seq, 1), (Threads, all), (Rayon, all)] {
         sheet.against_inpla(who, 10.0, 4.0, 2.0);
     }
     for who in [(Inet, 1), (Inet, all)] {
         sheet.against_inpla(who, 7.0, 4.0, 30.0);
+        let (name, speeds) = (
+            format!("inet run {}, waiting", who.1),
+            sheet.compare(Waiting, who, (Inpla, who.1), faster),
+        );
+        sheet.judge(format!("{name}: times as fast as Inpla"), &mean(&speeds), Bound::AtLeast(4.0));
+        sheet.judge(format!("{name}: the same, on each program"), &speeds, Bound::AtLeast(2.0));
         for (experiment, memory) in [(Trees, 40.0), (Library, 60.0)] {
             let (name, least) = (
                 format!("inet run {}, {}", who.1, experiment.name()),
@@ -104,6 +110,14 @@ pub fn report(results: &Results) -> String {
             let sizes = sheet.compare(experiment, who, who, |row, _| row.megabytes());
             sheet.judge(format!("{name}: MB"), &sizes, Bound::AtMost(memory));
         }
+    }
+    for (two, one) in [((Threads, 2), (Seq, 1)), ((Inet, 2), (Inet, 1))] {
+        let costs = sheet.compare(Waiting, two, one, slower);
+        sheet.judge(
+            format!("{} 2, waiting: time over one thread's", two.0.name()),
+            &costs,
+            Bound::AtMost(1.05),
+        );
     }
     for pool in [Threads, Rayon] {
         let name = pool.name();

@@ -7,7 +7,7 @@
 
 pub use crate::heap::Class;
 #[cfg(feature = "alloc")]
-pub use crate::heap::{Places, SAMPLE, is_scattered};
+pub use crate::heap::{Rows, straighten};
 pub use crate::schedule::demand::Search;
 pub use crate::schedule::ending::Call;
 use crate::schedule::ending::Ending;
@@ -16,6 +16,7 @@ pub use crate::sync::{Backoff, Contention};
 pub use crate::wire::outbox::Second;
 use crate::wire::task::Ready;
 pub use crate::wire::task::{Code, Head};
+pub use crate::wire::users::Users;
 use crate::{Context, Stop};
 use core::sync::atomic::Ordering::Acquire;
 use core::{alloc::Layout, mem::offset_of, ptr::NonNull};

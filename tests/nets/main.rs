@@ -9,6 +9,7 @@ mod stealing;
 
 mod agents;
 mod backends;
+mod bare;
 mod battery;
 mod copies;
 mod functions;

@@ -99,3 +99,14 @@ fn every_order_of_reduction_ends_alike() {
     assert_eq!((&first.0, first.1), (&by_std(random_list(30).collect()), 32));
     (1..200).for_each(|seed| assert_eq!(outcome(seed), first, "seed {seed}"));
 }
+
+#[test]
+fn nets_that_are_not_functions_agree_with_plain_loops() {
+    for n in [0, 1, 4, 60] {
+        let hash = (0..u64::from(n)).rev().fold(0, |rest, head| (3 * rest + head) % 65521);
+        assert_eq!(everywhere!(|executor| Number::Scott.run(executor, n)).0, hash);
+        let (_, answer) =
+            (0..n).fold((0, 1), |(sum, x), _| ((sum + x + 1) % 1000, (sum + x + 1) % 1000));
+        assert_eq!(everywhere!(|executor| Number::Server.run(executor, n)).0, answer);
+    }
+}

@@ -24,6 +24,7 @@ mod slow_rules;
 mod soundness;
 mod streaming;
 mod stress;
+mod two_way;
 
 fn size<T>(quick: T, full: T) -> T {
     if std::env::var_os("INETS_FULL_SIZE").is_some() { full } else { quick }

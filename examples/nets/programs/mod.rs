@@ -12,6 +12,8 @@ pub mod nqueens;
 pub mod qsort;
 pub mod qsort_traits;
 pub mod quad;
+pub mod scott;
+pub mod server;
 pub mod words;
 
 use inets::{Context, Error, Executor, List, Net, Pos, Stats, Stop};
@@ -37,6 +39,8 @@ pub enum Number {
     Ack,
     Queens,
     Lambda,
+    Scott,
+    Server,
     Bitonic,
     Quad,
     Words,
@@ -50,12 +54,14 @@ pub enum Program {
 }
 
 /// Every program, by name.
-pub const PROGRAMS: [(&str, Program); 14] = [
+pub const PROGRAMS: [(&str, Program); 16] = [
     ("fib", Program::Number(Number::Fib)),
     ("fib-cutoff", Program::Number(Number::FibWithCutoff)),
     ("ack", Program::Number(Number::Ack)),
     ("nqueens", Program::Number(Number::Queens)),
     ("lambda", Program::Number(Number::Lambda)),
+    ("scott", Program::Number(Number::Scott)),
+    ("server", Program::Number(Number::Server)),
     ("bitonic", Program::Number(Number::Bitonic)),
     ("quad", Program::Number(Number::Quad)),
     ("words", Program::Number(Number::Words)),
@@ -117,6 +123,8 @@ impl Number {
                         .and_then(|stats| Ok((net.read(count)? as u64, stats)));
                 }
                 Self::Lambda => return finish(lambda::power_of_two(net, size)?, net, executor),
+                Self::Scott => return finish(scott::scott(net, size)?, net, executor),
+                Self::Server => return finish(server::serve(net, size)?, net, executor),
                 Self::Bitonic => return finish(bitonic::bitonic(net, size)?, net, executor),
                 Self::Quad => return finish(quad::quad(net, size)?, net, executor),
                 Self::Words => {

@@ -8,14 +8,16 @@ mod class;
 #[cfg(feature = "alloc")]
 mod places;
 mod pool;
+#[cfg(feature = "alloc")]
+mod rows;
 mod sanitizer;
 
 pub(crate) use cache::Cache;
 pub(crate) use chunk::set_dropper;
 pub use class::Class;
-#[cfg(feature = "alloc")]
-pub use places::{Places, SAMPLE, is_scattered};
 pub(crate) use pool::{Pool, Source};
+#[cfg(feature = "alloc")]
+pub use rows::{Rows, straighten};
 
 /// A free block. Every class has room for one.
 #[repr(C)]

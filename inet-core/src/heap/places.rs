@@ -1,27 +1,11 @@
-//! Where the cells of a list lie: whether that is out of order, and what the order is.
+//! Sorts the addresses of blocks, in time linear in their number.
 #![deny(unsafe_code)]
 
 use alloc::vec::Vec;
 
-/// The cells that a list is judged by.
-pub const SAMPLE: usize = 64;
-/// A cell of a lone list is in order if it lies this close to one of the last few, so a merge of
-/// a few ordered lists is in order too.
-const CLOSE: usize = 1 << 10;
-const LAST_FEW: usize = 4;
-
-/// Whether a quarter of the first cells of a list are out of order. Lists that were made together may
-/// lie between one another, and so each cell of theirs must be within `stride` of the one before.
-pub fn is_scattered(sample: &[usize; SAMPLE], stride: Option<usize>) -> bool {
-    let (few, gap) = stride.map_or((LAST_FEW, CLOSE), |stride| (1, stride));
-    let is_astray =
-        |recent: &&[usize]| recent[..few].iter().all(|&cell| recent[few].abs_diff(cell) > gap);
-    sample.windows(few + 1).filter(is_astray).count() > SAMPLE / 4
-}
-
 /// A set of addresses of blocks, as a bit for each 8 bytes of the pages that hold any.
 #[derive(Debug, Default)]
-pub struct Places {
+pub(super) struct Places {
     /// Each page's number, from 1, and where its bits start, in order of address.
     pages: Vec<(usize, usize)>,
     bits: Vec<u64>,
@@ -35,7 +19,7 @@ impl Places {
 
     /// Adds `address`, unless there is no memory for that.
     #[inline(always)]
-    pub fn insert(&mut self, address: usize) -> Option<()> {
+    pub(super) fn insert(&mut self, address: usize) -> Option<()> {
         let (page, bit) = (address / Self::PAGE + 1, address % Self::PAGE / 8);
         let slot = page % self.recent.len();
         if self.recent[slot].0 != page {
@@ -57,13 +41,13 @@ impl Places {
     }
 
     /// The words that [`for_each`](Self::for_each) goes through.
-    pub fn cost(&self) -> usize {
+    pub(super) fn cost(&self) -> usize {
         self.bits.len()
     }
 
     /// Visits the addresses in order.
     #[inline(always)]
-    pub fn for_each(&self, mut visit: impl FnMut(usize)) {
+    pub(super) fn for_each(&self, mut visit: impl FnMut(usize)) {
         for &(page, start) in &self.pages {
             for (index, mut bits) in self.bits[start..][..Self::WORDS].iter().copied().enumerate() {
                 while bits != 0 {

@@ -26,7 +26,7 @@ pub(crate) mod stamp;
 pub(crate) mod straighten;
 pub(crate) mod task;
 pub(crate) mod tree;
-mod users;
+pub(crate) mod users;
 
 use core::ptr::{NonNull, without_provenance_mut};
 

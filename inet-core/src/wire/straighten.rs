@@ -1,9 +1,4 @@
-//! Puts the cells of long lists back into address order.
-//!
-//! Rules reuse cells in place, so splitting and merging a list scatters it, and each later step along
-//! it then waits for memory. But full cells of one type are alike and have one owner, so their
-//! producers can change places freely. When a long loop ends, the lists that it made therefore share
-//! out their cells again: each gets a stretch of its own, in order, which the processor fetches ahead.
+//! Has the lists that a long loop makes [straightened](crate::heap::straighten).
 
 use crate::{Context, Neg, Pos, Stop, Value};
 
@@ -47,40 +42,33 @@ impl Watched {
 /// Larger producers take longer to move than to wait for.
 const LARGEST: usize = 64;
 
-/// This finds cells by their addresses alone, which Miri would object to.
 #[cfg(all(feature = "alloc", not(any(loom, miri))))]
 mod moving {
     use super::super::FULL;
     use super::super::cell::{producer_offset, state};
-    use crate::heap::{Places, SAMPLE, is_scattered};
+    use crate::heap::{self, Rows};
     use crate::{Context, Pos, Value};
-    use alloc::vec::Vec;
-    use core::mem::MaybeUninit;
+    use core::marker::PhantomData;
     use core::ptr::{self, NonNull};
 
-    /// The most bytes of producers that move at a time, which are meanwhile kept outside the heap.
-    const MOST_BYTES: usize = 1 << 25;
+    /// Lists of full cells for `T`, whose tails lie at one offset in their producers.
+    struct Lists<'n, T>(Option<usize>, PhantomData<Pos<'n, T>>);
 
-    /// A walk along the full cells of a list whose tails lie at one offset in their producers.
-    struct Walk {
-        next: NonNull<()>,
-        tail_offset: Option<usize>,
-    }
+    // SAFETY: a full cell belongs to its positive port, with its producer, and all have the same state and dropper.
+    // `step` ends a list at a tail that lies elsewhere than the others.
+    unsafe impl<'n, T: Value<'n>> Rows for Lists<'n, T> {
+        type Link = NonNull<()>;
+        type Content = T;
 
-    impl Walk {
-        fn new<T>(list: &Pos<'_, T>, tail_offset: Option<usize>) -> Self {
-            Self { next: list.target, tail_offset }
-        }
+        const STRIDE: usize = 2 * (producer_offset::<T>() + size_of::<T>());
 
-        /// The next cell and its producer.
-        ///
-        /// # Safety
-        /// The walk began at a port for `T` that the caller owns, and no other is under way there.
         #[inline]
-        unsafe fn step<'n, T: Value<'n>>(&mut self) -> Option<(NonNull<()>, NonNull<T>)> {
-            let cell = self.next;
-            // SAFETY: the caller owns the port to `cell`: the first, or one inside a producer that it
-            // owns. A full cell belongs to that port, with its producer.
+        unsafe fn step(
+            &mut self,
+            _: NonNull<()>,
+            cell: NonNull<()>,
+        ) -> Option<(NonNull<T>, NonNull<()>)> {
+            // SAFETY: the caller owns the port to `cell`: the first, or one inside a producer that it owns.
             let (producer, tail) = unsafe {
                 let mut producer = (state(cell) == FULL)
                     .then(|| cell.byte_add(producer_offset::<T>()).cast::<T>())?;
@@ -88,21 +76,19 @@ mod moving {
             };
             // A port that lies outside the producer would not move with it.
             let offset = ptr::from_ref(tail).addr().wrapping_sub(producer.addr().get());
-            if offset >= size_of::<T>() || offset != *self.tail_offset.get_or_insert(offset) {
-                return None;
-            }
-            self.next = tail.target;
-            Some((cell, producer))
+            (offset < size_of::<T>() && offset == *self.0.get_or_insert(offset))
+                .then_some((producer, tail.target))
         }
-    }
 
-    fn sample<'n, T: Value<'n>>(list: &mut Pos<'n, T>) -> Option<[usize; SAMPLE]> {
-        let (mut walk, mut sample) = (Walk::new(list, None), [0; SAMPLE]);
-        for address in &mut sample {
-            // SAFETY: the port is borrowed uniquely.
-            *address = unsafe { walk.step::<T>() }?.0.addr().get();
+        #[inline]
+        fn link(_: NonNull<()>, producer: NonNull<T>) -> NonNull<()> {
+            let cell = producer.as_ptr().wrapping_byte_sub(producer_offset::<T>());
+            NonNull::new(cell.cast()).expect("the producer is in a cell")
         }
-        Some(sample)
+
+        fn tail(&self) -> usize {
+            self.0.unwrap_or(0)
+        }
     }
 
     #[cold]
@@ -110,60 +96,16 @@ mod moving {
     pub(super) fn straighten<'n, T: Value<'n>, const N: usize>(
         net: &Context<'n>,
         interactions: u64,
-        mut lists: [Pos<'n, T>; N],
+        lists: [Pos<'n, T>; N],
     ) -> [Pos<'n, T>; N] {
-        let samples = lists.each_mut().map(sample);
-        let stride = (samples.iter().flatten().count() > 1)
-            .then_some(2 * (producer_offset::<T>() + size_of::<T>()));
-        if samples.iter().flatten().any(|sample| is_scattered(sample, stride))
-            && net.arena.with(|state| state.pool.allocates())
-        {
-            let most = interactions.min((MOST_BYTES / size_of::<T>().max(1) / N) as u64);
-            share_out(&mut lists, most as usize);
+        let mut links = lists.map(|list| list.target);
+        // SAFETY: the ports are ours, and each link stays that of a port for `T`.
+        unsafe {
+            if net.arena.with(|state| state.pool.allocates()) {
+                let most = usize::try_from(interactions).unwrap_or(usize::MAX);
+                heap::straighten(&mut Lists::<T>(None, PhantomData), &mut links, most);
+            }
+            links.map(|link| Pos::new(link))
         }
-        lists
-    }
-
-    /// Nothing changes unless there is memory for it, nor before the last call of a user's code.
-    fn share_out<'n, T: Value<'n>, const N: usize>(
-        lists: &mut [Pos<'n, T>; N],
-        most: usize,
-    ) -> Option<()> {
-        let (mut places, mut producers) = (Places::default(), Vec::<MaybeUninit<T>>::new());
-        let (mut ends, mut tail_offset) = ([0; N], None);
-        producers.try_reserve(most).ok()?;
-        for (list, end) in lists.iter().zip(&mut ends) {
-            let mut walk = Walk::new(list, tail_offset);
-            for _ in 0..most {
-                // SAFETY: the ports are borrowed uniquely.
-                let Some((cell, producer)) = (unsafe { walk.step::<T>() }) else { break };
-                places.insert(cell.as_ptr().expose_provenance())?;
-                producers.try_reserve(1).ok()?;
-                // SAFETY: the producer is there. The copy does not own it.
-                producers.push(unsafe { producer.cast::<MaybeUninit<T>>().read() });
-            }
-            (*end, tail_offset) = (producers.len(), walk.tail_offset);
-        }
-        let (tail_offset, mut at, mut list) = (tail_offset?, 0, 0);
-        let mut hole: *mut NonNull<()> = &raw mut lists[0].target;
-        places.for_each(|address| {
-            while at == ends[list] {
-                list += 1;
-                hole = &raw mut lists[list].target;
-            }
-            // SAFETY: there are as many places as copies, and each is a full cell of ours whose producer
-            // was copied. So each producer is again in one cell, and all such cells have the same state
-            // and dropper. `hole` is the port that led to this producer: a list's own, or the tail of the
-            // producer before. The last of a list keeps its tail, whose cell is not among these.
-            unsafe {
-                let cell = NonNull::new_unchecked(ptr::with_exposed_provenance_mut::<()>(address));
-                let producer = cell.byte_add(producer_offset::<T>()).cast::<MaybeUninit<T>>();
-                producer.write(ptr::read(&producers[at]));
-                hole.write(cell);
-                hole = producer.byte_add(tail_offset).cast().as_ptr();
-            }
-            at += 1;
-        });
-        Some(())
     }
 }

@@ -1,4 +1,4 @@
-//! The count of a [piece](super::piece)'s users.
+//! The count of the users of a shared piece of a tree, whether typed or raw.
 
 #[cfg(not(loom))]
 use core::sync::atomic::AtomicUsize;
@@ -7,26 +7,28 @@ use core::sync::atomic::Ordering::Acquire;
 use loom::sync::atomic::AtomicUsize;
 
 /// Ports that are dropped stay counted, so the count may pass half its range.
-pub(super) struct Users(AtomicUsize);
+#[derive(Debug)]
+pub struct Users(AtomicUsize);
 
 impl Users {
     /// Without this, no piece is made.
     pub(super) const CAN_COUNT: bool = cfg!(target_has_atomic = "ptr");
 
-    pub(super) fn one() -> Self {
+    /// The count of a new piece.
+    pub fn one() -> Self {
         Self(AtomicUsize::new(1))
     }
 
     /// Whether the caller is the only user, and so owns the piece.
     #[inline(always)]
-    pub(super) fn is_one(&self) -> bool {
+    pub fn is_one(&self) -> bool {
         // ORDERING: Acquire orders the other users' reads before the caller's changes.
         self.0.load(Acquire) == 1
     }
 
     /// Adds a user, unless there are too many. The caller is one.
     #[inline(always)]
-    pub(super) fn join(&self) -> bool {
+    pub fn join(&self) -> bool {
         core::cfg_select! {
             target_has_atomic = "ptr" => {
                 use core::sync::atomic::Ordering::Relaxed;
@@ -46,7 +48,7 @@ impl Users {
     /// # Safety
     /// The caller is a user. Unless it was the last, the piece may be gone before this returns.
     #[inline(always)]
-    pub(super) unsafe fn leave(this: *const Self) -> bool {
+    pub unsafe fn leave(this: *const Self) -> bool {
         core::cfg_select! {
             // SAFETY: passed on to the caller.
             // ORDERING: Release orders our reads before the last user's changes, and Acquire theirs

@@ -2,7 +2,7 @@
 
 use crate::kinds::{KIND, Kind};
 use crate::rig::{Apart, Parcel, check, check_kinds, parcel, rule, start};
-use inet_core::{Consumer, Error, Host, List, Neg, Pos, with_net};
+use inet_core::{Consumer, Context, Error, Host, List, Neg, Pos, Stop, with_net};
 use loom::sync::Mutex;
 use std::sync::Arc;
 
@@ -66,6 +66,60 @@ fn name_is_linked_to_name_while_both_far_ends_arrive() {
             start(net, move |net| net.link(b, add(2, ret)))?;
             assert_eq!(net.reduce(&Apart)?.interactions, 4);
             assert_eq!(net.read(out)?, 42);
+            Ok(())
+        })
+    });
+}
+
+/// Sends its parcel's number when it is dismantled.
+struct Closing<'n>(Host<Parcel>, Neg<'n, u32>);
+
+impl<'n> Consumer<'n, Post> for Closing<'n> {
+    fn interact(self, _: Post, net: &mut Context<'n>) -> Result<(), Stop> {
+        Err(net.fail("a producer has come through a closed wire"))
+    }
+
+    fn dismantle(this: Self, net: &mut Context<'n>) -> Result<(), Stop> {
+        net.link(this.0.0.open(), this.1)
+    }
+}
+
+#[test]
+fn a_wire_is_closed_while_it_is_joined_to_another_and_a_consumer_arrives() {
+    check_kinds(Some(4), || {
+        with_net(|net| {
+            let ((a, to_a), (b, to_b), (out, ret)) =
+                (net.name::<Post>()?, net.name()?, net.name()?);
+            start(net, move |net| {
+                net.close(to_a);
+                Ok(())
+            })?;
+            start(net, move |net| net.link(a, to_b))?;
+            start(net, move |net| net.link(b, Closing(parcel(42), ret)))?;
+            assert_eq!(net.reduce(&Apart)?.interactions, 4);
+            assert_eq!(net.read(out)?, 42);
+            Ok(())
+        })
+    });
+}
+
+/// The first rule polls with an arrival held back. If the other has ended by then, it goes on as the only worker.
+#[test]
+fn a_worker_takes_every_cell_for_private_only_while_no_other_has_a_task() {
+    check_kinds(Some(3), || {
+        with_net(|net| {
+            let ((_seen, to_seen), (a, to_a), (b, to_b)) = (net.name()?, net.name()?, net.name()?);
+            let ((early, to_early), (late, to_late)) = (net.name()?, net.name()?);
+            start(net, move |net| {
+                net.link(0_u8, to_seen)?;
+                inet_core::raw::look_up(net);
+                net.link(parcel(40), to_a)?;
+                net.fork((), rule(move |(), net| net.link(b, add(3, to_late))))?;
+                net.link(parcel(40), to_b)
+            })?;
+            start(net, move |net| net.link(a, add(2, to_early)))?;
+            assert_eq!(net.reduce(&Apart)?.interactions, 5, "the ends missed");
+            assert_eq!((net.read(early)?, net.read(late)?), (42, 43));
             Ok(())
         })
     });

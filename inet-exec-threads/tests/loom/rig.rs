@@ -123,6 +123,10 @@ impl<'r> Spawn<'r> for Lane<'_, 'r> {
         self.threads.push(spawn(unsafe { std::mem::transmute::<Body<'_>, Body<'static>>(body) }));
         Ok(())
     }
+
+    fn wants_tasks(&mut self) -> bool {
+        true
+    }
 }
 
 impl Executor for Apart {

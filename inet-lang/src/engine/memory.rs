@@ -17,12 +17,13 @@
 #![allow(unsafe_code)]
 
 use std::ptr::{self, NonNull};
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
+use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 use std::sync::atomic::{AtomicPtr, AtomicU64};
 
-use inet_core::raw::{self, Class, Code, Head, Search};
+use inet_core::raw::{self, Class, Code, Head, Rows, Search, Users};
 use inet_core::{Context, Stop};
 
+use super::copy::Walks;
 use super::{Engine, Machine};
 use crate::ir::Leaf;
 use crate::limits::MAX_PORTS;
@@ -51,9 +52,8 @@ pub(super) fn node_class(arity: usize) -> Class {
 /// The most words in a node.
 const MAX_WORDS: usize = 1 << 25;
 
-/// The words of a shared term's box.
+/// The words of a shared term's box: its users, and these.
 pub(super) const BOX_WORDS: usize = 3;
-const USERS: usize = 0;
 const SIZE: usize = 1;
 const TERM: usize = 2;
 
@@ -169,29 +169,26 @@ impl Word {
         self.port(SIZE).0 as i64
     }
 
-    fn users(&self) -> &AtomicU64 {
+    fn users(&self) -> &Users {
         debug_assert!(self.is(Symbol::SHARED));
-        // SAFETY: the caller's reference keeps the box alive, and this word is only used atomically.
-        unsafe { self.block::<AtomicU64>().add(USERS).as_ref() }
+        // SAFETY: the caller's reference keeps the box alive, and that starts with its count.
+        unsafe { self.block().as_ref() }
     }
 
     /// Makes another reference to a shared term.
     pub fn add_user(self) {
-        // ORDERING: the caller's own reference keeps the term alive meanwhile.
-        self.users().fetch_add(1, Relaxed);
+        assert!(self.users().join(), "each user has a word of its own in memory");
     }
 
     /// Whether this is the only reference to a shared term, which the caller then owns.
     pub(super) fn is_only_user(self) -> bool {
-        // ORDERING: Acquire orders the other users' reads before the caller's changes.
-        self.users().load(Acquire) == 1
+        self.users().is_one()
     }
 
     /// Gives up a reference to a shared term. True if it was the last, and the caller owns the box.
     pub(super) fn drop_user(self) -> bool {
-        // ORDERING: Release orders our reads before the last user's changes, and Acquire theirs
-        // before ours.
-        self.is_only_user() || self.users().fetch_sub(1, AcqRel) == 1
+        // SAFETY: the caller is a user.
+        self.is_only_user() || unsafe { Users::leave(self.block().as_ptr()) }
     }
 
     /// Swaps a port of the node that the two inputs of a merger share.
@@ -204,7 +201,40 @@ impl Word {
     }
 }
 
+/// Chains of ordinary agents of one kind, through the second of their two ports.
+struct Chains<'a>(&'a Walks);
+
+// SAFETY: a word for an agent owns its node, and all nodes of two words are of one class.
+unsafe impl Rows for Chains<'_> {
+    type Link = Word;
+    type Content = [Word; 2];
+
+    const STRIDE: usize = size_of::<[Word; 2]>();
+
+    #[inline]
+    unsafe fn step(&mut self, first: Word, link: Word) -> Option<(NonNull<[Word; 2]>, Word)> {
+        let is_cell =
+            link.0 as u16 == first.0 as u16 && !first.is_int() && self.0.arity(first) == Some(2);
+        is_cell.then(|| (link.block(), link.port(1)))
+    }
+
+    #[inline]
+    fn link(first: Word, node: NonNull<[Word; 2]>) -> Word {
+        Word::pointing(first.symbol(), node.addr().get())
+    }
+
+    fn tail(&self) -> usize {
+        size_of::<Word>()
+    }
+}
+
 impl Machine<'_, '_> {
+    /// Straightens those of the caller's terms that are lists, and gives the work that this took.
+    pub(super) fn straighten(&mut self, terms: &mut [Word]) -> usize {
+        // SAFETY: the caller holds the terms.
+        unsafe { raw::straighten(&mut Chains(&self.engine.walks), terms, usize::MAX) }
+    }
+
     #[inline(always)]
     fn alloc(&mut self, symbol: Symbol, class: Class) -> Result<Word, Stop> {
         let block = raw::try_alloc(self.net, class).map_or_else(|| self.refill(class), Ok)?;
@@ -254,7 +284,10 @@ impl Machine<'_, '_> {
 
     /// Boxes a finished term of this size.
     pub fn boxed(&mut self, term: Word, size: i64) -> Result<Word, Stop> {
-        self.agent(Symbol::SHARED, &[Word(1), Word(size as u64), term])
+        let shared = self.agent(Symbol::SHARED, &[Word(0), Word(size as u64), term])?;
+        // SAFETY: the box is new, and its first word has room for the count.
+        unsafe { shared.block().write(Users::one()) };
+        Ok(shared)
     }
 
     /// Frees the node of an agent of this arity, if it has one.

@@ -18,3 +18,4 @@ mod rounds;
 mod runner;
 mod scale;
 mod streams;
+mod waiting;
