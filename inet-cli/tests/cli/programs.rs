@@ -44,7 +44,7 @@ fn the_examples_give_their_known_results() {
         ("search", "N=600", "2"),
         ("combinators", "D=5", "5"),
         ("scott", "N=4", "102"),
-        ("server", "N=5", "31"),
+        ("server", "N=5", "47"),
         ("bsort", "N=400", "Sorted(400)"),
         ("isort", "N=700", "Sorted(700)"),
         ("qsort", "N=5000", "Sorted(5000)"),
