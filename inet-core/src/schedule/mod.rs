@@ -6,7 +6,8 @@
 //! memory is under the *mark*, anything may run. Over it, a step that takes more is *held*, and resumes only when it is
 //! *wanted*: when consumers wait on its outputs in a chain that ends at a sink or at the host. The mark moves up only
 //! if memory still grows under that rule, or if nothing is wanted. A source that may block holds itself after each
-//! item, so that all else comes first.
+//! item, so that all else comes first. Where data flows both ways, waiting is usual: a step runs the consumers that
+//! it wakes as its [`mail`], and keeps them from other workers.
 //!
 //! A worker with no task of its own takes from the first of these lists that has one to give:
 //!

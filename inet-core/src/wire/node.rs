@@ -1,6 +1,5 @@
 //! A stored consumer. Once it has the port of its producer, it is a task.
 
-use super::cell::peek;
 use super::task::{Code, Head, Ready};
 use crate::heap::{Class, set_dropper};
 use crate::schedule::demand::{Ports, Search};
@@ -58,7 +57,7 @@ impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
                 (head.cast::<Self>().as_ref(), crate::inspection::Description::new(sink));
             C::describe(&node.consumer, &mut to);
             match node.slot.producer {
-                Some(target) => _ = peek(target, |producer: &T| to.held(producer)),
+                Some(target) => _ = super::cell::peek(target, |producer: &T| to.held(producer)),
                 None if node.slot.head.was_queued() => to.nothing(),
                 None => {}
             }

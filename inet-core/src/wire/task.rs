@@ -88,6 +88,7 @@ impl Head {
         }
     }
 
+    #[cfg(feature = "alloc")]
     pub(crate) fn was_queued(&self) -> bool {
         self.link != UNQUEUED
     }
