@@ -110,6 +110,8 @@ impl Arena {
                 state.fall_back();
                 (state.take(self), state.hold.is_asked_again)
             });
+            // The end of the review may have moved the mark, and released the held tasks.
+            let task = task.or_else(|| self.with(|state| state.take(self)));
             if task.is_some() || !is_asked_again {
                 return task;
             }

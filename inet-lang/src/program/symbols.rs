@@ -65,6 +65,7 @@ fixed_symbols! {
     /// Meets the number of interactions that were made ahead of the budget.
     OWE = 13: "_Owe", 0, Internal;
     /// Many pairs that have been set aside together.
+    #[cfg_attr(not(jit), allow(dead_code))]
     BUNDLE = 14: "_Bundle", 0, Internal;
     /// The first of the ordinary agents, which `Dup` and `Eraser` walk through.
     NIL = 15: "[]", 0, Internal;

@@ -125,6 +125,7 @@ impl Program {
     }
 
     /// Whether this rule of `owner` leads back to it in just one way.
+    #[cfg(jit)]
     pub fn is_loop(&self, rule: &Rule, owner: Symbol) -> bool {
         self.most_functions(rule, |agent| agent == owner || self.directions.leads(agent, owner))
             == 1
