@@ -156,8 +156,7 @@ pub trait Consumer<'n, T: Value<'n>>: Send + Sized + 'n {
 impl<'n, T: Value<'n>> Consumer<'n, T> for Neg<'n, T> {
     #[inline(always)]
     fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop> {
-        net.send(producer, self);
-        Ok(())
+        net.send(producer, self)
     }
 
     #[inline(always)]

@@ -102,10 +102,10 @@ impl<'n> Context<'n> {
         let (list, mut end) = self.name()?;
         for item in items {
             let (tail, next) = self.name()?;
-            self.send(List::Cons(item, tail), end);
+            self.send(List::Cons(item, tail), end)?;
             end = next;
         }
-        self.send(List::Nil, end);
+        self.send(List::Nil, end)?;
         Ok(list)
     }
 }

@@ -43,7 +43,9 @@ inets::inet! {
     net make<I: Iterator<Item = i64>>(list: out List<i64>, items: I) { Items(list, items) ~ () }
 }
 
+/// The sanitizer makes the source so slow that it passes on each item as it is made.
 #[test]
+#[cfg_attr(inet_sanitize, ignore)]
 fn a_sort_does_not_unfold_ahead_of_a_source_that_cannot_block() {
     for program in [Sort::Quick, Sort::Merge] {
         let length = size(15_000, 1_000_000);

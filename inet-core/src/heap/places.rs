@@ -3,7 +3,7 @@
 
 use alloc::vec::Vec;
 
-/// A set of addresses of blocks, as a bit for each 8 bytes of the pages that hold any.
+/// A set of addresses of whole words, as a bit for each word of the pages that hold any.
 #[derive(Debug, Default)]
 pub(super) struct Places {
     /// Each page's number, from 1, and where its bits start, in order of address.
@@ -15,12 +15,13 @@ pub(super) struct Places {
 
 impl Places {
     const PAGE: usize = 1 << 18;
-    const WORDS: usize = Self::PAGE / 8 / 64;
+    const GRAIN: usize = size_of::<usize>();
+    const WORDS: usize = Self::PAGE / Self::GRAIN / 64;
 
     /// Adds `address`, unless there is no memory for that.
     #[inline(always)]
     pub(super) fn insert(&mut self, address: usize) -> Option<()> {
-        let (page, bit) = (address / Self::PAGE + 1, address % Self::PAGE / 8);
+        let (page, bit) = (address / Self::PAGE + 1, address % Self::PAGE / Self::GRAIN);
         let slot = page % self.recent.len();
         if self.recent[slot].0 != page {
             self.recent[slot] = self.find(page)?;
@@ -52,7 +53,8 @@ impl Places {
             for (index, mut bits) in self.bits[start..][..Self::WORDS].iter().copied().enumerate() {
                 while bits != 0 {
                     visit(
-                        (page - 1) * Self::PAGE + (64 * index + bits.trailing_zeros() as usize) * 8,
+                        (page - 1) * Self::PAGE
+                            + (64 * index + bits.trailing_zeros() as usize) * Self::GRAIN,
                     );
                     bits &= bits - 1;
                 }

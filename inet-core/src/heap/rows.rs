@@ -22,7 +22,7 @@ const MOST_BYTES: usize = 1 << 25;
 /// How lists lie in the heap.
 ///
 /// # Safety
-/// The contents that [`step`](Self::step) gives belong to the list, and may be moved to one another's places.
+/// The contents that [`step`](Self::step) gives belong to the list, start at whole words, and may be moved to one another's places.
 /// [`tail`](Self::tail) is where in any of them the link is that it gave with that.
 pub unsafe trait Rows {
     /// What leads to a cell.

@@ -194,7 +194,7 @@ impl<'n, P: Producer<'n>, R: PortList<'n>> PortList<'n> for (In<P>, R) {
     }
 }
 
-impl<'n, T: Value<'n>, R: PortList<'n>> PortList<'n> for (Out<'n, T>, R) {
+impl<'n, T, R: PortList<'n>> PortList<'n> for (Out<'n, T>, R) {
     fn describe(&self, to: &mut Description<'_, 'n>) {
         to.output(&self.0.0);
         self.1.describe(to);

@@ -1,4 +1,4 @@
-//! Mail: stored consumers that were woken by a producer with a negative port.
+//! Mail: stored consumers that were woken by a producer with a negative port, or by the closing of one.
 //!
 //! Where data flows one way, an agent that waits is ahead of its input, and the scheduler works to keep that rare.
 //! Where it flows both ways, as between a lambda and its argument or a client and its server, waiting is how the net

@@ -1,7 +1,7 @@
 //! Arrivals at cells: a producer, a consumer, another name, or word that nothing will come.
 
 use super::cell::{Cell, Spare, block_state, state};
-use super::{BARE, FULL, PIECE, STORED, TAG, VOID, WAITING, Word, bare};
+use super::{BARE, FULL, PIECE, STORED, TAG, VOID, WAITING, Word, bare, node};
 use crate::apart::Apart;
 use crate::sync::AtomicPtr;
 use crate::{Consumer, Context, Neg, Pos, Stop, Value};
@@ -59,7 +59,7 @@ impl<'n> Context<'n> {
 
     /// Connects a producer to a negative port.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn send<T: Value<'n>>(&mut self, producer: T, port: Neg<'n, T>) {
+    pub(crate) fn send<T: Value<'n>>(&mut self, producer: T, port: Neg<'n, T>) -> Result<(), Stop> {
         let target = port.target;
         // SAFETY: we hold the negative end, and only an empty cell has a stamp.
         unsafe {
@@ -67,23 +67,23 @@ impl<'n> Context<'n> {
                 Cell::put(target, producer);
                 // ORDERING: as in `arrive`.
                 target.cast::<AtomicPtr<()>>().as_ref().store(FULL, Release);
+                Ok(())
             } else if T::__IS_TWO_WAY {
-                self.send_on(producer, port);
+                self.send_on(producer, port)
             } else {
-                self.send_far(Apart::new(producer), port);
+                self.send_far(Apart::new(producer), port)
             }
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn send_far<T: Value<'n>>(&mut self, producer: Apart<T>, port: Neg<'n, T>) {
-        self.send_on(producer.take(), port);
+    fn send_far<T: Value<'n>>(&mut self, producer: Apart<T>, port: Neg<'n, T>) -> Result<(), Stop> {
+        self.send_on(producer.take(), port)
     }
 
-    /// A failure has stopped the run.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn send_on<T: Value<'n>>(&mut self, producer: T, port: Neg<'n, T>) {
+    fn send_on<T: Value<'n>>(&mut self, producer: T, port: Neg<'n, T>) -> Result<(), Stop> {
         let mut spare = None;
         let (target, seen) = self.follow(port, &mut spare);
         // SAFETY: we hold the negative port to `target`, and give it up.
@@ -91,11 +91,13 @@ impl<'n> Context<'n> {
             if seen.addr() & TAG != STORED {
                 Cell::put(target, producer);
                 self.arrive(target, seen, FULL, pass_on::<T>);
-            } else if let Ok(producer) = self.place(producer, &mut spare) {
-                self.wake(target, Some(producer));
+            } else {
+                let producer = self.place(producer, &mut spare)?;
+                self.wake(target, producer);
             }
         }
         spare.into_iter().for_each(|spare| self.recycle(spare));
+        Ok(())
     }
 
     /// Connects two ports.
@@ -130,7 +132,7 @@ impl<'n> Context<'n> {
         // SAFETY: we hold the positive end. If the other has closed the cell, that is ours.
         unsafe {
             if state(from.target) == VOID {
-                pass_on::<T>(self, from.target, to.target.as_ptr(), VOID);
+                close_behind::<T>(self, from.target, VOID, to.target.as_ptr());
             } else if let Ok(from) = self.own(from) {
                 self.join(from, to);
             }
@@ -147,7 +149,7 @@ impl<'n> Context<'n> {
         // SAFETY: we hold the negative port to `target`, and give it up.
         unsafe {
             if seen.addr() & TAG == STORED {
-                return self.wake(target, Some(from));
+                return self.wake(target, from);
             }
             Cell::put(target, self.take(from));
             self.arrive(target, seen, FULL, pass_on::<T>);
@@ -174,13 +176,13 @@ impl<'n> Context<'n> {
     /// })?;
     /// # Ok::<(), Error>(())
     /// ```
-    pub fn close<T: Value<'n>>(&mut self, port: Neg<'n, T>) {
+    pub fn close<T>(&mut self, port: Neg<'n, T>) {
         let (target, seen) = self.follow_freeing(port);
         // SAFETY: we hold the negative port to `target`, and give it up.
         unsafe {
             match seen.addr() & TAG {
-                STORED => self.wake::<T>(target, None),
-                _ => self.arrive(target, seen, VOID, pass_on::<T>),
+                STORED => self.mail.push_front(node::fill::<T>(target, None)),
+                _ => self.arrive(target, seen, VOID, close_behind::<T>),
             }
         }
     }
@@ -238,14 +240,23 @@ unsafe fn pass_on<'n, T: Value<'n>>(net: &mut Context<'_>, cell: NonNull<()>, a:
     // SAFETY: the context's brand is `'n`, the cell is ours, and the positive end has brought a negative port for `T`.
     // ORDERING: no other worker can reach the cell.
     unsafe {
-        let net = &mut *core::ptr::from_mut(net).cast::<Context<'n>>();
-        let waiting = Neg::<T>::new(NonNull::new_unchecked(waiting));
         if come == VOID {
-            net.recycle(Cell::<T>::vacate(cell));
-            net.close(waiting);
-        } else {
-            cell.cast::<AtomicPtr<()>>().as_ref().store(FULL, Release);
-            net.deliver(Pos::new(cell), waiting);
+            return close_behind::<T>(net, cell, come, waiting);
         }
+        let net = &mut *core::ptr::from_mut(net).cast::<Context<'n>>();
+        cell.cast::<AtomicPtr<()>>().as_ref().store(FULL, Release);
+        net.deliver(Pos::<T>::new(cell), Neg::new(NonNull::new_unchecked(waiting)));
+    }
+}
+
+/// The same where the cell has been closed.
+///
+/// # Safety
+/// Both ends of `cell`, a cell for `T` in the net of `net`, have arrived: one to close it, and one with `waiting`.
+unsafe fn close_behind<T>(net: &mut Context<'_>, cell: NonNull<()>, _: Word, waiting: Word) {
+    // SAFETY: the cell is ours, and the positive end has brought a negative port for `T`.
+    unsafe {
+        net.recycle(Cell::<T>::vacate(cell));
+        net.close(Neg::<T>::new(NonNull::new_unchecked(waiting)));
     }
 }

@@ -97,12 +97,12 @@ impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
     }
 }
 
-/// Completes an active pair.
+/// Completes an active pair, or with no producer tells the consumer that none will come.
 ///
 /// # Safety
 /// `node` is a stored consumer of `T`, and the caller gives up the port to it. A `producer` is bare, or its cell is full.
 #[inline(always)]
-unsafe fn fill<T>(node: NonNull<()>, producer: Option<Pos<'_, T>>) -> Ready {
+pub(super) unsafe fn fill<T>(node: NonNull<()>, producer: Option<Pos<'_, T>>) -> Ready {
     let slot = node.cast::<Slot>().as_ptr();
     // SAFETY: a node starts with its slot, and the one port to it is ours.
     unsafe {
@@ -145,18 +145,14 @@ impl<'n> Context<'n> {
         Ok(unsafe { fill(node.target, Some(producer)) })
     }
 
-    /// Gives a stored consumer its producer, or word that none will come.
+    /// Gives a stored consumer its producer.
     ///
     /// # Safety
     /// As for [`fill`].
     #[inline(always)]
-    pub(super) unsafe fn wake<T: Value<'n>>(
-        &mut self,
-        node: NonNull<()>,
-        producer: Option<Pos<'n, T>>,
-    ) {
+    pub(super) unsafe fn wake<T: Value<'n>>(&mut self, node: NonNull<()>, producer: Pos<'n, T>) {
         let list = if T::__IS_TWO_WAY { &mut self.mail } else { &mut self.woken };
         // SAFETY: passed on to the caller.
-        list.push_front(unsafe { fill(node, producer) });
+        list.push_front(unsafe { fill(node, Some(producer)) });
     }
 }

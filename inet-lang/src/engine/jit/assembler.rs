@@ -374,6 +374,9 @@ impl<'f> Assembler<'f> {
         let is_mine = self.b.ins().icmp(IntCC::Equal, state, mine);
         self.branch(is_mine, store, general);
         self.enter(store);
+        // A wire that closes on itself is for the host to free.
+        let closes = self.b.ins().icmp(IntCC::Equal, a, b);
+        self.jump_if(closes, general, &[]);
         self.store(cell, 0, b);
         self.jump(done, &[]);
         self.enter(general);

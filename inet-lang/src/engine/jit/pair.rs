@@ -158,8 +158,16 @@ impl Body<'_, '_, '_> {
             let done = if at == 0 { ends.next } else { self.asm.block(0) };
             let mut pair = operands.map(|operand| self.value(operand));
             let met = self.asm.block(2);
+            if !operands.into_iter().any(is_agent) {
+                // The two sides may be the ends of one wire, which only the host frees.
+                let stop = self.asm.block(1);
+                let (word, ..) = follow(self.asm, pair[1], stop);
+                self.asm.jump(stop, &[word]);
+                pair[1] = self.asm.enter(stop)[0];
+            }
             for side in (0..2).filter(|&side| !is_agent(operands[side])) {
-                pair[side] = resolve(self.asm, pair, side, [met, done]);
+                pair[side] =
+                    resolve(self.asm, pair, side, !is_agent(operands[1 - side]), [met, done]);
             }
             self.asm.jump(met, &pair);
             let pair = self.asm.enter(met);
@@ -174,38 +182,51 @@ impl Body<'_, '_, '_> {
     }
 }
 
-/// Follows the local names at one side of a connection, and gives what lies beyond them. If it ends at a private cell,
-/// this leaves the other side there and jumps to `done`. A public one is for the host, and goes to `met` as it is.
+/// Follows and frees local names. Jumps to `beyond` with any other word. At an empty cell it goes on, and gives the name
+/// and the cell's state.
+fn follow(asm: &mut Assembler, word: Value, beyond: Block) -> (Value, Value) {
+    let [head, filled, empty] = [1, 0, 0].map(|words| asm.block(words));
+    asm.jump(head, &[word]);
+    let word = asm.enter(head)[0];
+    let tag = asm.tag(word);
+    let is_other = asm.b.ins().icmp_imm_u(IntCC::NotEqual, tag, Word::atom(Symbol::NAME).0 as i64);
+    asm.jump_if(is_other, beyond, &[word]);
+    let cell = asm.address(word);
+    let state = asm.load_shared(cell);
+    let is_empty = is_empty(asm, state);
+    asm.branch(is_empty, empty, filled);
+
+    asm.enter(filled);
+    asm.free(cell, CELL_WORDS);
+    asm.jump(head, &[state]);
+
+    asm.enter(empty);
+    (word, state)
+}
+
+/// Gives what lies beyond the local names at one side of a connection. If they end at a private cell, this leaves the
+/// other side there and jumps to `done`. A public one is for the host and goes to `met`, as does a wire that
+/// `may_close` on itself and does.
 fn resolve(
     asm: &mut Assembler,
     mut pair: [Value; 2],
     side: usize,
+    may_close: bool,
     [met, done]: [Block; 2],
 ) -> Value {
-    let [head, name, arrive, follow, beyond] = [1, 0, 0, 0, 0].map(|words| asm.block(words));
-    asm.jump(head, &[pair[side]]);
-    pair[side] = asm.enter(head)[0];
-    let is_name = asm.is(pair[side], Symbol::NAME);
-    asm.branch(is_name, name, beyond);
-
-    asm.enter(name);
-    let cell = asm.address(pair[side]);
-    let state = asm.load_shared(cell);
-    let is_empty = is_empty(asm, state);
-    asm.branch(is_empty, arrive, follow);
-
-    asm.enter(arrive);
+    let beyond = asm.block(1);
+    let (name, state) = follow(asm, pair[side], beyond);
+    pair[side] = name;
     let net = asm.net();
     let mine = asm.load(net, offset::MY_STAMP);
     let is_public = asm.b.ins().icmp(IntCC::NotEqual, state, mine);
     asm.jump_if(is_public, met, &pair);
+    if may_close {
+        let closes = asm.b.ins().icmp(IntCC::Equal, pair[0], pair[1]);
+        asm.jump_if(closes, met, &pair);
+    }
+    let cell = asm.address(pair[side]);
     asm.store(cell, 0, pair[1 - side]);
     asm.jump(done, &[]);
-
-    asm.enter(follow);
-    asm.free(cell, CELL_WORDS);
-    asm.jump(head, &[state]);
-
-    asm.enter(beyond);
-    pair[side]
+    asm.enter(beyond)[0]
 }
