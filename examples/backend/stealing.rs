@@ -68,8 +68,9 @@ impl<'r> Thief<'_, 'r> {
             while let Some(task) = self.find(run) {
                 worker.step(task, &mut self);
             }
-            self.busy.fetch_sub(1, SeqCst);
+            // Asking may make a task ready, and no thread should find the run over just before.
             run.request_tasks();
+            self.busy.fetch_sub(1, SeqCst);
             while !run.has_tasks() && self.all.iter().all(Stealer::is_empty) {
                 // A thread that has panicked stays busy, but has stopped the run.
                 if self.busy.load(SeqCst) == 0 || run.is_stopped() {

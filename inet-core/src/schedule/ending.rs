@@ -43,14 +43,14 @@ pub enum Call {
 
 impl Context<'_> {
     pub(crate) fn look_up(&mut self) -> Call {
-        let has_published = !self.outbox.is_empty();
-        if has_published {
+        if !self.outbox.is_empty() {
             self.flush();
         }
         // The polls that only time a loop come too soon for it to be worth sharing.
         let is_timing = self.slice.beat.ration() < FUEL;
         let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks()) && !is_timing;
-        if wanted && has_published {
+        let keeps_mail = wanted && self.keeps_up_with_mail();
+        if keeps_mail && !self.is_solo {
             self.try_solo();
         }
         let is_late = self.slice.beat.is_late();
@@ -64,7 +64,7 @@ impl Context<'_> {
             Call::End
         } else if self.turn_is_over() {
             Call::Yield
-        } else if wanted && !self.keeps_up_with_mail() {
+        } else if wanted && !keeps_mail {
             Call::Share
         } else {
             Call::GoOn

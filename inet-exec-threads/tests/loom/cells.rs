@@ -103,7 +103,7 @@ fn a_wire_is_closed_while_it_is_joined_to_another_and_a_consumer_arrives() {
     });
 }
 
-/// The first rule polls with an arrival held back. If the other has ended by then, it goes on as the only worker.
+/// The first rule polls as if among its mail. If the other has ended by then, it goes on as the only worker.
 #[test]
 fn a_worker_takes_every_cell_for_private_only_while_no_other_has_a_task() {
     check_kinds(Some(3), || {
@@ -112,6 +112,7 @@ fn a_worker_takes_every_cell_for_private_only_while_no_other_has_a_task() {
             let ((early, to_early), (late, to_late)) = (net.name()?, net.name()?);
             start(net, move |net| {
                 net.link(0_u8, to_seen)?;
+                inet_core::raw::keep_up_with_mail(net);
                 inet_core::raw::look_up(net);
                 net.link(parcel(40), to_a)?;
                 net.fork((), rule(move |(), net| net.link(b, add(3, to_late))))?;
