@@ -9,7 +9,8 @@
 
 use super::slice::MANY;
 use crate::Context;
-use crate::wire::task::Ready;
+use crate::wire::task::{Ready, TaskList};
+use core::{iter, mem};
 
 /// The interactions for which the oldest mail waits before an idle worker may have it.
 const PATIENCE: u64 = 1 << 15;
@@ -37,6 +38,22 @@ impl Context<'_> {
             unsafe { self.run_task(task) };
         }
         true
+    }
+
+    /// Gives so many of the newest of the mail that a step has left, the oldest first. Any more is put on offer, since it may not
+    /// fit in the executor's queue.
+    #[inline]
+    pub(super) fn leave_mail(&mut self, most: usize) -> TaskList {
+        let mut newest = TaskList::new();
+        iter::from_fn(|| self.mail.pop_front()).take(most).for_each(|task| newest.push_front(task));
+        if !self.mail.is_empty() {
+            self.arena.with(|state| {
+                state.stats.tasks_spawned += self.mail.len() as u64;
+                state.offered.prepend(mem::take(&mut self.mail));
+                state.announce(self.arena);
+            });
+        }
+        newest
     }
 
     /// Records that a consumer has to wait for such a producer. That is a sign of running ahead only if one task does

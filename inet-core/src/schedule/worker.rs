@@ -158,14 +158,13 @@ impl<'r> Context<'r> {
         }
         // The deepest preempted pair ends up above the outer ones. A single consumer is the next
         // stage of a pipeline and goes above them all, to get its input while that is in cache, as
-        // do many. A few would each get only a share of it, so they let their producer finish.
+        // do many. A few would each get only a share of it, so they let their producer finish. Mail goes last, on top.
         let is_pipeline = self.woken.len() == 1 && ending != Ending::Deep;
         if !is_pipeline && ending != Ending::Ahead && self.woken.len() < 2 * MANY {
             mem::swap(&mut self.preempted, &mut self.woken);
         }
-        // Mail goes above both, and keeps its order.
-        self.mail.reverse();
-        self.woken.append(mem::take(&mut self.mail));
+        let mail = self.leave_mail(if goes_on { MANY } else { usize::MAX });
+        self.woken.append(mail);
         while let Some(task) = self.preempted.pop_front().or_else(|| self.woken.pop_front()) {
             // Counted first, so that a task lost to a panic in `spawn` is missed.
             self.slice.spawned += 1;
