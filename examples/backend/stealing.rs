@@ -68,8 +68,10 @@ impl<'r> Thief<'_, 'r> {
             while let Some(task) = self.find(run) {
                 worker.step(task, &mut self);
             }
-            // Asking may make a task ready, and no thread should find the run over just before.
-            run.request_tasks();
+            // The last thread asks twice, which says that no other will make progress. That may make a task
+            // ready, so none should find the run over before.
+            let is_last = self.busy.load(SeqCst) == 1;
+            (0..=u8::from(is_last)).for_each(|_| run.request_tasks());
             self.busy.fetch_sub(1, SeqCst);
             while !run.has_tasks() && self.all.iter().all(Stealer::is_empty) {
                 // A thread that has panicked stays busy, but has stopped the run.

@@ -25,7 +25,6 @@ impl State {
         self.hunger.tasks.append(tasks);
         // A lone worker comes to the shelf last in any case, and a blocked one makes no progress.
         self.feed(arena, if arena.is_parallel() && !self.hold.may_block { 0 } else { usize::MAX });
-        self.hunger.was_asked = arena.demand.get() != 0;
     }
 
     pub(crate) fn feed(&mut self, arena: &Arena, count: usize) {

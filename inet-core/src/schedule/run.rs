@@ -199,7 +199,7 @@ impl<'r, C: Cells> Run<'r, C> {
     }
 
     /// Says that a worker is idle. The next few [forks](crate::Context::fork), on any worker, go
-    /// to [`Spawn::share`].
+    /// to [`Spawn::share`]. Saying so twice in a row also releases a task that was ahead of its input.
     pub fn request_tasks(&self) {
         // Enough to keep a worker busy on slow rules, and few enough to cost little on quick ones.
         self.arena.demand.set(2 * MANY);
