@@ -128,7 +128,9 @@ impl<'r> Context<'r> {
         let is_short = |net: &Self| {
             net.growth() as u64 > net.slice.interactions().wrapping_sub(net.slice.start)
         };
-        if goes_on && !self.preempted.is_empty() && self.is_past_mark() {
+        // Among several workers, hungry tasks wait for progress. Held ones would be wanted, and resume at once.
+        let is_hungry = self.parallel && self.slice.ending == Ending::Unfolding;
+        if goes_on && !is_hungry && !self.preempted.is_empty() && self.is_past_mark() {
             if self.slice.ending == Ending::Deep || self.preempted.len() > MANY * MANY {
                 self.slice.ending = Ending::Deep;
                 self.hold_deepest();
@@ -144,11 +146,11 @@ impl<'r> Context<'r> {
         }
         if ending == Ending::Unfolding {
             let tasks = self.take_tasks();
-            self.arena.with(|state| state.leave_hungry(self.arena, tasks));
+            self.arena.with(|state| state.leave_hungry(self.arena, tasks, self.as_origin()));
         } else if self.arena.hungry.get() != 0
             && self.slice.interactions().wrapping_sub(self.slice.start) > SHORT
         {
-            self.arena.with(|state| state.feed(self.arena, 1));
+            self.arena.with(|state| state.feed_for_progress(self.arena, self.as_origin()));
         }
         if goes_on && self.turn_is_over() {
             return self.shelve();
