@@ -7,13 +7,10 @@
 //! long, since two workers that pass messages to one another are slower than one.
 #![allow(unsafe_code)]
 
-use super::slice::MANY;
+use super::{slice::MANY, turn};
 use crate::Context;
 use crate::wire::task::{Ready, TaskList};
 use core::{iter, mem};
-
-/// The interactions for which the oldest mail waits before an idle worker may have it.
-const PATIENCE: u64 = 1 << 15;
 
 impl Context<'_> {
     /// Runs the mail while the slice lasts. Says whether there was any.
@@ -40,7 +37,7 @@ impl Context<'_> {
         true
     }
 
-    /// Gives so many of the newest of the mail that a step has left, the oldest first. Any more is put on offer, since it may not
+    /// Gives the `most` newest of the mail that a step has left, the oldest first. The rest is put on offer, since it may not
     /// fit in the executor's queue.
     #[inline]
     pub(super) fn leave_mail(&mut self, most: usize) -> TaskList {
@@ -92,6 +89,6 @@ impl Context<'_> {
 
     /// Whether the worker has lately taken its oldest mail, and so has nothing that is worth sharing.
     pub(super) fn keeps_up_with_mail(&self) -> bool {
-        self.slice.mail_since != 0 && self.slice.drawn < self.slice.mail_since + PATIENCE
+        self.slice.mail_since != 0 && self.slice.drawn < self.slice.mail_since + turn::LOOK
     }
 }

@@ -9,6 +9,8 @@ use crate::Context;
 
 /// The interactions of a turn that keeps no memory.
 pub(super) const TURN: u64 = 1 << 20;
+/// How often a worker looks at its turn, and at what waits behind it.
+pub(super) const LOOK: u64 = TURN / 16;
 /// Turns thus set aside at most a byte for this many interactions.
 const PER_BYTE: u64 = 256;
 
@@ -49,7 +51,7 @@ impl Context<'_> {
     #[inline]
     pub(super) fn turn_is_over(&mut self) -> bool {
         // Fuel that is given back can make the difference negative.
-        if self.slice.drawn.wrapping_sub(self.slice.turn.looked) as i64 >= (TURN / 16) as i64 {
+        if self.slice.drawn.wrapping_sub(self.slice.turn.looked) as i64 >= LOOK as i64 {
             self.look_at_turn();
         }
         self.slice.turn.is_over
