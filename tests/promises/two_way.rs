@@ -3,7 +3,7 @@
 use crate::backend::Backend;
 use crate::size;
 use fastrand::Rng;
-use inets::{Context, Error, Limits, Pos, Stop, with_net};
+use inets::{Context, Error, Limits, Net, Pos, Stats, Stop, with_net};
 use std::sync::Arc;
 
 inets::inet! {
@@ -227,6 +227,16 @@ fn a_lambda_term_has_one_result_and_one_count_and_leaves_nothing_behind() {
     }
 }
 
+/// Goes on after a fixed queue has filled, as it may while a thread is kept waiting.
+fn finish(backend: &Backend, net: &mut Net<'_, '_>) -> Result<Stats, Error> {
+    loop {
+        match backend.reduce(net) {
+            Err(Error::QueueFull) if matches!(backend, Backend::Spin(_)) => {}
+            outcome => return outcome,
+        }
+    }
+}
+
 #[test]
 fn erased_lambdas_take_no_memory() {
     let count = size(20_000, 1_000_000);
@@ -234,7 +244,7 @@ fn erased_lambdas_take_no_memory() {
         let outcome = with_net(|net| {
             net.set_max_memory(1 << 20);
             net.link(count, Waste)?;
-            assert_eq!(backend.reduce(net)?.interactions, 9 * u64::from(count) + 1);
+            assert_eq!(finish(&backend, net)?.interactions, 9 * u64::from(count) + 1);
             Ok(net.diagnose().is_empty())
         });
         assert!(outcome.unwrap(), "{backend:?}");
@@ -263,7 +273,7 @@ fn a_source_does_not_outrun_the_agents_that_it_talks_to() {
         let outcome = with_net(|net| {
             let text = fuse(net, length)?;
             flood(net, 10 * u64::from(length))?;
-            let peak = backend.reduce(net)?.peak_memory;
+            let peak = finish(&backend, net)?.peak_memory;
             assert_eq!(net.read(text)?, "λλλ((0 1) 2)");
             Ok(peak)
         });
