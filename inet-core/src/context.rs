@@ -7,7 +7,7 @@ use crate::arena::Arena;
 use crate::codegen::{self, Place, Supply};
 use crate::heap::{Cache, Class};
 use crate::port::Brand;
-use crate::schedule::slice::Slice;
+use crate::schedule::{mail::Mailbox, slice::Slice};
 use crate::sealed::Private;
 use crate::wire::{outbox::Outbox, stamp::Stamps, task::TaskList};
 use crate::{Consumer, Dup, Duplicate, Erase, Error, Failure, Neg, Pos, Producer, Stop, Value};
@@ -53,14 +53,13 @@ pub struct Context<'n> {
     pub(crate) is_solo: bool,
     /// Pairs whose producer has just arrived, newest first.
     pub(crate) woken: TaskList,
-    /// The same for producers that have negative ports: see [`mail`](crate::schedule::mail).
-    pub(crate) mail: TaskList,
     /// Pairs that found no fuel or no stack, newest first.
     pub(crate) preempted: TaskList,
     /// Sources that may block, and so wait until nothing else can run.
     pub(crate) resting: TaskList,
     pub(crate) cache: Cache<'n>,
     pub(crate) outbox: Outbox,
+    pub(crate) mail: Mailbox,
     /// The port that a function is returning: see [`codegen::outline`].
     pub(crate) returned: Option<NonNull<()>>,
     brand: Brand<'n>,
@@ -76,7 +75,7 @@ impl<'n> Context<'n> {
             parallel: arena.is_parallel(),
             is_solo: false,
             woken: TaskList::new(),
-            mail: TaskList::new(),
+            mail: Mailbox::new(),
             preempted: TaskList::new(),
             resting: TaskList::new(),
             cache: Cache::new(arena),
@@ -173,7 +172,8 @@ impl<'n> Context<'n> {
     pub fn publish(&mut self) {
         self.flush();
         if self.parallel {
-            while let Some(task) = self.woken.pop_front().or_else(|| self.mail.pop_front()) {
+            self.bag_mail();
+            while let Some(task) = self.woken.pop_front().or_else(|| self.mail.older.pop_front()) {
                 self.share(task);
             }
         }

@@ -20,7 +20,7 @@ pub(crate) struct Input {
 }
 
 impl Input {
-    fn new<'n, T: Value<'n>>(port: &Pos<'n, T>) -> Self {
+    pub(crate) fn new<'n, T: Value<'n>>(port: &Pos<'n, T>) -> Self {
         Self { cell: port.target, open: Self::open_as::<T> }
     }
 

@@ -20,11 +20,18 @@ fn duplicate<'n, T: Duplicate<'n>>(
     if const { is_small::<T>() } {
         return duplicate_in_place(net, producer, place);
     }
-    if !net.has_stack() {
-        net.slice.unwind();
-    }
+    end_if_deep(net);
     refund(net, place.is_paid.into());
     link_to_dup(net, producer, place)
+}
+
+/// Ends the slice if the stack is full, but not as a deep recursion does. That could leave one part of a copy held while
+/// the rest is used, and an unfinished tree cannot be shared.
+#[inline(always)]
+fn end_if_deep(net: &mut Context<'_>) {
+    if !net.has_stack() {
+        net.slice.end();
+    }
 }
 
 /// The original keeps its cell.
@@ -44,6 +51,7 @@ pub(crate) fn duplicate_in_place<'n, T: Duplicate<'n>>(
         },
         now => now,
     };
+    end_if_deep(net);
     let (value, cell) = match begin(net, producer, Place { nests: true, ..place }) {
         Ok(begun) => begun,
         Err(producer) => return link_to_dup(net, producer, place),

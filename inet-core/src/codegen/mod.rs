@@ -90,7 +90,9 @@ pub fn begin<'n, P: Producer<'n>>(
 ) -> Begun<'n, P::Value> {
     let supply = supply(producer);
     let refuse = |net: &mut Context<'n>, supply: Supply<'n, P::Value>| {
-        cold_path();
+        if !P::Value::__IS_TWO_WAY {
+            cold_path();
+        }
         refund(net, place.is_paid.into());
         Err(supply)
     };
@@ -123,9 +125,22 @@ pub fn prefetch<'n, T>(port: &Pos<'n, T>) {
 }
 
 /// Connects a pair that [`begin`] handed back.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn defer<'n, T: Value<'n>>(
+    net: &mut Context<'n>,
+    supply: Supply<'n, T>,
+    consumer: impl Consumer<'n, T>,
+    place: Place,
+) -> Result<(), Stop> {
+    match supply {
+        Supply::Later(port) if net.is_usual_wait(&port) => net.wait(port, consumer),
+        supply => defer_rarely(net, supply, consumer, place),
+    }
+}
+
 #[cold]
 #[inline(never)]
-pub fn defer<'n, T: Value<'n>>(
+fn defer_rarely<'n, T: Value<'n>>(
     net: &mut Context<'n>,
     supply: Supply<'n, T>,
     consumer: impl Consumer<'n, T>,

@@ -155,6 +155,17 @@ impl Pool {
         Some(Refill(Blocks::New(chunk, count)))
     }
 
+    /// Puts the oldest chunk first. Freed from the newest, each would lie at the top of the allocator's own heap, and go
+    /// back to the system in a call of its own.
+    fn reverse(&mut self) {
+        let mut rest = core::mem::take(&mut self.chunks);
+        while !rest.is_null() {
+            let older = core::mem::replace(&mut self.chunks, rest);
+            // SAFETY: a chunk has its header.
+            rest = unsafe { (&raw mut (*rest).next).replace(older) };
+        }
+    }
+
     /// Drops every live attribute and frees every chunk. After a panic it carries on when called
     /// again.
     fn tear_down(&mut self) {
@@ -183,6 +194,7 @@ impl Drop for Pool {
     fn drop(&mut self) {
         use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
         let mut first = None;
+        self.reverse();
         while let Err(panic) = catch_unwind(AssertUnwindSafe(|| self.tear_down())) {
             first.get_or_insert(panic);
         }

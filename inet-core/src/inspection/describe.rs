@@ -4,7 +4,7 @@
 
 use crate::port::Brand;
 use crate::sealed::{Private, Sealed};
-use crate::wire::{bare, cell::peek};
+use crate::wire::{bare, cell::peek, node::Met};
 use crate::{Context, Neg, Ports, Pos, Producer, Stop, Value};
 use core::{any::type_name, fmt, fmt::Debug, marker::PhantomData, ptr::NonNull};
 
@@ -62,9 +62,16 @@ impl<'a, 'n> Description<'a, 'n> {
         }
     }
 
-    /// Adds an input whose wire has been closed.
-    pub(crate) fn nothing(&mut self) {
-        self.0.held(&|sink| sink.name("nothing", None));
+    /// Adds what the agent meets in an active pair.
+    ///
+    /// # Safety
+    /// `met` is the target of a positive port for `T` in this net, or none for a wire that has been closed.
+    pub(crate) unsafe fn met<T: Value<'n>>(&mut self, met: Met) {
+        match met {
+            // SAFETY: no port can be connected while the net is borrowed, and no other thread is in it.
+            Some(target) => _ = unsafe { peek(target, |producer: &T| self.held(producer)) },
+            None => self.0.held(&|sink| sink.name("nothing", None)),
+        }
     }
 
     pub(crate) fn held<T: Value<'n>>(&mut self, producer: &T) {

@@ -4,9 +4,8 @@
 use super::describe::{Description, Open, Shown, Sink};
 use crate::arena::Arena;
 use crate::wire::cell::{End, far_end, has_producer};
-use crate::wire::is_piece;
-use crate::wire::task::Head;
-use alloc::{borrow::Cow, collections::BTreeSet, string::String, vec::Vec};
+use crate::wire::{Block, identify, is_piece, node::Kind};
+use alloc::{borrow::Cow, collections::BTreeMap, collections::BTreeSet, string::String, vec::Vec};
 use core::fmt::{self, Debug, Write};
 use core::ptr::NonNull;
 
@@ -87,20 +86,18 @@ impl Snapshot {
         ports: &[(&str, &dyn Shown<'n>)],
         in_full: bool,
     ) -> Self {
-        let (mut heads, first, heap_bytes) = arena.with(|state| {
-            let mut heads = Vec::new();
-            // SAFETY: no run is under way, so every block starts with a link or a state.
-            state.pool.for_each_block(|block| heads.extend(unsafe { Head::of(block) }));
-            (
-                heads,
-                state
-                    .offered
-                    .heads()
-                    .chain(state.shelved.heads())
-                    .chain(state.hold.tasks.heads())
-                    .next(),
-                state.pool.size,
-            )
+        let (mut heads, mut pairs) = (Vec::new(), BTreeMap::new());
+        let (first, heap_bytes) = arena.with(|state| {
+            // SAFETY: passed on to the caller.
+            let identify = |block: NonNull<()>| unsafe { identify(block) };
+            state.pool.for_each_block(|block| match identify(block) {
+                Block::Consumer => heads.push(block),
+                Block::Task(own) => pairs.extend(own.iter().map(|pair| (pair.consumer, pair.met))),
+                Block::Other => {}
+            });
+            let lists = [&state.offered, &state.shelved, &state.hold.tasks];
+            let first = lists.into_iter().find_map(|tasks| tasks.heads().next());
+            (first.map(|task| identify(task.cast())), state.pool.size)
         });
         heads.sort_unstable();
         let agents =
@@ -130,10 +127,9 @@ impl Snapshot {
         for (at, head) in heads.iter().enumerate() {
             reader.at = at;
             // SAFETY: the block is a stored consumer of this net.
-            unsafe { Head::describe(*head, &mut reader) };
+            unsafe { (Kind::of(*head).describe)(*head, pairs.get(head).copied(), &mut reader) };
             // An active pair gives its producer as one more input.
-            // SAFETY: as above.
-            if unsafe { head.as_ref() }.was_queued()
+            if pairs.contains_key(head)
                 && let Some(Field::Input(Link::Agent(producer))) = reader.agents[at].fields.pop()
             {
                 reader.agents[at].standing = Standing::Meets(producer);
@@ -147,7 +143,10 @@ impl Snapshot {
         Self {
             agents: reader.agents,
             ports: named,
-            next: first.and_then(|first| heads.binary_search(&first).ok()),
+            next: match first {
+                Some(Block::Task([.., pair])) => heads.binary_search(&pair.consumer).ok(),
+                _ => None,
+            },
         }
     }
 
@@ -178,7 +177,7 @@ impl Agent {
 
 struct Reader<'a> {
     /// The stored consumers in order of address. They are the first agents.
-    heads: &'a [NonNull<Head>],
+    heads: &'a [NonNull<()>],
     agents: Vec<Agent>,
     /// The agent that is describing itself.
     at: usize,
@@ -257,7 +256,7 @@ impl Sink for Reader<'_> {
     fn output(&mut self, target: NonNull<()>) {
         // SAFETY: the port is borrowed.
         let link = match unsafe { far_end(target) } {
-            End::Consumer(head) if let Ok(agent) = self.heads.binary_search(&head.cast()) => {
+            End::Consumer(head) if let Ok(agent) = self.heads.binary_search(&head) => {
                 Link::Agent(agent)
             }
             End::Consumer(block) | End::Cell(block) => Link::Wire(block.addr().get()),

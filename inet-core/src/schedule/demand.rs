@@ -13,15 +13,15 @@
 use crate::port::Brand;
 use crate::until::{Input, Inputs};
 use crate::wire::cell::{End, far_end, restamp, state};
-use crate::wire::task::Head;
 use crate::wire::{Word, is_empty, stamp, stamp::Claims};
+use crate::wire::{node::Kind, task::Head};
 use crate::{Neg, Pos, Value};
 use core::{cmp::Reverse, fmt, marker::PhantomData, ptr, ptr::NonNull};
 
 /// The branches that a search keeps for later. It has no allocator, so past this it forgets the oldest.
 const BRANCHES: usize = if cfg!(any(target_os = "none", loom)) { 8 } else { 64 };
 
-/// A task with more agents than this waiting for it is no stage of a pipeline, and is taken to be wanted.
+/// A task with more agents than this waiting for it is no stage of a pipeline. The search ends there, and the mark moves up.
 pub(super) const WAITERS: usize = 1 << 14;
 
 /// How much a task is wanted.
@@ -251,7 +251,7 @@ unsafe fn follow_output(target: Word, search: &mut Search) {
     // SAFETY: passed on to the caller. The port owns the consumer that waits behind it.
     unsafe {
         match far_end(NonNull::new_unchecked(target)) {
-            End::Consumer(head) => search.agent(|search| Head::visit(head.cast(), search)),
+            End::Consumer(at) => search.agent(|search| (Kind::of(at).visit)(at, None, search)),
             End::Cell(cell) => search.end(cell),
         }
     }
@@ -284,6 +284,17 @@ impl<'a, 'n> Ports<'a, 'n> {
     pub fn output<T>(&mut self, port: &'a Neg<'n, T>) {
         // SAFETY: the port is borrowed until the search ends.
         unsafe { self.search.output(port.target.as_ptr(), follow_output) }
+    }
+
+    /// Adds the port that the agent meets in an active pair.
+    ///
+    /// # Safety
+    /// `target` is that of a positive port for `T`, which belongs to the task.
+    pub(crate) unsafe fn met<T: Value<'n>>(&mut self, target: NonNull<()>) {
+        if self.is_claiming() {
+            // SAFETY: passed on to the caller.
+            self.search.push(Branch::Input(Input::new(&unsafe { Pos::<T>::new(target) })));
+        }
     }
 
     /// Adds the inputs of a producer that the agent has in hand.

@@ -9,10 +9,90 @@
 
 use super::{slice::MANY, turn};
 use crate::Context;
+use crate::wire::pair::Pair;
 use crate::wire::task::{Ready, TaskList};
-use core::{iter, mem};
+use core::{array, iter, mem, mem::MaybeUninit};
+
+/// The pairs that move to the heap together, as one task, when a worker has twice as many at hand.
+const BUNDLE: usize = if cfg!(any(target_os = "none", loom)) { 3 } else { 63 };
+const CAPACITY: usize = 2 * BUNDLE;
+
+/// A stack of pairs. Outside a step they are all tasks, so that a look into the heap finds them.
+pub(crate) struct Mailbox {
+    len: usize,
+    /// The capacity, or zero for the host.
+    limit: usize,
+    /// What lies under the pairs, newest first.
+    pub(crate) older: TaskList,
+    pairs: [MaybeUninit<Pair>; CAPACITY],
+}
+
+impl Mailbox {
+    #[inline]
+    pub(crate) fn new() -> Self {
+        let pairs = [const { MaybeUninit::uninit() }; CAPACITY];
+        Self { len: 0, limit: 0, older: TaskList::new(), pairs }
+    }
+
+    /// Makes it a worker's.
+    pub(super) fn open(&mut self) {
+        self.limit = CAPACITY;
+    }
+
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.len == 0 && self.older.is_empty()
+    }
+
+    #[inline(always)]
+    fn pop(&mut self) -> Option<Pair> {
+        self.len = self.len.checked_sub(1)?;
+        // SAFETY: the entries below the old length have been written, and each is read once.
+        Some(unsafe { self.pairs.get_unchecked(self.len).assume_init_read() })
+    }
+}
 
 impl Context<'_> {
+    /// Leaves `pair` for the step to run next.
+    #[inline(always)]
+    pub(crate) fn mail(&mut self, pair: Pair) {
+        let len = self.mail.len;
+        if len >= self.mail.limit {
+            return self.mail_far(pair);
+        }
+        // SAFETY: the limit is at most the capacity.
+        unsafe { self.mail.pairs.get_unchecked_mut(len) }.write(pair);
+        self.mail.len = len + 1;
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn mail_far(&mut self, pair: Pair) {
+        if self.mail.limit == 0 {
+            return self.bag([pair]);
+        }
+        // SAFETY: the stack is full. These entries are read once, since they are then swapped past its length.
+        self.bag::<BUNDLE>(array::from_fn(|at| unsafe { self.mail.pairs[at].assume_init_read() }));
+        let (older, newer) = self.mail.pairs.split_at_mut(BUNDLE);
+        older.swap_with_slice(newer);
+        self.mail.len = BUNDLE;
+        self.mail(pair);
+    }
+
+    /// A failure has stopped the run.
+    fn bag<const N: usize>(&mut self, pairs: [Pair; N]) {
+        self.task(pairs).into_iter().for_each(|task| self.mail.older.push_front(task));
+    }
+
+    /// Makes a task of each pair at hand.
+    #[inline]
+    pub(crate) fn bag_mail(&mut self) {
+        for at in 0..mem::take(&mut self.mail.len) {
+            // SAFETY: the entry was below the length, and no longer is.
+            self.bag([unsafe { self.mail.pairs[at].assume_init_read() }]);
+        }
+    }
+
     /// Runs the mail while the slice lasts. Says whether there was any.
     #[inline]
     pub(super) fn read_mail(&mut self) -> bool {
@@ -23,16 +103,20 @@ impl Context<'_> {
             self.time_loop((Self::read_mail as *const ()).addr(), 0);
         }
         self.keep_up_with_mail();
-        while !self.mail.is_empty()
-            && self.refuel()
-            && let Some(task) = self.mail.pop_front()
-        {
+        while !self.mail.is_empty() && self.refuel() {
             self.slice.waits = 0;
+            let newest = self.mail.pop().ok_or_else(|| self.mail.older.pop_front());
             if self.mail.is_empty() {
                 self.keep_up_with_mail();
             }
-            // SAFETY: the task was woken in this net.
-            unsafe { self.run_task(task) };
+            // SAFETY: the mail was woken in this net.
+            let outcome = unsafe {
+                match newest {
+                    Ok(pair) => pair.run(self),
+                    Err(task) => task.map_or(Ok(()), |task| task.run(self)),
+                }
+            };
+            self.check(outcome);
         }
         true
     }
@@ -41,12 +125,12 @@ impl Context<'_> {
     /// fit in the executor's queue.
     #[inline]
     pub(super) fn leave_mail(&mut self, most: usize) -> TaskList {
-        let mut newest = TaskList::new();
-        iter::from_fn(|| self.mail.pop_front()).take(most).for_each(|task| newest.push_front(task));
-        if !self.mail.is_empty() {
+        let (mut newest, all) = (TaskList::new(), &mut self.mail.older);
+        iter::from_fn(|| all.pop_front()).take(most).for_each(|task| newest.push_front(task));
+        if !all.is_empty() {
             self.arena.with(|state| {
-                state.stats.tasks_spawned += self.mail.len() as u64;
-                state.offered.prepend(mem::take(&mut self.mail));
+                state.stats.tasks_spawned += all.len() as u64;
+                state.offered.prepend(mem::take(all));
                 state.announce(self.arena);
             });
         }
@@ -71,7 +155,8 @@ impl Context<'_> {
         if self.slice.posts.is_multiple_of(MANY * MANY) {
             self.starve_if_grown();
         }
-        if self.slice.renewable { &mut self.mail } else { &mut self.preempted }.push_back(source);
+        if self.slice.renewable { &mut self.mail.older } else { &mut self.preempted }
+            .push_back(source);
     }
 
     /// If the net has grown meanwhile, what would consume it is with another task, or another worker.

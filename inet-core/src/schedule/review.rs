@@ -1,7 +1,7 @@
 //! One look at the held tasks, to find which of them are wanted.
 #![allow(unsafe_code)]
 
-use super::demand::{Purpose, Search, Want};
+use super::demand::{Purpose, Search, WAITERS, Want};
 use super::slice::{Bounds, MANY};
 use crate::Error;
 use crate::arena::{Arena, State};
@@ -54,6 +54,7 @@ impl<'a> Review<'a> {
         let (mut picked, mut passed) = (TaskList::new(), TaskList::new());
         while picked.len() < count
             && picked.len() + passed.len() < depth
+            && self.search.widest < WAITERS
             && let Some(task) = self.tasks.pop_front()
         {
             // SAFETY: the review owns the task.
@@ -115,6 +116,7 @@ impl<'a> Review<'a> {
             let in_doubt = if self.search.is_blind { held } else { 0 };
             let has_moved = state.mark.allow_for_agents(self.search.widest, in_doubt, &state.pool);
             let is_outgrown = held >= SOURCES
+                || self.search.widest >= WAITERS
                 || (!picked.is_empty()
                     && state.mark.is_outgrown(held + state.workers, &state.pool));
             let result = settle(state, picked);

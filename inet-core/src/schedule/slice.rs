@@ -214,6 +214,11 @@ impl<'n> Context<'n> {
         stack::pointer() > self.slice.floor
     }
 
+    #[inline(always)]
+    pub(crate) fn has_half_the_stack(&self) -> bool {
+        stack::pointer() > self.slice.floor + stack::ALLOWANCE / 2
+    }
+
     /// Takes the fuel for an interaction that nests in the current one, if it may.
     #[inline(always)]
     pub(crate) fn enter(&mut self) -> bool {

@@ -7,7 +7,7 @@ use super::turn::TURN;
 use super::{ending::Ending, mark};
 use crate::cells::Cells;
 use crate::wire::task::{Origin, Ready, TaskList};
-use crate::{Context, Error};
+use crate::{Context, Error, Stop};
 use core::{mem, ptr::NonNull};
 
 /// A step this short goes straight on to the pairs that it woke.
@@ -62,7 +62,9 @@ impl<'r> Worker<'r> {
             state.workers += 1;
             mem::swap(&mut slice.turn, &mut state.turn);
         });
-        Self { net: Context::new(run.arena, slice) }
+        let mut worker = Self { net: Context::new(run.arena, slice) };
+        worker.net.mail.open();
+        worker
     }
 
     /// Reduces `task` and, for a while, the pairs that it leads to. The rest go to `queue`.
@@ -94,6 +96,7 @@ impl<'r> Worker<'r> {
         step.net.slice.step = step.identity();
         // SAFETY: `step` closes the slice before the borrow of `queue` ends, also after a panic.
         unsafe { step.net.reduce(task.into_ready(), queue, goes_on) };
+        step.net.bag_mail();
         step.close();
         step.net.pass_on(queue, goes_on);
         step.finished = true;
@@ -189,7 +192,7 @@ impl<'r> Context<'r> {
             tasks = mem::take(if has_other { &mut self.preempted } else { &mut self.woken });
             tasks.reverse();
             if tasks.is_empty() && !has_other {
-                tasks = mem::take(&mut self.mail);
+                tasks = mem::take(&mut self.mail.older);
             }
         }
         if !tasks.is_empty() || !self.resting.is_empty() {
@@ -268,7 +271,8 @@ impl<'r> Context<'r> {
         let (mut start, mut left) = (self.slice.interactions(), SHORT);
         loop {
             // SAFETY: the brand `'r` shows that the task is of this run.
-            unsafe { self.run_task(task) };
+            let outcome = unsafe { task.run(self) };
+            self.check(outcome);
             left -= 1;
             let short = left != 0 && self.slice.interactions().wrapping_sub(start) < SHORT;
             while self.slice.renewable {
@@ -312,12 +316,10 @@ impl<'r> Context<'r> {
         self.flush();
     }
 
-    /// # Safety
-    /// `task` is of this net.
+    /// Takes what a rule has returned.
     #[inline(always)]
-    pub(super) unsafe fn run_task(&mut self, task: Ready) {
-        // SAFETY: passed on to the caller.
-        if unsafe { task.run(self) }.is_err() {
+    pub(super) fn check(&mut self, outcome: Result<(), Stop>) {
+        if outcome.is_err() {
             self.halt_for_stop();
         }
     }
@@ -340,7 +342,7 @@ impl<'r> Context<'r> {
     /// Leaves this context's tasks for any worker, behind those that wait already.
     pub(crate) fn shelve(&mut self) {
         let mut tasks = self.take_tasks();
-        tasks.prepend(mem::take(&mut self.mail));
+        tasks.prepend(mem::take(&mut self.mail.older));
         if !tasks.is_empty() {
             self.arena.shelve(tasks);
         }

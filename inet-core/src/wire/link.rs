@@ -1,7 +1,7 @@
 //! Arrivals at cells: a producer, a consumer, another name, or word that nothing will come.
 
 use super::cell::{Cell, Spare, block_state, state};
-use super::{BARE, FULL, PIECE, STORED, TAG, VOID, WAITING, Word, bare, node};
+use super::{BARE, FULL, PIECE, STORED, TAG, VOID, WAITING, Word, pair::Pair};
 use crate::apart::Apart;
 use crate::sync::AtomicPtr;
 use crate::{Consumer, Context, Neg, Pos, Stop, Value};
@@ -181,15 +181,39 @@ impl<'n> Context<'n> {
         // SAFETY: we hold the negative port to `target`, and give it up.
         unsafe {
             match seen.addr() & TAG {
-                STORED => self.mail.push_front(node::fill::<T>(target, None)),
+                STORED => self.mail(Pair { consumer: target, met: None }),
                 _ => self.arrive(target, seen, VOID, close_behind::<T>),
             }
         }
     }
 
+    /// Whether a consumer [waits in place](Self::wait) at `port`: that is usual for its type, and takes only a store.
+    #[inline(always)]
+    pub(crate) fn is_usual_wait<T: Value<'n>>(&self, port: &Pos<'n, T>) -> bool {
+        // SAFETY: we hold the port.
+        T::__IS_TWO_WAY && unsafe { state(port.target) } == self.stamps.mine
+    }
+
     /// Connects `agent` to a port whose producer was not there a moment ago.
-    #[inline(never)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn wait<T: Value<'n>, C: Consumer<'n, T>>(
+        &mut self,
+        from: Pos<'n, T>,
+        agent: C,
+    ) -> Result<(), Stop> {
+        if !self.is_usual_wait(&from) {
+            return self.wait_far(from, agent);
+        }
+        let to = self.store(agent)?;
+        // SAFETY: we hold the positive end of a private, empty cell, and give it up.
+        // ORDERING: as in `arrive`.
+        unsafe { from.target.cast::<AtomicPtr<()>>().as_ref() }.store(to.target.as_ptr(), Release);
+        self.waited_for_mail();
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn wait_far<T: Value<'n>, C: Consumer<'n, T>>(
         &mut self,
         mut from: Pos<'n, T>,
         agent: C,
@@ -221,9 +245,7 @@ impl<'n> Context<'n> {
     /// Makes the other end's arrival at the cell behind `port`, if this worker is holding that back.
     #[inline]
     fn reclaim<T>(&mut self, port: &Pos<'n, T>) {
-        if !bare::is_bare(port.target)
-            && let Some(word) = self.outbox.withdraw(port.target)
-        {
+        if let Some(word) = self.outbox.withdraw(port.target) {
             // SAFETY: we hold one end and were holding back the other, so no other worker can reach the cell.
             // ORDERING: as in `arrive`.
             unsafe { port.target.cast::<AtomicPtr<()>>().as_ref() }.store(word, Release);

@@ -10,7 +10,8 @@
 //! | `1001` | A cell whose producer will never come | |
 //! | A negative port, and `00` | A cell whose consumer came first | |
 //! | `0101` | A shared [piece] of a tree | Its users, size and root |
-//! | Its code, and `11` | A stored consumer | A link for lists of tasks, the port of its producer, and its fields |
+//! | Its kind, and `11` | A stored consumer | Its fields |
+//! | Its code, and `01` | A task, to which no port leads | A link for lists of tasks, and one [pair] or a bundle of them |
 //!
 //! Each end of a cell arrives once. The first leaves its word there and never touches the cell
 //! again. The second finds that word, so it owns the cell, frees it and carries on.
@@ -19,8 +20,9 @@
 pub(crate) mod bare;
 pub(crate) mod cell;
 mod link;
-mod node;
+pub(crate) mod node;
 pub(crate) mod outbox;
+pub(crate) mod pair;
 mod piece;
 pub(crate) mod stamp;
 pub(crate) mod straighten;
@@ -42,6 +44,7 @@ const VOID: Word = without_provenance_mut(0b1001);
 const BARE: Word = without_provenance_mut(0b1101);
 const EMPTY: usize = 0b10;
 const STORED: usize = 0b11;
+const TASK: usize = 0b01;
 
 #[inline(always)]
 pub(crate) fn is_empty(word: Word) -> bool {
@@ -53,4 +56,29 @@ pub(crate) fn is_empty(word: Word) -> bool {
 pub(crate) unsafe fn is_piece(target: NonNull<()>) -> bool {
     // SAFETY: passed on to the caller.
     unsafe { cell::state(target) == PIECE }
+}
+
+/// What a walk over the heap can tell of a block.
+#[cfg(feature = "alloc")]
+pub(crate) enum Block<'a> {
+    Consumer,
+    Task(&'a [pair::Pair]),
+    /// A cell, a piece or a free block.
+    Other,
+}
+
+/// # Safety
+/// `block` is in the heap of a typed net, and it stays as it is for `'a`.
+#[cfg(feature = "alloc")]
+pub(crate) unsafe fn identify<'a>(block: NonNull<()>) -> Block<'a> {
+    // SAFETY: it starts with a state, or with a free list's link, which has no tag.
+    unsafe {
+        match block.cast::<Word>().read().addr() {
+            state if state & TAG == STORED => Block::Consumer,
+            state if state & TAG == TASK && state > BARE.addr() => {
+                Block::Task(pair::pairs(block.cast()))
+            }
+            _ => Block::Other,
+        }
+    }
 }

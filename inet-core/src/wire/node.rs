@@ -1,24 +1,54 @@
-//! A stored consumer. Once it has the port of its producer, it is a task.
+//! A stored consumer: a word that says what it is, and then its fields.
 
-use super::task::{Code, Head, Ready};
+use super::STORED;
 use crate::heap::{Class, set_dropper};
 use crate::schedule::demand::{Ports, Search};
+use crate::sync::{AtomicPtr, Watch};
 use crate::{Consumer, Context, Neg, Pos, Stop, Value};
 use core::marker::PhantomData;
 use core::mem::needs_drop;
 use core::ptr::{self, NonNull};
+use core::sync::atomic::Ordering::Relaxed;
 
-/// The part of a node that a sender can find without knowing the consumer's type.
-#[repr(C)]
-struct Slot {
-    head: Head,
-    /// The target of a port whose producer has come. A task has none if its wire was closed.
-    producer: Option<NonNull<()>>,
+/// The target of the port that a consumer meets, or none if its wire has been closed.
+pub(crate) type Met = Option<NonNull<()>>;
+
+/// What the stored consumers of one type do. Each function takes the consumer's address.
+#[repr(C, align(16))]
+pub(crate) struct Kind {
+    /// Takes over the consumer and what it meets, and reduces them.
+    pub(super) run: for<'n> unsafe fn(NonNull<()>, Met, &mut Context<'n>) -> Result<(), Stop>,
+    /// Shows a search its ports, and any that it meets.
+    pub(crate) visit: unsafe fn(NonNull<()>, Met, &mut Search),
+    /// Says what it is, and then what it meets if it is in an active pair. Firmware has no use for that.
+    #[cfg(feature = "alloc")]
+    pub(crate) describe: unsafe fn(NonNull<()>, Option<Met>, &mut dyn crate::inspection::Sink),
+}
+
+impl Kind {
+    /// The state word of a consumer of this kind.
+    #[inline(always)]
+    pub(super) fn word(&'static self) -> super::Word {
+        ptr::from_ref(self).cast_mut().cast::<()>().map_addr(|kind| kind | STORED)
+    }
+
+    /// # Safety
+    /// `consumer` is a stored one, whose port is borrowed.
+    #[inline(always)]
+    pub(crate) unsafe fn of(consumer: NonNull<()>) -> &'static Self {
+        // SAFETY: its state is what `word` gave.
+        // ORDERING: the consumer came to us with its port, and only the holder of that changes its state.
+        unsafe {
+            let state = consumer.cast::<AtomicPtr<()>>().as_ref().load(Relaxed);
+            &*state.map_addr(|state| state & !(align_of::<Self>() - 1)).cast()
+        }
+    }
 }
 
 #[repr(C)]
 struct Node<T, C> {
-    slot: Slot,
+    state: AtomicPtr<()>,
+    watch: Watch,
     consumer: C,
     takes: PhantomData<fn(T)>,
 }
@@ -26,61 +56,58 @@ struct Node<T, C> {
 impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
     const TRACKED: bool = needs_drop::<C>();
     const CLASS: Class = Class::of::<Self>(Self::TRACKED);
-    const CODE: &'static Code = &Code {
+    const KIND: &'static Kind = &Kind {
         run: Self::run,
-        needs_fuel: true,
         visit: Self::visit,
         #[cfg(feature = "alloc")]
-        describe: Some(super::task::Describe(Self::describe)),
+        describe: Self::describe,
     };
 
     /// # Safety
-    /// `head` is a node of this type, which stays as it is until `search` ends.
-    unsafe fn visit(head: NonNull<Head>, search: &mut Search) {
-        // SAFETY: the node owns its consumer, and any port in its slot.
+    /// `node` is of this type. It and what it has `met` stay as they are until `search` ends.
+    unsafe fn visit(node: NonNull<()>, met: Met, search: &mut Search) {
+        // SAFETY: passed on to the caller.
         unsafe {
-            let (node, mut ports) = (head.cast::<Self>().as_ref(), Ports::new(search));
+            let (node, mut ports) = (node.cast::<Self>().as_ref(), Ports::new(search));
+            node.watch.look();
             C::visit_ports(&node.consumer, &mut ports);
-            if let Some(target) = node.slot.producer.as_ref() {
-                ports.input(&*ptr::from_ref(target).cast::<Pos<'n, T>>());
-            }
+            met.into_iter().for_each(|target| ports.met::<T>(target));
         }
     }
 
     /// # Safety
-    /// `head` is a node of this type, in the net that `sink` is looking into.
+    /// `node` is of this type, in the net that `sink` is looking into.
     #[cfg(feature = "alloc")]
-    unsafe fn describe(head: NonNull<Head>, sink: &mut dyn crate::inspection::Sink) {
-        // SAFETY: the node owns its consumer, and any port in its slot.
+    unsafe fn describe(
+        node: NonNull<()>,
+        met: Option<Met>,
+        sink: &mut dyn crate::inspection::Sink,
+    ) {
+        // SAFETY: passed on to the caller.
         unsafe {
-            let (node, mut to) =
-                (head.cast::<Self>().as_ref(), crate::inspection::Description::new(sink));
-            C::describe(&node.consumer, &mut to);
-            match node.slot.producer {
-                Some(target) => _ = super::cell::peek(target, |producer: &T| to.held(producer)),
-                None if node.slot.head.was_queued() => to.nothing(),
-                None => {}
-            }
+            let mut to = crate::inspection::Description::new(sink);
+            C::describe(&node.cast::<Self>().as_ref().consumer, &mut to);
+            met.into_iter().for_each(|met| to.met::<T>(met));
         }
     }
 
     /// # Safety
-    /// `head` is a filled node of this type, in the net of `net`, and the caller gives it up.
-    unsafe fn run(head: NonNull<Head>, net: &mut Context<'_>) -> Result<(), Stop> {
-        let node = head.cast::<Self>().as_ptr();
+    /// `block` is a node of this type in the net of `net`, and a port that it has `met` has its producer. The caller
+    /// gives up both.
+    unsafe fn run(block: NonNull<()>, met: Met, net: &mut Context<'_>) -> Result<(), Stop> {
+        let node = block.cast::<Self>().as_ptr();
         // SAFETY: the context is that of the node's net, so its brand is `'n`. The consumer is moved out
-        // and the block is freed before any rule runs. A port in the slot has its producer.
+        // and the block is freed before any rule runs.
         unsafe {
             let net = &mut *ptr::from_mut(net).cast::<Context<'n>>();
-            (*node).slot.head.watch.touch();
-            let producer = (*node).slot.producer;
+            (*node).watch.touch();
             let consumer = (&raw const (*node).consumer).read();
             if Self::TRACKED {
-                set_dropper(head.cast(), None);
+                set_dropper(block, None);
             }
-            net.cache.free(head.cast(), Self::CLASS);
+            net.cache.free(block, Self::CLASS);
             net.tick();
-            let Some(producer) = producer else { return C::dismantle(consumer, net) };
+            let Some(producer) = met else { return C::dismantle(consumer, net) };
             if !C::__TIMES_ITSELF {
                 // It may not be a loop at all, so its rule's own pairs still run in place.
                 net.time_loop((C::interact as *const ()).addr(), 2);
@@ -97,21 +124,6 @@ impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
     }
 }
 
-/// Completes an active pair, or with no producer tells the consumer that none will come.
-///
-/// # Safety
-/// `node` is a stored consumer of `T`, and the caller gives up the port to it. A `producer` is bare, or its cell is full.
-#[inline(always)]
-pub(super) unsafe fn fill<T>(node: NonNull<()>, producer: Option<Pos<'_, T>>) -> Ready {
-    let slot = node.cast::<Slot>().as_ptr();
-    // SAFETY: a node starts with its slot, and the one port to it is ours.
-    unsafe {
-        (*slot).head.watch.touch();
-        (*slot).producer = producer.map(|port| port.target);
-        Ready::new(node.cast())
-    }
-}
-
 impl<'n> Context<'n> {
     /// Puts `consumer` in the heap and gives its principal port.
     #[inline]
@@ -123,36 +135,13 @@ impl<'n> Context<'n> {
         let node = block.cast::<Node<T, C>>().as_ptr();
         // SAFETY: the block is new, and of the node's class.
         unsafe {
-            let head = Head::new(Node::<T, C>::CODE);
-            (&raw mut (*node).slot).write(Slot { head, producer: None });
+            (&raw mut (*node).state).write(AtomicPtr::new(Node::<T, C>::KIND.word()));
+            (&raw mut (*node).watch).write(Watch::default());
             (&raw mut (*node).consumer).write(consumer);
             if Node::<T, C>::TRACKED {
                 set_dropper(block, Some(Node::<T, C>::drop_content));
             }
             Ok(Neg::new(block))
         }
-    }
-
-    /// Puts an active pair in the heap.
-    #[inline]
-    pub(crate) fn pack<T: Value<'n>>(
-        &mut self,
-        producer: T,
-        consumer: impl Consumer<'n, T>,
-    ) -> Result<Ready, Stop> {
-        let (producer, node) = (self.place(producer, &mut None)?, self.store(consumer)?);
-        // SAFETY: `store` has just made this node for a `T`.
-        Ok(unsafe { fill(node.target, Some(producer)) })
-    }
-
-    /// Gives a stored consumer its producer.
-    ///
-    /// # Safety
-    /// As for [`fill`].
-    #[inline(always)]
-    pub(super) unsafe fn wake<T: Value<'n>>(&mut self, node: NonNull<()>, producer: Pos<'n, T>) {
-        let list = if T::__IS_TWO_WAY { &mut self.mail } else { &mut self.woken };
-        // SAFETY: passed on to the caller.
-        list.push_front(unsafe { fill(node, Some(producer)) });
     }
 }

@@ -1,6 +1,6 @@
-//! Stored agents without their types, and lists of those that are ready to run.
+//! Tasks without their types, and lists of them.
 
-use super::{STORED, TAG};
+use super::{TAG, TASK};
 use crate::schedule::demand::Search;
 use crate::sync::{AtomicPtr, Watch};
 use crate::{Context, Stop};
@@ -17,30 +17,21 @@ pub struct Code {
     pub needs_fuel: bool,
     /// Shows the block's ports to a search.
     pub visit: unsafe fn(NonNull<Head>, &mut Search),
-    /// Says what the block holds. Firmware has no use for it.
-    #[cfg(feature = "alloc")]
-    pub describe: Option<Describe>,
+    /// How many typed pairs it holds.
+    pub pairs: usize,
 }
 
-/// See [`Code::describe`].
-#[cfg(feature = "alloc")]
-#[derive(Debug)]
-pub struct Describe(pub(super) unsafe fn(NonNull<Head>, &mut dyn crate::inspection::Sink));
-
-/// The start of every block that can be a task.
+/// The start of a task.
 #[repr(C)]
 pub struct Head {
     state: AtomicPtr<()>,
-    /// The next task in a list, or `UNQUEUED` until the block first joins one. While an executor has
-    /// the task, this may be its [`Origin`].
+    /// The next task in a list. While an executor has the task, this may be its [`Origin`].
     link: *mut Head,
-    pub(super) watch: Watch,
+    watch: Watch,
 }
 
-const UNQUEUED: *mut Head = ptr::dangling_mut();
-
 /// Where a task comes from: one of the core's lists, or the worker at this address. None of these
-/// is `UNQUEUED`, or the address of a task.
+/// is the address of a task.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Origin(pub(crate) usize);
 
@@ -54,43 +45,25 @@ impl Head {
     /// The head of a block that `code` can run.
     #[inline(always)]
     pub fn new(code: &'static Code) -> Self {
-        let state = ptr::from_ref(code).cast_mut().cast::<()>().map_addr(|code| code | STORED);
-        Self { state: AtomicPtr::new(state), link: UNQUEUED, watch: Watch::default() }
+        let state = ptr::from_ref(code).cast_mut().cast::<()>().map_addr(|code| code | TASK);
+        Self { state: AtomicPtr::new(state), link: ptr::null_mut(), watch: Watch::default() }
     }
 
-    /// `block`, if it is a stored consumer.
-    ///
-    /// # Safety
-    /// `block` starts with a state or a free list's link, which no other thread writes.
-    #[cfg(feature = "alloc")]
-    pub(crate) unsafe fn of(block: NonNull<()>) -> Option<NonNull<Self>> {
-        // SAFETY: passed on to the caller. A link is aligned, and so has no tag.
-        (unsafe { block.cast::<*mut ()>().read() }.addr() & TAG == STORED).then(|| block.cast())
+    #[inline]
+    pub(super) fn code(&self) -> &'static Code {
+        // SAFETY: the state is the code that `new` tagged.
+        // ORDERING: the state never changes.
+        unsafe { &*self.state.load(Relaxed).map_addr(|state| state & !TAG).cast() }
     }
 
     /// # Safety
-    /// `head` is a stored consumer in the net that `sink` is looking into.
-    #[cfg(feature = "alloc")]
-    pub(crate) unsafe fn describe(head: NonNull<Self>, sink: &mut dyn crate::inspection::Sink) {
-        if let Some(Describe(describe)) = Ready(head).code().describe {
-            // SAFETY: the code suits the block.
-            unsafe { describe(head, sink) };
-        }
-    }
-
-    /// # Safety
-    /// `head` is a stored consumer or a task that the search may look into.
+    /// `head` is a task that the search may look into.
     pub(crate) unsafe fn visit(head: NonNull<Self>, search: &mut Search) {
         // SAFETY: the code suits the block.
         unsafe {
             head.as_ref().watch.look();
-            (Ready(head).code().visit)(head, search);
+            (head.as_ref().code().visit)(head, search);
         }
-    }
-
-    #[cfg(feature = "alloc")]
-    pub(crate) fn was_queued(&self) -> bool {
-        self.link != UNQUEUED
     }
 }
 
@@ -112,8 +85,6 @@ impl Ready {
     /// `head` starts a block that holds all that its code expects, and the caller gives it up.
     #[inline(always)]
     pub(crate) unsafe fn new(head: NonNull<Head>) -> Self {
-        // SAFETY: the block is ours.
-        unsafe { (*head.as_ptr()).link = ptr::null_mut() };
         Self(head)
     }
 
@@ -135,9 +106,8 @@ impl Ready {
 
     #[inline]
     pub(crate) fn code(&self) -> &'static Code {
-        // SAFETY: the state is the code that `Head::new` tagged.
-        // ORDERING: we own the block, and its state never changes.
-        unsafe { &*self.0.as_ref().state.load(Relaxed).map_addr(|state| state & !TAG).cast() }
+        // SAFETY: we own the task.
+        unsafe { self.0.as_ref() }.code()
     }
 
     /// # Safety
@@ -145,7 +115,10 @@ impl Ready {
     #[inline]
     pub(crate) unsafe fn run(self, net: &mut Context<'_>) -> Result<(), Stop> {
         // SAFETY: the code suits the block.
-        unsafe { (self.code().run)(self.0, net) }
+        unsafe {
+            self.0.as_ref().watch.touch();
+            (self.code().run)(self.0, net)
+        }
     }
 }
 

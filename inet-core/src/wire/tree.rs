@@ -44,6 +44,8 @@ struct Tally {
     /// The agents and pieces that are in no piece.
     loose: u32,
     visited: u32,
+    /// Whether it has run out of stack.
+    is_deep: bool,
 }
 
 /// `None` if the tree is unfinished, or too large or too deep for one walk.
@@ -59,7 +61,8 @@ fn cut<'n, T: Tree<'n>>(
         port: &mut Pos<'n, T>,
         tally: &mut Tally,
     ) -> Option<()> {
-        if tally.visited > WALK || tally.agents > MOST_AGENTS || !net.has_stack() {
+        tally.is_deep = !net.has_stack();
+        if tally.visited > WALK || tally.agents > MOST_AGENTS || tally.is_deep {
             return None;
         }
         let (agents, loose) = (tally.agents, tally.loose);
@@ -179,6 +182,10 @@ pub fn copy_tree<'n, T: Tree<'n>>(
             return None;
         } else if cut(net, port, &mut tally).is_some() && net.charge(tally.agents as usize) {
             return Some(copy(net, port));
+        } else if tally.is_deep && !net.has_half_the_stack() {
+            // The `Dup` becomes a task, and walks again on an empty stack.
+            net.slice.end();
+            return None;
         }
         // A walk that fails is paid for by as many interactions before the next.
         net.slice.next_walk = now + u64::from(tally.visited);

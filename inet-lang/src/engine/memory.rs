@@ -392,12 +392,8 @@ impl Machine<'_, '_> {
     fn task(&mut self, pair: [Word; 2]) -> Result<NonNull<Head>, Stop> {
         let task = raw::alloc(self.net, TASK)?.cast::<Task>();
         self.engine.agenda().into_iter().for_each(|mut agenda| agenda.push(self.since, pair));
-        let head = Head::new(&Code {
-            run: run_task,
-            visit: visit_task,
-            needs_fuel: false,
-            describe: None,
-        });
+        let head =
+            Head::new(&Code { run: run_task, visit: visit_task, needs_fuel: false, pairs: 0 });
         // SAFETY: the block is new, and of a task's class.
         unsafe { task.write(Task { head, engine: self.engine, pair }) };
         Ok(task.cast())

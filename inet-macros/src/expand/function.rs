@@ -214,6 +214,10 @@ pub fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) ->
             }
         }
     };
+    let defer_inlining = match unit.scope.converses(item) {
+        true => quote!(#[inline]),
+        false => quote!(#[cold] #[inline(never)]),
+    };
     machine.is_inner = true;
     let (outer, inner) =
         (level("", body), unit.unrolls(item).then(|| level("_inner", machine.rules(0))));
@@ -229,8 +233,7 @@ pub fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) ->
                 Self::__call(#(#args,)* #producer, #place, #private::Spares::NONE, #net)
             }
 
-            #[cold]
-            #[inline(never)]
+            #defer_inlining
             fn __defer #rest(#connection, #context) -> #names {
                 #no_spare
                 #deferred
