@@ -115,8 +115,9 @@ fn diagram(snapshot: &Snapshot, most: usize, next: Option<usize>) -> Result<Diag
     let mut ends = Vec::new();
     for agent in agents {
         let outputs = agent.fields.iter().map(|field| matches!(field, Field::Output(_))).collect();
-        let (name, kind) =
-            (agent.name(), Kind { is_function: agent.standing != Standing::Supplies, outputs });
+        let name =
+            if agent.is_unwanted { format!("lazy {}", agent.name()).into() } else { agent.name() };
+        let kind = Kind { is_function: agent.standing != Standing::Supplies, outputs };
         ends.push(
             (!name.is_empty()).then(|| sketch.agent(name.into(), kind, agent.address as u64)),
         );
@@ -150,7 +151,11 @@ fn diagram(snapshot: &Snapshot, most: usize, next: Option<usize>) -> Result<Diag
             Standing::Supplies => {}
             Standing::Waits => sketch.connect(Loose::End(end), far(Link::Agent(at))),
             Standing::Meets(producer) => {
-                let activity = if next == Some(at) { Activity::Next } else { Activity::Active };
+                let activity = match (agent.is_unwanted, next == Some(at)) {
+                    (true, _) => Activity::None,
+                    (false, true) => Activity::Next,
+                    (false, false) => Activity::Active,
+                };
                 sketch.connect_as(Loose::End(end), far(Link::Agent(producer)), activity);
             }
         }

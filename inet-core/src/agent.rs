@@ -134,6 +134,30 @@ pub trait Consumer<'n, T: Value<'n>>: Send + Sized + 'n {
     #[doc(hidden)]
     const __ERASES: bool = false;
 
+    /// Whether its rule only passes on a want, and so counts as no interaction.
+    #[doc(hidden)]
+    const __IS_FREE: bool = false;
+
+    /// Whether a thunk that comes to it is not wanted, and goes to [`__meet`](Self::__meet).
+    #[doc(hidden)]
+    const __MEETS_THUNKS: bool = false;
+
+    /// The rule for a port that leads to a thunk. There is fuel for one interaction.
+    #[doc(hidden)]
+    fn __meet(_this: Self, _port: Pos<'n, T>, net: &mut Context<'n>) -> Result<(), Stop> {
+        Err(net.fail("the agent has no rule for a thunk"))
+    }
+
+    /// Whether it is lazy, and so is connected by [`__attach`](Self::__attach).
+    #[doc(hidden)]
+    const __IS_LAZY: bool = false;
+
+    /// Makes a thunk of it, and sends the thunk's outputs to its own.
+    #[doc(hidden)]
+    fn __attach(_this: Self, _producer: Supply<'n, T>, net: &mut Context<'n>) -> Result<(), Stop> {
+        Err(net.fail("the agent is not lazy"))
+    }
+
     /// Whether it calls `codegen::time_loop` wherever that is of use.
     #[doc(hidden)]
     const __TIMES_ITSELF: bool = false;
@@ -245,6 +269,7 @@ pub struct Erase;
 
 impl<'n, T: Value<'n>> Consumer<'n, T> for Erase {
     const __ERASES: bool = true;
+    const __MEETS_THUNKS: bool = true;
     const __TIMES_ITSELF: bool = true;
 
     fn visit_ports<'a>(_: &'a Self, _: &mut Ports<'a, 'n>) {}
@@ -252,6 +277,11 @@ impl<'n, T: Value<'n>> Consumer<'n, T> for Erase {
     #[inline]
     fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop> {
         producer.erase(net)
+    }
+
+    #[inline]
+    fn __meet(_: Self, port: Pos<'n, T>, net: &mut Context<'n>) -> Result<(), Stop> {
+        net.discard(port)
     }
 }
 

@@ -85,6 +85,12 @@ impl<'n> Context<'n> {
         }
     }
 
+    /// Whether no other worker can reach anything in the net.
+    #[inline(always)]
+    pub(crate) fn is_alone(&self) -> bool {
+        !self.parallel || self.is_solo
+    }
+
     /// Makes a name: a wire with two free ends. What goes into the [`Neg`] comes out of the [`Pos`].
     #[inline(always)]
     pub fn name<T: Value<'n>>(&mut self) -> Result<(Pos<'n, T>, Neg<'n, T>), Stop> {
@@ -95,7 +101,8 @@ impl<'n> Context<'n> {
     /// Connects a value or a positive port to a consumer or a negative port.
     ///
     /// This never waits. If it forms an active pair, the rule may run before this returns, or
-    /// later on any worker. Outside a rule, nothing runs until the net is reduced.
+    /// later on any worker. Outside a rule, nothing runs until the net is reduced, and a lazy agent's rule runs only
+    /// when an output is wanted.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn link<P: Producer<'n>>(
         &mut self,
@@ -133,6 +140,14 @@ impl<'n> Context<'n> {
         &mut self,
         consumer: impl Consumer<'n, T>,
     ) -> Result<Neg<'n, T>, Stop> {
+        fn is_lazy<'n, T: Value<'n>, C: Consumer<'n, T>>(_: &C) -> bool {
+            C::__IS_LAZY
+        }
+
+        if is_lazy(&consumer) {
+            let (principal, port) = self.name()?;
+            return self.link(principal, consumer).map(|()| port);
+        }
         consumer.into_port(Private).or_else(|agent| self.store(agent))
     }
 
@@ -185,6 +200,9 @@ impl<'n> Context<'n> {
         supply: Supply<'n, T>,
         consumer: C,
     ) -> Result<(), Stop> {
+        if C::__IS_LAZY {
+            return C::__attach(consumer, supply, self);
+        }
         let (producer, agent) = match (supply, consumer.into_port(Private)) {
             (Supply::Now(producer), Err(agent)) => (producer, agent),
             (Supply::Later(from), Err(agent)) => match self.poll(from) {

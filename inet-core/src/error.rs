@@ -34,6 +34,8 @@ pub enum Error {
     Unresolved,
     /// The net was damaged by an earlier error or panic.
     Broken,
+    /// The port that was read leads to a lazy agent, which has not run since nothing has wanted its output.
+    Unwanted,
 }
 
 impl Error {
@@ -72,6 +74,10 @@ impl fmt::Display for Error {
             Self::Unresolved => {
                 "no value has reached the port: reduce the net first, and look for a dropped port \
                  or for agents that wait on each other in a circle, which `Net::diagnose` names"
+            }
+            Self::Unwanted => {
+                "the port leads to a lazy agent that nothing has wanted: use `Net::reduce_until` \
+                 on the port before you read it"
             }
             Self::Broken => "the net was damaged by an earlier error or panic: build a new one",
         })

@@ -34,6 +34,8 @@ mod stream;
 mod sync;
 mod until;
 mod value;
+#[cfg(feature = "alloc")]
+mod watch;
 mod wire;
 
 pub use agent::{Consumer, Dup, Erase, Producer};

@@ -1,6 +1,6 @@
 //! Lists of attributes, and their way in and out of a net.
 
-use crate::codegen::{Copies, Spare, apart, copies};
+use crate::codegen::{Copies, Spare, apart, complete, copies, duplicate_lazily};
 use crate::inspection::{Description, simple};
 use crate::{Context, Duplicate, Error, Inputs, Net, Pos, Stop, Value};
 use core::iter::FusedIterator;
@@ -46,6 +46,11 @@ impl<'n, T: Send + 'n> Value<'n> for List<'n, T> {
         }
     }
 
+    #[inline]
+    fn __complete_inputs(this: &mut Self, net: &mut Context<'n>) -> Result<(), Stop> {
+        Self::__tail(this).map_or(Ok(()), |tail| complete(net, tail))
+    }
+
     const __HAS_BARE: bool = true;
 
     #[inline(always)]
@@ -76,6 +81,13 @@ impl<'n, T: Clone + Send + 'n> Duplicate<'n> for List<'n, T> {
     fn duplicate(self, net: &mut Context<'n>) -> Result<(Self, Self), Stop> {
         let Self::Cons(head, tail) = self else { return Ok((Self::Nil, Self::Nil)) };
         let (a, b) = net.duplicate(tail)?;
+        Ok((Self::Cons(head.clone(), a), Self::Cons(head, b)))
+    }
+
+    #[inline]
+    fn __duplicate_lazily(this: Self, net: &mut Context<'n>) -> Result<(Self, Self), Stop> {
+        let Self::Cons(head, tail) = this else { return Ok((Self::Nil, Self::Nil)) };
+        let (a, b) = duplicate_lazily(net, tail)?;
         Ok((Self::Cons(head.clone(), a), Self::Cons(head, b)))
     }
 
@@ -117,7 +129,8 @@ impl<'n> Net<'n, '_> {
     }
 }
 
-/// The elements of a [`List`]. If the list is unfinished, the last item is [`Error::Unresolved`].
+/// The elements of a [`List`]. If the list is unfinished, the last item is [`Error::Unresolved`] or
+/// [`Error::Unwanted`].
 ///
 /// ```
 /// let sum: i64 = inets::with_net(|net| {
@@ -140,12 +153,12 @@ impl<T> Iterator for ReadList<'_, '_, T> {
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         match self.net.read_out(self.rest.take()?) {
-            Some(List::Nil) => None,
-            Some(List::Cons(head, tail)) => {
+            Ok(List::Nil) => None,
+            Ok(List::Cons(head, tail)) => {
                 self.rest = Some(tail);
                 Some(Ok(head))
             }
-            None => Some(Err(Error::Unresolved)),
+            Err(error) => Some(Err(error)),
         }
     }
 }

@@ -3,7 +3,7 @@
 use crate::arena::Arena;
 use crate::heap::Source;
 use crate::schedule::{run::Run, slice::Bounds, slice::Goal, slice::Slice};
-use crate::wire::stamp::Stamps;
+use crate::wire::{cell::has_producer, stamp::Stamps, thunk};
 use crate::{Context, Error, Executor, Limits, Pos, Stats};
 use core::ops::{Deref, DerefMut};
 use core::{marker::PhantomData, mem::MaybeUninit, ptr::NonNull};
@@ -91,7 +91,7 @@ impl<'n> Net<'n, '_> {
         Self { context, memory_limit: Limits::DEFAULT_MAX_MEMORY, env: PhantomData }
     }
 
-    /// Applies rules until no active pair is left. The net can be extended and reduced again.
+    /// Applies rules until no active pair is left, but for lazy agents that nothing wants. The net can be extended and reduced again.
     ///
     /// # Panics
     /// If a rule panics, with that panic, once every worker has stopped.
@@ -112,6 +112,8 @@ impl<'n> Net<'n, '_> {
     /// Like [`reduce`](Self::reduce), but stops once the value at `port` is complete: it has
     /// arrived, and so have those at its own positive ports, at any depth. Each worker notices that
     /// within 1,024 rules. The rest of the net stays, and can be reduced later.
+    ///
+    /// All of that value is wanted, so the lazy agents that it comes from run.
     ///
     /// This fails with [`Error::Unresolved`] if the net ends before that.
     ///
@@ -165,14 +167,25 @@ impl<'n> Net<'n, '_> {
         &mut self,
         executor: &impl Executor,
         port: &Pos<'n, T>,
-        limits: Limits<'_>,
+        mut limits: Limits<'_>,
     ) -> Result<Stats, Error> {
-        let watch = crate::until::Watch::new(self.context.arena, port, limits.cancel);
-        match self.reduce_for(executor, limits, Some(&watch)) {
-            Err(error) if !error.is_resumable() => Err(error),
-            _ if watch.is_reached() => Ok(self.stats()),
-            Ok(_) if watch.is_cancelled() => Err(Error::Cancelled),
-            outcome => outcome.and(Err(Error::Unresolved)),
+        let watch = crate::watch::Watch::new(self.context.arena, port, limits.cancel);
+        loop {
+            // A failure has been recorded, and the reduction gives it.
+            let _ = watch.want_thunks(&mut self.context);
+            let before = self.stats().interactions;
+            let outcome = self.reduce_for(executor, limits, Some(&watch));
+            let made = self.stats().interactions - before;
+            limits.interactions = limits.interactions.map(|budget| budget.saturating_sub(made));
+            match outcome {
+                Err(error) if !error.is_resumable() => return Err(error),
+                _ if watch.is_complete(outcome.is_ok()) => return Ok(self.stats()),
+                Ok(_) | Err(Error::Cancelled) if watch.is_cancelled() => {
+                    return Err(Error::Cancelled);
+                }
+                Ok(_) | Err(Error::Cancelled) if watch.has_thunks() => {}
+                outcome => return outcome.and(Err(Error::Unresolved)),
+            }
         }
     }
 
@@ -219,18 +232,20 @@ impl<'n> Net<'n, '_> {
         outcome.map(|()| self.stats())
     }
 
-    /// Takes the agent that has reached `port`, or fails with [`Error::Unresolved`].
+    /// Takes the agent that has reached `port`, or fails with [`Error::Unresolved`]. If the port leads to a lazy agent
+    /// that nothing has wanted, the error is [`Error::Unwanted`].
     ///
     /// A part of a tree that [`Dup`](crate::Dup) has shared is copied now, so that can also fail with
     /// [`Error::OutOfMemory`].
     pub fn read<T>(&mut self, port: Pos<'n, T>) -> Result<T, Error> {
-        let port = self.context.own(port).map_err(|_| Error::OutOfMemory)?;
-        self.context.read_out(port).ok_or(Error::Unresolved)
+        self.context.read_out(port)
     }
 
     /// Whether an agent has reached `port`, so that [`read`](Self::read) will find it.
+    #[allow(unsafe_code)]
     pub fn is_ready<T>(&self, port: &Pos<'n, T>) -> bool {
-        self.context.has_arrived(port)
+        // SAFETY: the port is borrowed.
+        unsafe { has_producer(thunk::behind(port.target)) }
     }
 
     /// Names the agents that are still waiting, and says why. It reads the whole heap.

@@ -30,6 +30,7 @@ pub enum Negative {}
 /// ```
 pub trait Polarity: Sealed + 'static {}
 
+impl<T> Sealed for Pos<'_, T> {}
 impl Sealed for Positive {}
 impl Sealed for Negative {}
 impl Polarity for Positive {}
@@ -54,7 +55,7 @@ impl Polarity for Negative {}
 #[must_use = "a port that is never connected leaves its wire dangling; link or erase it"]
 #[repr(transparent)]
 pub struct Port<'n, T, P: Polarity> {
-    /// A cell for `T` in the heap of `'n`. If positive, it may instead be a piece or a bare producer, and if negative, a
+    /// A cell for `T` in the heap of `'n`. If positive, it may instead be a piece, a bare producer or a thunk's output, and if negative, a
     /// stored consumer of `T`. This is the only handle on that end of it.
     pub(crate) target: NonNull<()>,
     brand: Brand<'n>,

@@ -8,7 +8,7 @@ use crate::inspection::Description;
 use crate::schedule::slice::Goal;
 use crate::{Consumer, Context, Error, Executor, Failure, Limits, List, Net, Ports, Pos, Stop};
 use alloc::sync::Arc;
-use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use core::{fmt, iter::FusedIterator};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -38,17 +38,60 @@ impl Goal for Finished {
     }
 }
 
-/// The sink that sends a list to the caller.
-struct Outlet<T>(SyncSender<Message<T>>, Arc<Finished>);
+/// How far the caller has got.
+#[derive(Default)]
+struct Progress {
+    finished: Finished,
+    /// The items that it had asked for, when it last found none waiting.
+    asked: AtomicUsize,
+}
+
+/// The agent that passes the items to the caller.
+struct Outlet<T> {
+    items: SyncSender<Message<T>>,
+    sent: usize,
+    progress: Arc<Progress>,
+    /// Rings when the caller asks for an item that has not been sent.
+    bell: Receiver<()>,
+}
+
+/// An outlet that wants the next item.
+struct Asked<T>(Outlet<T>);
+
+impl<'n, T: Send + 'n> Consumer<'n, List<'n, T>> for Asked<T> {
+    fn interact(self, list: List<'n, T>, net: &mut Context<'n>) -> Result<(), Stop> {
+        self.0.interact(list, net)
+    }
+
+    fn visit_ports<'a>(_: &'a Self, _: &mut Ports<'a, 'n>) {}
+
+    fn describe(_: &Self, to: &mut Description<'_, 'n>) {
+        to.name("Stream");
+    }
+}
 
 impl<'n, T: Send + 'n> Consumer<'n, List<'n, T>> for Outlet<T> {
-    fn interact(self, list: List<'n, T>, net: &mut Context<'n>) -> Result<(), Stop> {
+    const __MEETS_THUNKS: bool = true;
+
+    fn interact(mut self, list: List<'n, T>, net: &mut Context<'n>) -> Result<(), Stop> {
         let List::Cons(item, rest) = list else {
-            self.1.set();
-            drop(self.0.send(None));
+            self.progress.finished.set();
+            drop(self.items.send(None));
             return Ok(());
         };
-        if self.0.send(Some(Ok(item))).is_ok() { net.link(rest, self) } else { net.erase(rest) }
+        self.sent = self.sent.wrapping_add(1);
+        if self.items.send(Some(Ok(item))).is_ok() { net.link(rest, self) } else { net.erase(rest) }
+    }
+
+    /// A lazy item is wanted only once the caller has asked for it.
+    fn __meet(this: Self, rest: Pos<'n, List<'n, T>>, net: &mut Context<'n>) -> Result<(), Stop> {
+        // ORDERING: the count carries no other data, and the bell rings after it has changed.
+        while this.progress.asked.load(Relaxed) != this.sent.wrapping_add(1) {
+            if this.bell.recv().is_err() {
+                return net.erase(rest);
+            }
+        }
+        net.link(rest, Asked(this))
     }
 
     fn visit_ports<'a>(_: &'a Self, _: &mut Ports<'a, 'n>) {}
@@ -89,17 +132,27 @@ impl Lent<'_, '_, '_> {
 #[must_use = "dropping it stops the run"]
 pub struct Stream<'a, T> {
     /// `None` after the last item.
-    messages: Option<Receiver<Message<T>>>,
-    finished: &'a Finished,
+    /// The items and the outlet's bell. They are only borrowed, so that they are closed even if this is forgotten.
+    ends: &'a mut Option<(Receiver<Message<T>>, SyncSender<()>)>,
+    asked: usize,
+    progress: &'a Progress,
 }
 
 impl<T> Iterator for Stream<'_, T> {
     type Item = Result<T, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let message = self.messages.as_ref()?.recv().ok().flatten();
+        let (items, bell) = self.ends.as_ref()?;
+        self.asked = self.asked.wrapping_add(1);
+        let message = items.try_recv().or_else(|_| {
+            // ORDERING: as in `Outlet::__meet`.
+            self.progress.asked.store(self.asked, Relaxed);
+            let _has_rung_already = bell.try_send(());
+            items.recv()
+        });
+        let message = message.ok().flatten();
         if !matches!(message, Some(Ok(_))) {
-            self.messages = None;
+            *self.ends = None;
         }
         message
     }
@@ -109,7 +162,8 @@ impl<T> FusedIterator for Stream<'_, T> {}
 
 impl<T> Drop for Stream<'_, T> {
     fn drop(&mut self) {
-        self.finished.set();
+        self.progress.finished.set();
+        *self.ends = None;
     }
 }
 
@@ -122,7 +176,8 @@ impl<T> fmt::Debug for Stream<'_, T> {
 impl<'n> Net<'n, '_> {
     /// Reduces the net on another thread, while `take` iterates over the items of `list` on this one.
     ///
-    /// The net runs a few thousand items ahead, or further in proportion to other data that it keeps. It stops when the list ends or the [`Stream`] is
+    /// The net runs a few thousand items ahead, or further in proportion to other data that it keeps. A lazy agent
+    /// makes an item only when the iterator asks for it. The run stops when the list ends or the [`Stream`] is
     /// dropped. Items that were not taken are dropped, and a later reduction erases the rest of the list.
     /// This returns once the rules that are running have, so a source that may block for ever should be
     /// `list::Received`, which gives way.
@@ -175,10 +230,13 @@ impl<'n> Net<'n, '_> {
         limits: Limits<'_>,
         take: impl FnOnce(Stream<'_, T>) -> R,
     ) -> R {
-        let (finished, (sender, messages)) = (Arc::<Finished>::default(), sync_channel(WAITING));
+        let (progress, (sender, items), (ring, bell)) =
+            (Arc::<Progress>::default(), sync_channel(WAITING), sync_channel(1));
+        let outlet =
+            Outlet { items: sender.clone(), sent: 0, progress: Arc::clone(&progress), bell };
         // A failure has been recorded, and the reduction gives it.
-        let _ = self.link(list, Outlet(sender.clone(), Arc::clone(&finished)));
-        let (net, finished) = (Lent(self), &*finished);
+        let _ = self.link(list, outlet);
+        let (net, finished) = (Lent(self), &progress.finished);
         let report = |error: Error| drop(sender.send(Some(Err(error))));
         let run = || {
             let outcome = catch_unwind(AssertUnwindSafe(|| net.reduce(executor, limits, finished)));
@@ -191,8 +249,10 @@ impl<'n> Net<'n, '_> {
                     "cannot start a thread ({error})"
                 ))));
             }
-            let result = take(Stream { messages: Some(messages), finished });
+            let mut ends = Some((items, ring));
+            let result = take(Stream { ends: &mut ends, asked: 0, progress: &progress });
             finished.set();
+            drop(ends);
             (result, run.map(|run| run.join().flatten()))
         });
         match run {

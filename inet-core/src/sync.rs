@@ -3,13 +3,13 @@
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 #[cfg(not(loom))]
-pub(crate) use core::sync::atomic::AtomicPtr;
+pub(crate) use core::sync::atomic::{AtomicPtr, AtomicU32};
 #[cfg(loom)]
-pub(crate) use loom::sync::atomic::AtomicPtr;
+pub(crate) use loom::sync::atomic::{AtomicPtr, AtomicU32};
 
 /// Stands for the plain data beside it, so that loom can check each access for a race. It is
 /// empty in a normal build.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Watch(#[cfg(loom)] loom::cell::UnsafeCell<()>);
 
 impl Watch {

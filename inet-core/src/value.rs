@@ -68,6 +68,14 @@ pub trait Value<'n>: Send + Sized + 'n {
         let _ = (this, inputs);
     }
 
+    /// Wants all of each input, in the reverse of their order. The host finds any that this leaves out, more slowly.
+    #[doc(hidden)]
+    #[inline]
+    fn __complete_inputs(this: &mut Self, net: &mut Context<'n>) -> Result<(), Stop> {
+        let _ = (this, net);
+        Ok(())
+    }
+
     /// Whether any of its producers has a negative port.
     #[doc(hidden)]
     const __IS_TWO_WAY: bool = false;
@@ -128,6 +136,13 @@ pub trait Value<'n>: Send + Sized + 'n {
 pub trait Duplicate<'n>: Value<'n> {
     /// Copies this agent, and sets the copying of its inputs going.
     fn duplicate(self, net: &mut Context<'n>) -> Result<(Self, Self), Stop>;
+
+    /// [`duplicate`](Self::duplicate), where the inputs are copied only when they are wanted.
+    #[doc(hidden)]
+    #[inline]
+    fn __duplicate_lazily(this: Self, net: &mut Context<'n>) -> Result<(Self, Self), Stop> {
+        this.duplicate(net)
+    }
 
     /// Copies all that is behind `port` at once, or hands it back.
     #[doc(hidden)]

@@ -192,7 +192,8 @@ fn signature(item: &Item) -> TokenStream {
         Shape::Agent { slots: own, principal, returns } => {
             let (returns, slots) = (returns.then(|| quote!(#[returns])), slots(own));
             let partition = partition(own);
-            quote!(#partition #returns extern agent #head #slots >< #principal;)
+            let lazy = item.is_lazy.then(|| quote!(lazy));
+            quote!(#partition #returns extern #lazy agent #head #slots >< #principal;)
         }
         Shape::Net(_) => TokenStream::new(),
     }

@@ -83,6 +83,11 @@ impl Call {
         scope.items[self.consumer.symbol.item].returns() && !self.sends
     }
 
+    /// Whether it only makes a thunk, and runs no rule.
+    pub fn is_lazy(&self, scope: &Scope) -> bool {
+        scope.items[self.consumer.symbol.item].is_lazy
+    }
+
     /// The names that the consumer sends to.
     pub fn outputs(&self, scope: &Scope) -> Vec<usize> {
         let ports = scope.slots(self.consumer.symbol).iter().zip(&self.consumer.args);
@@ -156,6 +161,16 @@ impl<'b> Steps<'b> {
     pub fn most_calls(&self) -> usize {
         let waited: usize = self.waits.iter().map(|(_, then)| then.most_calls()).sum();
         self.calls.len() + waited + self.branches.iter().map(Self::most_calls).max().unwrap_or(0)
+    }
+
+    /// The wires that the stage waits for whatever any condition says, and that it has already, in order.
+    pub fn awaited(&self) -> Vec<usize> {
+        let all = self.waits.iter().flat_map(|(wait, then)| {
+            let later =
+                then.awaited().into_iter().filter(|&name| then.free.contains(&(name, true)));
+            [wait.name].into_iter().chain(later)
+        });
+        all.collect()
     }
 
     /// The wait that the stage ends with.
@@ -245,10 +260,9 @@ impl Planner<'_> {
         for (producer, negative) in connections {
             self.add(&mut steps, producer, negative);
         }
-        steps
-            .calls
-            .iter_mut()
-            .for_each(|call| call.recurs = (self.recurs)(call.consumer.symbol.item));
+        steps.calls.iter_mut().for_each(|call| {
+            call.recurs = !call.is_lazy(scope) && (self.recurs)(call.consumer.symbol.item)
+        });
         self.order(&mut steps.calls);
         let is_awaited = |name: &usize| {
             stage.all().iter().any(|stage| stage.waits.iter().any(|wait| wait.name == *name))
@@ -325,7 +339,10 @@ impl Planner<'_> {
         let stores = agent.symbol.variant.is_some() || self.scope.converses(agent.symbol.item);
         for arg in &mut agent.args {
             match arg {
-                Term::Agent(inner) if inner.symbol.variant.is_none() && !stores => {
+                Term::Agent(inner)
+                    if inner.symbol.variant.is_none()
+                        && (!stores || self.scope.items[inner.symbol.item].is_lazy) =>
+                {
                     let name = Term::Name(self.names.len());
                     self.names.push(Name {
                         ident: syn::Ident::new("_", inner.span),
@@ -365,7 +382,9 @@ impl Planner<'_> {
         let mut unplaced: Vec<_> = calls.drain(..).map(Some).collect();
         for (&at, forks) in order.iter().zip(graph.forks(&order)) {
             calls.extend(unplaced[at].take().map(|call| Call {
-                forks: forks && self.may_be_slow.get(call.consumer.symbol.item) != Some(&false),
+                forks: forks
+                    && !call.is_lazy(scope)
+                    && self.may_be_slow.get(call.consumer.symbol.item) != Some(&false),
                 ..call
             }));
         }

@@ -37,6 +37,8 @@ pub struct Item {
     pub spelt_by_types: bool,
     /// Whether it is an imported agent that may form a vicious circle, for all we know.
     pub is_unproved: bool,
+    /// Whether it is an agent that runs only when an output is wanted.
+    pub is_lazy: bool,
     /// One of [`MARKS`].
     pub mark: Option<&'static str>,
     pub params: Vec<String>,
@@ -89,6 +91,7 @@ impl Item {
             spelt_by_types: declaration.generics.const_params().next().is_none()
                 && declaration.generics.lifetimes().all(|param| param.lifetime.ident == "n"),
             is_unproved: declaration.is_marked("unproved"),
+            is_lazy: declaration.is_lazy,
             mark: MARKS.into_iter().find(|mark| declaration.is_marked(mark)),
             params: params().map(|param| param.ident.to_string()).collect(),
             value_params: values.map(|param| param.ident.to_string()).collect(),
@@ -115,6 +118,7 @@ impl Item {
     }
 }
 
+/// `Dup` comes last.
 fn built_in() -> [Declaration; 3] {
     [
         parse_quote!(#[sequence] extern type List<T> { Nil, Cons(T, in List<T>) }),
@@ -139,6 +143,8 @@ impl Scope {
             } else if item.mark == Some("located") {
                 let twin = Ident::new(ty::plain(&item.key), name.span());
                 item.path = quote!(#root::arith::located::#twin);
+            } else if block.is_lazy && index + 1 == sources.len() {
+                (item.path, item.is_lazy) = (quote!(#root::__private::LazyDup), true);
             }
             item
         });
@@ -350,10 +356,10 @@ impl Scope {
         self.type_of(ty).is_some_and(has_output)
     }
 
-    /// Whether the agent `item` has a port for such a type. Waiting is then its usual lot, so the consumers in its
+    /// Whether `item` is a strict agent with a port for such a type. Waiting is then its usual lot, so the consumers in its
     /// ports are stored as they are written, and it is called as a function only to save making names.
     pub fn converses(&self, item: usize) -> bool {
-        self.types_in(item).any(|ty| self.is_two_way(ty))
+        !self.items[item].is_lazy && self.types_in(item).any(|ty| self.is_two_way(ty))
     }
 
     /// Whether a function gives a result of this type in a cell, rather than in hand.

@@ -8,6 +8,8 @@ use syn::{Attribute, Expr, Generics, Ident, Pat, Path, Type, Visibility};
 pub struct Block {
     /// Whether it asks for the proof that it forms no vicious circle.
     pub is_deadlock_free: bool,
+    /// Whether its agents with outputs are all lazy, and its `Dup`s.
+    pub is_lazy: bool,
     pub imports: Vec<Import>,
     pub declarations: Vec<Declaration>,
     pub rules: Vec<Rule>,
@@ -25,6 +27,7 @@ pub struct Declaration {
     pub vis: Visibility,
     /// It describes an item that is defined elsewhere.
     pub external: bool,
+    pub is_lazy: bool,
     pub name: Ident,
     pub generics: Generics,
     pub kind: Kind,

@@ -3,6 +3,7 @@
 
 mod copy;
 mod function;
+mod lazy;
 mod outline;
 mod spares;
 
@@ -13,12 +14,14 @@ use crate::sealed::Private;
 pub use crate::sharing::{Viewer, fetch, finished, view};
 pub use crate::wire::cell::Spare;
 pub use crate::wire::straighten::Watched;
+pub use crate::wire::thunk::{Lazy, Outputs, thunk};
 pub use crate::wire::tree::{Tree, copy_tree};
 use crate::{Consumer, Context, Neg, Ports, Pos, Producer, Stop, Value};
 pub use copy::{Copies, copies};
 pub(crate) use copy::{duplicate_in_place, is_small};
 pub use core::hint::cold_path;
 pub use function::{Outcome, apart, arrived, prepay, rarely, refund, result};
+pub use lazy::{LazyDup, complete, duplicate_lazily, send_lazily, want};
 pub use outline::outline;
 pub use spares::{Spares, keep, name, pos, recycle, refit, reserve, take};
 

@@ -86,3 +86,18 @@ impl Chunk {
         }
     }
 }
+
+/// Moves what a block holds to another of its class.
+///
+/// # Safety
+/// The caller owns both, and `to` is unused. Nothing points into `from` that expects to find its content there.
+#[cfg(feature = "alloc")]
+pub(crate) unsafe fn move_block(from: NonNull<()>, to: NonNull<()>, class: Class) {
+    // SAFETY: each has the size of the class, and the word before it if that is tracked.
+    unsafe {
+        from.cast::<u8>().copy_to_nonoverlapping(to.cast(), class.size());
+        if class.is_tracked() {
+            set_dropper(to, from.cast::<Dropper>().sub(1).replace(None));
+        }
+    }
+}

@@ -13,6 +13,8 @@ mod rows;
 mod sanitizer;
 
 pub(crate) use cache::Cache;
+#[cfg(feature = "alloc")]
+pub(crate) use chunk::move_block;
 pub(crate) use chunk::set_dropper;
 pub use class::Class;
 pub(crate) use pool::{Pool, Source};

@@ -4,7 +4,7 @@
 
 use crate::port::Brand;
 use crate::sealed::{Private, Sealed};
-use crate::wire::{bare, cell::peek, node::Met};
+use crate::wire::{bare, cell::peek, node::Met, thunk};
 use crate::{Context, Neg, Ports, Pos, Producer, Stop, Value};
 use core::{any::type_name, fmt, fmt::Debug, marker::PhantomData, ptr::NonNull};
 
@@ -19,6 +19,8 @@ pub(crate) trait Sink {
     /// An input whose producer the agent has in hand.
     fn held(&mut self, describe: &dyn Fn(&mut dyn Sink));
     fn output(&mut self, target: NonNull<()>);
+    /// An output of a thunk, which nothing has wanted.
+    fn lazy_output(&mut self, output: NonNull<()>);
 }
 
 /// Where an agent of the net `'n` says what it is.
@@ -56,10 +58,16 @@ impl<'a, 'n> Description<'a, 'n> {
             // SAFETY: no port can be connected while the net is borrowed, and no other thread is in it.
             unsafe { peek(cell, describe) };
         }
+        // SAFETY: the port is borrowed, and so is the one that it stands for.
+        let port = &unsafe { Pos::<T>::new(thunk::behind(port.target)) };
         match bare::holds(port) {
             true => self.held(&bare::producer(port)),
             false => self.0.input(port.target, open::<T>),
         }
+    }
+
+    pub(crate) fn sink(&mut self) -> &mut dyn Sink {
+        self.0
     }
 
     /// Adds what the agent meets in an active pair.
@@ -68,8 +76,8 @@ impl<'a, 'n> Description<'a, 'n> {
     /// `met` is the target of a positive port for `T` in this net, or none for a wire that has been closed.
     pub(crate) unsafe fn met<T: Value<'n>>(&mut self, met: Met) {
         match met {
-            // SAFETY: no port can be connected while the net is borrowed, and no other thread is in it.
-            Some(target) => _ = unsafe { peek(target, |producer: &T| self.held(producer)) },
+            // SAFETY: passed on to the caller.
+            Some(target) => self.input(&unsafe { Pos::<T>::new(target) }),
             None => self.0.held(&|sink| sink.name("nothing", None)),
         }
     }
@@ -223,8 +231,6 @@ pub trait Shown<'n>: Sealed {
     #[doc(hidden)]
     fn describe(&self, to: &mut Description<'_, 'n>);
 }
-
-impl<T> Sealed for Pos<'_, T> {}
 
 impl<'n, T: Value<'n>> Shown<'n> for Pos<'n, T> {
     fn describe(&self, to: &mut Description<'_, 'n>) {

@@ -16,6 +16,7 @@ pub struct Diagnosis {
     pairs: Tally,
     /// The agents that wait for one of those.
     behind: Tally,
+    unwanted: Tally,
 }
 
 /// How often each was found.
@@ -37,7 +38,8 @@ impl Diagnosis {
             }
         }
         let name = |at: usize| format!("`{}`", agents[at].name());
-        let [mut circles, mut dropped, mut pairs, mut behind] = [const { Tally::new() }; 4];
+        let [mut circles, mut dropped, mut pairs, mut behind, mut unwanted] =
+            [const { Tally::new() }; 5];
         let (mut walks, mut in_circle) =
             (vec![usize::MAX; agents.len()], vec![false; agents.len()]);
         for start in 0..agents.len() {
@@ -66,6 +68,7 @@ impl Diagnosis {
         for (at, agent) in agents.iter().enumerate().filter(|(at, _)| !in_circle[*at]) {
             let (tally, text) = match (agent.standing, holders[at]) {
                 (Standing::Supplies, _) => continue,
+                _ if agent.is_unwanted => (&mut unwanted, name(at)),
                 (Standing::Meets(producer), _) => {
                     (&mut pairs, format!("`{} >< {}`", agent.name(), agents[producer].name()))
                 }
@@ -74,12 +77,12 @@ impl Diagnosis {
             };
             *tally.entry(text).or_default() += 1;
         }
-        Self { circles, dropped, pairs, behind }
+        Self { circles, dropped, pairs, behind, unwanted }
     }
 
     /// Whether no agent waits and no active pair is left.
     pub fn is_empty(&self) -> bool {
-        [&self.circles, &self.dropped, &self.pairs, &self.behind]
+        [&self.circles, &self.dropped, &self.pairs, &self.behind, &self.unwanted]
             .iter()
             .all(|tally| tally.is_empty())
     }
@@ -95,6 +98,7 @@ impl fmt::Display for Diagnosis {
             (&self.dropped, "waiting at a port that was dropped, or that only your own code holds"),
             (&self.pairs, "active pairs that have not been reduced yet"),
             (&self.behind, "waiting for those"),
+            (&self.unwanted, "lazy, and not wanted by any agent or by `reduce_until`"),
         ];
         for (at, (tally, heading)) in
             causes.into_iter().filter(|(tally, _)| !tally.is_empty()).enumerate()

@@ -30,6 +30,7 @@ impl Printer<'_> {
                     )?;
                 }
                 Piece::Agent(agent) => {
+                    f.write_str(if agents[agent].is_unwanted { "lazy " } else { "" })?;
                     f.write_str(&agents[agent].name())?;
                     let fields = &agents[agent].fields;
                     pieces.extend((!fields.is_empty()).then_some(Piece::Text(")")));

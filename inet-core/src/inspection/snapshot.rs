@@ -3,8 +3,8 @@
 
 use super::describe::{Description, Open, Shown, Sink};
 use crate::arena::Arena;
-use crate::wire::cell::{End, far_end, has_producer};
-use crate::wire::{Block, identify, is_piece, node::Kind};
+use crate::wire::cell::{End, far_end, has_producer, state};
+use crate::wire::{Block, identify, is_piece, node::Kind, thunk::is_lazy};
 use alloc::{borrow::Cow, collections::BTreeMap, collections::BTreeSet, string::String, vec::Vec};
 use core::fmt::{self, Debug, Write};
 use core::ptr::NonNull;
@@ -27,6 +27,8 @@ pub struct Agent {
     pub(super) name: Cow<'static, str>,
     pub fields: Vec<Field>,
     pub standing: Standing,
+    /// Whether it is lazy, and nothing has wanted it.
+    pub is_unwanted: bool,
     /// The same in two snapshots if it may be the same agent.
     pub address: usize,
 }
@@ -86,12 +88,17 @@ impl Snapshot {
         ports: &[(&str, &dyn Shown<'n>)],
         in_full: bool,
     ) -> Self {
-        let (mut heads, mut pairs) = (Vec::new(), BTreeMap::new());
+        let (mut heads, mut pairs, mut unwanted) = (Vec::new(), BTreeMap::new(), BTreeSet::new());
         let (first, heap_bytes) = arena.with(|state| {
             // SAFETY: passed on to the caller.
             let identify = |block: NonNull<()>| unsafe { identify(block) };
             state.pool.for_each_block(|block| match identify(block) {
-                Block::Consumer => heads.push(block),
+                Block::Consumer(consumer) => heads.push(consumer),
+                Block::Unwanted(thunk, principal) => {
+                    heads.push(thunk);
+                    pairs.insert(thunk, Some(principal));
+                    unwanted.insert(thunk);
+                }
                 Block::Task(own) => pairs.extend(own.iter().map(|pair| (pair.consumer, pair.met))),
                 Block::Other => {}
             });
@@ -124,21 +131,31 @@ impl Snapshot {
             }
             reader.agents[holder].name = "".into();
         }
+        // The consumers whose principal ports are at the positive ends of these wires.
+        let mut readers = BTreeMap::new();
         for (at, head) in heads.iter().enumerate() {
+            reader.agents[at].is_unwanted = unwanted.contains(head);
             reader.at = at;
             // SAFETY: the block is a stored consumer of this net.
             unsafe { (Kind::of(*head).describe)(*head, pairs.get(head).copied(), &mut reader) };
-            // An active pair gives its producer as one more input.
-            if pairs.contains_key(head)
-                && let Some(Field::Input(Link::Agent(producer))) = reader.agents[at].fields.pop()
-            {
-                reader.agents[at].standing = Standing::Meets(producer);
+            // An active pair, or an unwanted thunk, gives its principal port as one more input.
+            match pairs.contains_key(head).then(|| reader.agents[at].fields.pop()).flatten() {
+                Some(Field::Input(Link::Agent(producer))) => {
+                    reader.agents[at].standing = Standing::Meets(producer)
+                }
+                Some(Field::Input(wire)) => _ = readers.insert(wire, Link::Agent(at)),
+                _ => {}
             }
         }
         while let Some((at, cell, open, is_shared)) = reader.unread.pop() {
             (reader.at, reader.is_shared) = (at, is_shared);
             // SAFETY: `Description::input` made this function for this cell.
             unsafe { open(cell, &mut reader) };
+        }
+        for field in reader.agents.iter_mut().flat_map(|agent| &mut agent.fields) {
+            if let Field::Output(link) = field {
+                *link = readers.get(link).copied().unwrap_or(*link);
+            }
         }
         Self {
             agents: reader.agents,
@@ -171,7 +188,7 @@ impl Snapshot {
 
 impl Agent {
     fn new(address: usize, standing: Standing) -> Self {
-        Self { name: "_".into(), fields: Vec::new(), standing, address }
+        Self { name: "_".into(), fields: Vec::new(), standing, address, is_unwanted: false }
     }
 }
 
@@ -239,7 +256,8 @@ impl Sink for Reader<'_> {
             self.unread.push((agent, cell, open, is_shared));
             Link::Agent(agent)
         } else {
-            Link::Wire(cell.addr().get())
+            // SAFETY: as above.
+            Link::Wire(cell.addr().get() + usize::from(is_lazy(unsafe { state(cell) })))
         };
         self.agents[self.at].fields.push(Field::Input(link));
     }
@@ -251,6 +269,11 @@ impl Sink for Reader<'_> {
         self.agents[holder].fields.push(Field::Input(Link::Agent(self.at)));
         describe(self);
         self.at = holder;
+    }
+
+    fn lazy_output(&mut self, output: NonNull<()>) {
+        // The thunk itself is known by the address of an output, and no block starts at an odd one.
+        self.agents[self.at].fields.push(Field::Output(Link::Wire(output.addr().get() + 1)));
     }
 
     fn output(&mut self, target: NonNull<()>) {

@@ -14,7 +14,7 @@ use crate::port::Brand;
 use crate::until::{Input, Inputs};
 use crate::wire::cell::{End, far_end, restamp, state};
 use crate::wire::{Word, is_empty, stamp, stamp::Claims};
-use crate::wire::{node::Kind, task::Head};
+use crate::wire::{node::Kind, task::Head, thunk};
 use crate::{Neg, Pos, Value};
 use core::{cmp::Reverse, fmt, marker::PhantomData, ptr, ptr::NonNull};
 
@@ -132,7 +132,9 @@ impl Search {
                 // SAFETY: the port belongs to the task, and no other search is under way.
                 Branch::Input(input) => unsafe {
                     if !input.open(&mut |inner| self.push(Branch::Input(inner))) {
-                        self.claim(input.cell);
+                        let end = thunk::behind(input.cell);
+                        self.claim(end);
+                        thunk::visit_unwanted(end, self);
                     }
                 },
             }
@@ -284,6 +286,15 @@ impl<'a, 'n> Ports<'a, 'n> {
     pub fn output<T>(&mut self, port: &'a Neg<'n, T>) {
         // SAFETY: the port is borrowed until the search ends.
         unsafe { self.search.output(port.target.as_ptr(), follow_output) }
+    }
+
+    /// Adds the stored consumer that wants a thunk's output.
+    ///
+    /// # Safety
+    /// It belongs to the task.
+    pub(crate) unsafe fn wanter(&mut self, consumer: NonNull<()>) {
+        // SAFETY: passed on to the caller.
+        unsafe { self.search.output(consumer.as_ptr(), follow_output) }
     }
 
     /// Adds the port that the agent meets in an active pair.

@@ -1,4 +1,5 @@
-//! Mail: stored consumers that were woken by a producer with a negative port, or by the closing of one.
+//! Mail: stored consumers that were woken by a producer with a negative port, or by the closing of one, and the pairs
+//! that a want leads to.
 //!
 //! Where data flows one way, an agent that waits is ahead of its input, and the scheduler works to keep that rare.
 //! Where it flows both ways, as between a lambda and its argument or a client and its server, waiting is how the net
@@ -8,10 +9,10 @@
 #![allow(unsafe_code)]
 
 use super::{slice::MANY, turn};
-use crate::Context;
 use crate::wire::pair::Pair;
 use crate::wire::task::{Ready, TaskList};
-use core::{array, iter, mem, mem::MaybeUninit};
+use crate::{Context, Neg, Pos, Stop, Value};
+use core::{array, hint::black_box, iter, mem, mem::MaybeUninit};
 
 /// The pairs that move to the heap together, as one task, when a worker has twice as many at hand.
 const BUNDLE: usize = if cfg!(any(target_os = "none", loom)) { 3 } else { 63 };
@@ -44,6 +45,12 @@ impl Mailbox {
         self.len == 0 && self.older.is_empty()
     }
 
+    /// The pairs at hand.
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
     #[inline(always)]
     fn pop(&mut self) -> Option<Pair> {
         self.len = self.len.checked_sub(1)?;
@@ -52,7 +59,7 @@ impl Mailbox {
     }
 }
 
-impl Context<'_> {
+impl<'n> Context<'n> {
     /// Leaves `pair` for the step to run next.
     #[inline(always)]
     pub(crate) fn mail(&mut self, pair: Pair) {
@@ -63,6 +70,19 @@ impl Context<'_> {
         // SAFETY: the limit is at most the capacity.
         unsafe { self.mail.pairs.get_unchecked_mut(len) }.write(pair);
         self.mail.len = len + 1;
+    }
+
+    /// Leaves `pair` to run after those that came since there were `older` at hand. A chain of wants would otherwise bury
+    /// what its rules erase, for as long as it lasts.
+    #[inline(always)]
+    pub(crate) fn mail_under(&mut self, older: usize, mut pair: Pair) {
+        if let Some(first) = self.mail.pairs[..self.mail.len].get_mut(older) {
+            // SAFETY: the entry is below the length. It has just been written a word at a time, and so is read in words.
+            let first = unsafe { first.assume_init_mut() };
+            pair.consumer = black_box(mem::replace(&mut first.consumer, pair.consumer));
+            pair.met = mem::replace(&mut first.met, pair.met);
+        }
+        self.mail(pair);
     }
 
     #[cold]
@@ -93,6 +113,56 @@ impl Context<'_> {
         }
     }
 
+    /// Whether the newest of the mail may run now.
+    #[inline(always)]
+    fn may_read(&mut self) -> bool {
+        self.slice.fuel != 0 || self.is_newest_free() || self.refuel()
+    }
+
+    /// Passing on a want takes no fuel, so that a budget which covers all the rules is enough.
+    #[cold]
+    fn is_newest_free(&self) -> bool {
+        // SAFETY: the entries below the length have been written.
+        let pairs = unsafe { self.mail.pairs[..self.mail.len].assume_init_ref() };
+        self.slice.renewable && pairs.last().is_some_and(Pair::is_free)
+    }
+
+    /// Connects two ports. If that wants a thunk, this runs the mail that it leads to at once, so that the caller
+    /// can go on with the result. If the caller `forks`, an idle worker may have that mail instead.
+    #[inline]
+    pub(crate) fn join_and_serve<T: Value<'n>>(
+        &mut self,
+        from: Pos<'n, T>,
+        to: Neg<'n, T>,
+        forks: bool,
+    ) -> Result<(), Stop> {
+        let older = self.mail.len;
+        self.join(from, to);
+        self.serve(older, forks)
+    }
+
+    /// A bundle that is made meanwhile only leaves more of it to the step.
+    #[inline(never)]
+    fn serve(&mut self, older: usize, forks: bool) -> Result<(), Stop> {
+        if forks
+            && self.mail.len > older
+            && self.in_demand()
+            && let Some(pair) = self.mail.pop()
+        {
+            return self.task([pair]).map(|task| self.offer(task));
+        }
+        let has_stack = self.has_half_the_stack();
+        while has_stack
+            && self.mail.len > older
+            && self.may_read()
+            && let Some(pair) = self.mail.pop()
+        {
+            // SAFETY: the mail was woken in this net.
+            unsafe { pair.run(self) }?;
+        }
+        Ok(())
+    }
+
     /// Runs the mail while the slice lasts. Says whether there was any.
     #[inline]
     pub(super) fn read_mail(&mut self) -> bool {
@@ -103,22 +173,29 @@ impl Context<'_> {
             self.time_loop((Self::read_mail as *const ()).addr(), 0);
         }
         self.keep_up_with_mail();
-        while !self.mail.is_empty() && self.refuel() {
+        while !self.mail.is_empty() && self.may_read() {
             self.slice.waits = 0;
-            let newest = self.mail.pop().ok_or_else(|| self.mail.older.pop_front());
-            if self.mail.is_empty() {
-                self.keep_up_with_mail();
-            }
             // SAFETY: the mail was woken in this net.
             let outcome = unsafe {
-                match newest {
-                    Ok(pair) => pair.run(self),
-                    Err(task) => task.map_or(Ok(()), |task| task.run(self)),
+                if let Some(pair) = self.mail.pop() {
+                    self.note_if_last();
+                    pair.run(self)
+                } else {
+                    let task = self.mail.older.pop_front();
+                    self.note_if_last();
+                    task.map_or(Ok(()), |task| task.run(self))
                 }
             };
             self.check(outcome);
         }
         true
+    }
+
+    #[inline(always)]
+    fn note_if_last(&mut self) {
+        if self.mail.is_empty() {
+            self.keep_up_with_mail();
+        }
     }
 
     /// Gives the `most` newest of the mail that a step has left, the oldest first. The rest is put on offer, since it may not

@@ -260,7 +260,7 @@ impl<'r> Context<'r> {
         if goes_on && self.slice.turn.is_over {
             return self.preempted.push_front(task);
         }
-        let is_free = || goes_on && !task.code().needs_fuel;
+        let is_free = || goes_on && !task.needs_fuel();
         if open && self.slice.fuel == 0 && !is_free() {
             self.arena.stop(Error::BudgetSpent);
         }
@@ -318,7 +318,7 @@ impl<'r> Context<'r> {
 
     /// Takes what a rule has returned.
     #[inline(always)]
-    pub(super) fn check(&mut self, outcome: Result<(), Stop>) {
+    pub(crate) fn check(&mut self, outcome: Result<(), Stop>) {
         if outcome.is_err() {
             self.halt_for_stop();
         }

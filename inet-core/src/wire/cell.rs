@@ -5,7 +5,7 @@ use super::{BARE, FULL, PIECE, STORED, TAG, WAITING, Word, bare};
 use crate::heap::{Class, set_dropper};
 use crate::port::Brand;
 use crate::sync::{AtomicPtr, Watch, retire};
-use crate::{Context, Neg, Pos, Stop, Value};
+use crate::{Context, Error, Neg, Pos, Stop, Value};
 use core::marker::PhantomData;
 use core::mem::{ManuallyDrop, MaybeUninit, needs_drop};
 use core::ptr::NonNull;
@@ -134,7 +134,7 @@ pub(super) const fn producer_offset<T>() -> usize {
 }
 
 impl<T> Cell<T> {
-    const CLASS: Class = Class::of::<Self>(needs_drop::<T>());
+    pub(super) const CLASS: Class = Class::of::<Self>(needs_drop::<T>());
 
     /// # Safety
     /// `block` is unused, and of this class.
@@ -261,6 +261,12 @@ impl<'n> Context<'n> {
         unsafe { has_producer(port.target) }
     }
 
+    /// Whether all of the value at `port` is known to be there, with no look at its inputs.
+    pub(crate) fn is_finished<T>(&self, port: &Pos<'n, T>) -> bool {
+        // SAFETY: we hold the port.
+        matches!(unsafe { state(port.target) }, PIECE | BARE)
+    }
+
     /// The producer behind `port` and the cell that it had, if it has arrived.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn open<T: Value<'n>>(&self, port: Pos<'n, T>) -> Result<Opened<'n, T>, Pos<'n, T>> {
@@ -276,6 +282,17 @@ impl<'n> Context<'n> {
         }
     }
 
+    /// # Safety
+    /// `port` is bare, or its cell has its producer and belongs to it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) unsafe fn open_full<T: Value<'n>>(&self, port: Pos<'n, T>) -> Opened<'n, T> {
+        if bare::holds(&port) {
+            return (bare::producer(&port), None);
+        }
+        // SAFETY: passed on to the caller.
+        unsafe { (Cell::take(port.target), Some(Cell::vacate(port.target))) }
+    }
+
     /// The producer behind `port`, if it has arrived.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn poll<T: Value<'n>>(&mut self, port: Pos<'n, T>) -> Result<T, Pos<'n, T>> {
@@ -288,15 +305,21 @@ impl<'n> Context<'n> {
 
     /// The same for the host, which need not show that `T` is a value type.
     #[inline]
-    pub(crate) fn read_out<T>(&mut self, port: Pos<'n, T>) -> Option<T> {
+    pub(crate) fn read_out<T>(&mut self, mut port: Pos<'n, T>) -> Result<T, Error> {
         // SAFETY: we hold the port. If the other end has arrived, the cell is ours.
         unsafe {
             if state(port.target) != FULL {
-                return bare::make(port.target);
+                let settled = self.settle(port);
+                port = self.own(settled).map_err(|_| Error::OutOfMemory)?;
+            }
+            if state(port.target) != FULL {
+                let is_unwanted = super::thunk::is_unwanted(port.target);
+                let error = if is_unwanted { Error::Unwanted } else { Error::Unresolved };
+                return bare::make(port.target).ok_or(error);
             }
             let producer = Cell::take(port.target);
             self.recycle(Cell::<T>::vacate(port.target));
-            Some(producer)
+            Ok(producer)
         }
     }
 

@@ -1,6 +1,7 @@
 //! Arrivals at cells: a producer, a consumer, another name, or word that nothing will come.
 
 use super::cell::{Cell, Spare, block_state, state};
+use super::thunk::{is_lazy, pass_thunk};
 use super::{BARE, FULL, PIECE, STORED, TAG, VOID, WAITING, Word, pair::Pair};
 use crate::apart::Apart;
 use crate::sync::AtomicPtr;
@@ -35,7 +36,7 @@ impl<'n> Context<'n> {
 
     /// The same, with no name kept.
     #[inline(always)]
-    fn follow_freeing<T>(&mut self, port: Neg<'n, T>) -> (NonNull<()>, Word) {
+    pub(super) fn follow_freeing<T>(&mut self, port: Neg<'n, T>) -> (NonNull<()>, Word) {
         let mut target = port.target;
         loop {
             // SAFETY: as in `follow`.
@@ -107,7 +108,7 @@ impl<'n> Context<'n> {
     }
 
     #[inline]
-    fn join_apart<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
+    pub(super) fn join_apart<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
         self.join_here(from, to);
     }
 
@@ -125,14 +126,16 @@ impl<'n> Context<'n> {
         }
     }
 
-    /// Joins a port that leads to a piece, or to a cell that has been closed. A failure has stopped the run.
+    /// Joins a port that leads to a piece, to a thunk, or to a cell that has been closed. A failure has stopped the run.
     #[cold]
     #[inline(never)]
-    fn join_rarely<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
+    pub(super) fn join_rarely<T: Value<'n>>(&mut self, from: Pos<'n, T>, to: Neg<'n, T>) {
         // SAFETY: we hold the positive end. If the other has closed the cell, that is ours.
         unsafe {
             if state(from.target) == VOID {
                 close_behind::<T>(self, from.target, VOID, to.target.as_ptr());
+            } else if self.is_lazy(&from) {
+                self.join_lazily(from, to);
             } else if let Ok(from) = self.own(from) {
                 self.join(from, to);
             }
@@ -221,7 +224,13 @@ impl<'n> Context<'n> {
         // SAFETY: we hold the port.
         let seen = unsafe { state(from.target) };
         if seen != self.stamps.mine {
-            if C::__ERASES && seen == PIECE {
+            if is_lazy(seen) {
+                if C::__MEETS_THUNKS && self.slice.fuel != 0 && self.has_half_the_stack() {
+                    return C::__meet(agent, from, self);
+                }
+                let to = self.store(agent)?;
+                return self.join_and_serve(from, to, false);
+            } else if C::__ERASES && seen == PIECE {
                 let Err(kept) = self.let_go(from) else { return Ok(()) };
                 from = kept;
             }
@@ -253,6 +262,24 @@ impl<'n> Context<'n> {
     }
 }
 
+/// Connects a port to a stored consumer that wants it.
+///
+/// # Safety
+/// Both are for `T` in the net of `net`, and the caller gives them up.
+pub(super) unsafe fn join_stored<'n, T: Value<'n>>(
+    port: NonNull<()>,
+    consumer: NonNull<()>,
+    net: &mut Context<'_>,
+) {
+    // SAFETY: the context's brand is `'n`.
+    unsafe {
+        let (net, from) =
+            (&mut *core::ptr::from_mut(net).cast::<Context<'n>>(), Pos::<T>::new(port));
+        net.reclaim(&from);
+        net.join_apart(from, Neg::new(consumer));
+    }
+}
+
 /// Takes what has come to a cell on to the port that waits on it.
 ///
 /// # Safety
@@ -264,6 +291,8 @@ unsafe fn pass_on<'n, T: Value<'n>>(net: &mut Context<'_>, cell: NonNull<()>, a:
     unsafe {
         if come == VOID {
             return close_behind::<T>(net, cell, come, waiting);
+        } else if come != FULL {
+            return pass_thunk::<T>(net, cell, come, waiting);
         }
         let net = &mut *core::ptr::from_mut(net).cast::<Context<'n>>();
         cell.cast::<AtomicPtr<()>>().as_ref().store(FULL, Release);

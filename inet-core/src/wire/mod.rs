@@ -11,7 +11,9 @@
 //! | A negative port, and `00` | A cell whose consumer came first | |
 //! | `0101` | A shared [piece] of a tree | Its users, size and root |
 //! | Its kind, and `11` | A stored consumer | Its fields |
-//! | Its code, and `01` | A task, to which no port leads | A link for lists of tasks, and one [pair] or a bundle of them |
+//! | Its kind, a mode, and `11` | An output of a [thunk] | A slot, any further outputs, and the agent's other fields |
+//! | The port of such an output, and `00` | A cell to which a thunk came first | |
+//! | Its code, and `001` | A task, to which no port leads | A link for lists of tasks, and one [pair] or a bundle of them |
 //!
 //! Each end of a cell arrives once. The first leaves its word there and never touches the cell
 //! again. The second finds that word, so it owns the cell, frees it and carries on.
@@ -27,6 +29,7 @@ mod piece;
 pub(crate) mod stamp;
 pub(crate) mod straighten;
 pub(crate) mod task;
+pub(crate) mod thunk;
 pub(crate) mod tree;
 pub(crate) mod users;
 
@@ -45,6 +48,8 @@ const BARE: Word = without_provenance_mut(0b1101);
 const EMPTY: usize = 0b10;
 const STORED: usize = 0b11;
 const TASK: usize = 0b01;
+/// The tag of what has come to one of a thunk's several outputs.
+const NOTE: usize = 0b101;
 
 #[inline(always)]
 pub(crate) fn is_empty(word: Word) -> bool {
@@ -61,9 +66,12 @@ pub(crate) unsafe fn is_piece(target: NonNull<()>) -> bool {
 /// What a walk over the heap can tell of a block.
 #[cfg(feature = "alloc")]
 pub(crate) enum Block<'a> {
-    Consumer,
+    /// The address that its port has.
+    Consumer(NonNull<()>),
+    /// An output of a thunk that nothing has wanted, and the target of its principal port.
+    Unwanted(NonNull<()>, NonNull<()>),
     Task(&'a [pair::Pair]),
-    /// A cell, a piece or a free block.
+    /// A cell, a piece, a thunk that has run, or a free block.
     Other,
 }
 
@@ -74,10 +82,13 @@ pub(crate) unsafe fn identify<'a>(block: NonNull<()>) -> Block<'a> {
     // SAFETY: it starts with a state, or with a free list's link, which has no tag.
     unsafe {
         match block.cast::<Word>().read().addr() {
-            state if state & TAG == STORED => Block::Consumer,
-            state if state & TAG == TASK && state > BARE.addr() => {
-                Block::Task(pair::pairs(block.cast()))
+            ..16 => Block::Other,
+            state if state & 0b111 == TASK => Block::Task(pair::pairs(block.cast())),
+            state if state & 0b111 == NOTE => thunk::host::identify(block),
+            state if state & TAG == STORED && node::Kind::of(block).is_lazy => {
+                thunk::host::identify(block)
             }
+            state if state & TAG == STORED => Block::Consumer(block),
             _ => Block::Other,
         }
     }

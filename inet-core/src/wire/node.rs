@@ -1,6 +1,6 @@
 //! A stored consumer: a word that says what it is, and then its fields.
 
-use super::STORED;
+use super::{STORED, cell::Cell};
 use crate::heap::{Class, set_dropper};
 use crate::schedule::demand::{Ports, Search};
 use crate::sync::{AtomicPtr, Watch};
@@ -13,19 +13,53 @@ use core::sync::atomic::Ordering::Relaxed;
 /// The target of the port that a consumer meets, or none if its wire has been closed.
 pub(crate) type Met = Option<NonNull<()>>;
 
-/// What the stored consumers of one type do. Each function takes the consumer's address.
-#[repr(C, align(16))]
+type Run = for<'n> unsafe fn(NonNull<()>, Met, &mut Context<'n>) -> Result<(), Stop>;
+type Visit = unsafe fn(NonNull<()>, Met, &mut Search);
+#[cfg(feature = "alloc")]
+type Describe = unsafe fn(NonNull<()>, Option<Met>, &mut dyn crate::inspection::Sink);
+
+/// What the stored consumers of one type do. Each function takes the consumer's address. The alignment leaves room in
+/// a state word for a thunk's mode.
+#[repr(C, align(64))]
 pub(crate) struct Kind {
     /// Takes over the consumer and what it meets, and reduces them.
-    pub(super) run: for<'n> unsafe fn(NonNull<()>, Met, &mut Context<'n>) -> Result<(), Stop>,
+    pub(super) run: Run,
     /// Shows a search its ports, and any that it meets.
-    pub(crate) visit: unsafe fn(NonNull<()>, Met, &mut Search),
+    pub(crate) visit: Visit,
     /// Says what it is, and then what it meets if it is in an active pair. Firmware has no use for that.
     #[cfg(feature = "alloc")]
-    pub(crate) describe: unsafe fn(NonNull<()>, Option<Met>, &mut dyn crate::inspection::Sink),
+    pub(crate) describe: Describe,
+    /// Connects a port, which comes first, to the consumer.
+    pub(super) join: for<'n> unsafe fn(NonNull<()>, NonNull<()>, &mut Context<'n>),
+    /// The class of the cells for its principal port.
+    pub(super) cell: Class,
+    /// Whether it is a thunk that has been wanted.
+    pub(super) is_lazy: bool,
+    /// See [`Consumer::__IS_FREE`] and [`Consumer::__MEETS_THUNKS`].
+    pub(super) is_free: bool,
+    pub(super) meets_thunks: bool,
 }
 
 impl Kind {
+    /// That of an ordinary consumer of `T`.
+    pub(super) const fn new<'n, T: Value<'n>>(
+        run: Run,
+        visit: Visit,
+        #[cfg(feature = "alloc")] describe: Describe,
+    ) -> Self {
+        Self {
+            run,
+            visit,
+            #[cfg(feature = "alloc")]
+            describe,
+            join: super::link::join_stored::<T>,
+            cell: Cell::<T>::CLASS,
+            is_lazy: false,
+            is_free: false,
+            meets_thunks: false,
+        }
+    }
+
     /// The state word of a consumer of this kind.
     #[inline(always)]
     pub(super) fn word(&'static self) -> super::Word {
@@ -57,10 +91,14 @@ impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
     const TRACKED: bool = needs_drop::<C>();
     const CLASS: Class = Class::of::<Self>(Self::TRACKED);
     const KIND: &'static Kind = &Kind {
-        run: Self::run,
-        visit: Self::visit,
-        #[cfg(feature = "alloc")]
-        describe: Self::describe,
+        is_free: C::__IS_FREE,
+        meets_thunks: C::__MEETS_THUNKS,
+        ..Kind::new::<T>(
+            Self::run,
+            Self::visit,
+            #[cfg(feature = "alloc")]
+            Self::describe,
+        )
     };
 
     /// # Safety
@@ -92,7 +130,8 @@ impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
     }
 
     /// # Safety
-    /// `block` is a node of this type in the net of `net`, and a port that it has `met` has its producer. The caller
+    /// `block` is a node of this type in the net of `net`, and a port that it has `met` has its producer, or
+    /// leads to a thunk. The caller
     /// gives up both.
     unsafe fn run(block: NonNull<()>, met: Met, net: &mut Context<'_>) -> Result<(), Stop> {
         let node = block.cast::<Self>().as_ptr();
@@ -106,7 +145,14 @@ impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
                 set_dropper(block, None);
             }
             net.cache.free(block, Self::CLASS);
-            net.tick();
+            if let Some(port) = met.map(|target| Pos::new(target))
+                && C::__MEETS_THUNKS
+                && net.is_lazy(&port)
+            {
+                return C::__meet(consumer, port, net);
+            } else if !C::__IS_FREE {
+                net.tick();
+            }
             let Some(producer) = met else { return C::dismantle(consumer, net) };
             if !C::__TIMES_ITSELF {
                 // It may not be a loop at all, so its rule's own pairs still run in place.

@@ -65,7 +65,7 @@ impl Context<'_> {
         word: Word,
         second: Second,
     ) {
-        if seen == self.stamps.mine || !self.parallel || self.is_solo {
+        if seen == self.stamps.mine || self.is_alone() {
             // SAFETY: a cell starts with its state, and lives until both ends have arrived.
             // ORDERING: no other worker should know this cell. Release keeps it sound even if a
             // rule has passed the other end to one through shared memory.

@@ -7,7 +7,8 @@ use crate::schedule::demand::Search;
 use crate::{Consumer, Context, Pos, Stop, Value};
 use core::{mem::offset_of, ptr::NonNull};
 
-/// Sole ownership of a stored consumer, and of the port that it meets. That is bare, or its cell is full.
+/// Sole ownership of a stored consumer, and of the port that it meets. That is bare, or its cell is full, or else the
+/// consumer [meets thunks](Consumer::__MEETS_THUNKS) and it leads to one.
 #[derive(Debug)]
 pub(crate) struct Pair {
     pub(crate) consumer: NonNull<()>,
@@ -15,6 +16,13 @@ pub(crate) struct Pair {
 }
 
 impl Pair {
+    /// Whether running it is no interaction.
+    #[inline]
+    pub(crate) fn is_free(&self) -> bool {
+        // SAFETY: the pair owns its consumer.
+        unsafe { Kind::of(self.consumer) }.is_free
+    }
+
     /// # Safety
     /// The pair belongs to the net of `net`.
     #[inline(always)]
@@ -110,7 +118,9 @@ impl<'n> Context<'n> {
         producer: Pos<'n, T>,
     ) {
         let pair = Pair { consumer, met: Some(producer.target) };
-        if T::__IS_TWO_WAY {
+        // SAFETY: passed on to the caller.
+        let kind = || unsafe { Kind::of(consumer) };
+        if T::__IS_TWO_WAY || kind().is_lazy || kind().is_free {
             self.mail(pair);
         } else if let Ok(task) = self.task([pair]) {
             self.woken.push_front(task);

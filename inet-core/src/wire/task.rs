@@ -9,7 +9,7 @@ use core::{fmt, ptr, ptr::NonNull};
 
 /// What a task does.
 #[derive(Debug)]
-#[repr(align(4))]
+#[repr(align(8))]
 pub struct Code {
     /// Takes over the block and reduces it.
     pub run: for<'n> unsafe fn(NonNull<Head>, &mut Context<'n>) -> Result<(), Stop>,
@@ -108,6 +108,14 @@ impl Ready {
     pub(crate) fn code(&self) -> &'static Code {
         // SAFETY: we own the task.
         unsafe { self.0.as_ref() }.code()
+    }
+
+    /// Whether running it takes an interaction for certain.
+    pub(crate) fn needs_fuel(&self) -> bool {
+        // SAFETY: we own the task, and only a typed one has pairs.
+        let is_free =
+            || unsafe { super::pair::pairs(self.0) }.last().is_some_and(|pair| pair.is_free());
+        self.code().needs_fuel && !(self.code().pairs != 0 && is_free())
     }
 
     /// # Safety

@@ -25,19 +25,25 @@ pub fn derive(unit: &Unit<'_>, item: usize, variants: &[Variant], header: &Heade
         quote!(#param: #value #attribute)
     });
     let (private, [this, cell]) = (unit.private(), ["this", "cell"].map(hidden));
+    let mut lazy_arms = TokenStream::new();
     let arms = variants.iter().map(|Variant { name, fields, .. }| {
         let [own, first, second] =
             ["field", "first", "second"].map(|prefix| variables(prefix, fields));
-        let copies = fields.iter().zip(&own).map(|(field, own)| match field.role {
-            Role::Attribute => {
-                quote::quote_spanned!(own.span()=> (::core::clone::Clone::clone(&#own), #own))
-            }
-            _ => quote::quote_spanned!(own.span()=> #net.duplicate(#own)?),
-        });
+        let parts = |duplicate: TokenStream| {
+            let copies = fields.iter().zip(&own).map(|(field, own)| match field.role {
+                Role::Attribute => {
+                    quote::quote_spanned!(own.span()=> (::core::clone::Clone::clone(&#own), #own))
+                }
+                _ => quote::quote_spanned!(own.span()=> #duplicate(#net, #own)?),
+            });
+            quote!(#(let (#first, #second) = #copies;)*)
+        };
         let [pattern, one, other] = [&own, &first, &second].map(parenthesised);
-        let (parts, both) = (
-            quote!(#(let (#first, #second) = #copies;)*),
-            quote!(Self::#name #one, Self::#name #other),
+        let both = quote!(Self::#name #one, Self::#name #other);
+        let [parts, lazily] =
+            [quote!(#root::Context::duplicate), quote!(#private::duplicate_lazily)].map(parts);
+        lazy_arms.extend(
+            quote!(Self::#name #pattern => { #lazily ::core::result::Result::Ok((#both)) }),
         );
         let mut in_cells = quote!({ #parts #private::copies(#net, #cell, #both) });
         if fields.iter().any(|field| field.role == Role::In) {
@@ -73,6 +79,12 @@ pub fn derive(unit: &Unit<'_>, item: usize, variants: &[Variant], header: &Heade
             fn duplicate(self, #net: &mut #root::Context<'n>) -> ::core::result::Result<(Self, Self), #root::Stop> {
                 let _ = &#net;
                 match self { #(#arms)* }
+            }
+
+            #[inline]
+            fn __duplicate_lazily(#this: Self, #net: &mut #root::Context<'n>) -> ::core::result::Result<(Self, Self), #root::Stop> {
+                let _ = &#net;
+                match #this { #lazy_arms }
             }
 
             #[cfg_attr(not(debug_assertions), inline(always))]

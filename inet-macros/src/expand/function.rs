@@ -30,14 +30,15 @@ impl Unit<'_> {
         boxed.map(move |(_, field, _)| self.rust_type(item, &field.ty))
     }
 
-    /// Whether `agent` has one output, and that has no ports.
+    /// Whether `agent` is strict and has one output, and that has no ports.
     pub fn returns_in_hand(&self, agent: Symbol) -> bool {
         let mut outputs = self.scope.slots(agent).iter().filter(|slot| slot.role == Role::Out);
-        matches!((outputs.next(), outputs.next()), (Some(only), None) if !self.scope.is_boxed(&only.ty))
+        !self.scope.items[agent.item].is_lazy
+            && matches!((outputs.next(), outputs.next()), (Some(only), None) if !self.scope.is_boxed(&only.ty))
     }
 
     /// A rule keeps spare cells for its outputs, and then for what it consumes.
-    fn spares_type(&self, item: usize) -> TokenStream {
+    pub fn spares_type(&self, item: usize) -> TokenStream {
         let private = self.private();
         let Kind::Agent { principal, .. } = &self.declarations[item].kind else {
             return quote!(#private::Spares<'n, (), ()>);
@@ -153,7 +154,7 @@ pub fn function(unit: &Unit<'_>, item: usize, fields: &[Field], input: &Type) ->
     let stored = quote!(let #agent = Self(#(#stored),*););
     let mut machine = Machine::new(unit, item, Form::Function);
     let body = match unit.styles[item] {
-        Style::Inlined => machine.rules(0),
+        Style::Inlined | Style::Lazy => machine.rules(0),
         Style::Framed => {
             let base_cases = (machine.base_cases() != 0).then(|| machine.write_base_cases());
             // The cell of a value with no ports is seldom there, and of little use.

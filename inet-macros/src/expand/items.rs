@@ -79,7 +79,7 @@ pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenSt
             .iter()
             .map(|Variant { name, fields, .. }| (quote!(Self::#name), name, &fields[..])),
     );
-    let tail = tail(unit, item, variants);
+    let (tail, completion) = (tail(unit, item, variants), completion(unit, variants));
     let joined = variants
         .iter()
         .flat_map(|variant| variant.fields.iter().enumerate())
@@ -125,6 +125,8 @@ pub fn value_type(unit: &Unit<'_>, item: usize, variants: &[Variant]) -> TokenSt
                 match *#this { #(#visits)* }
             }
 
+            #completion
+
             const __IS_TWO_WAY: bool = #is_two_way;
 
             #bare
@@ -144,6 +146,17 @@ pub fn variables(prefix: &str, fields: &[Field]) -> Vec<Ident> {
     fields.iter().enumerate().map(variable).collect()
 }
 
+/// The statement that adds a field to a description, unless it is hidden from the docs. `variable` refers to it.
+pub fn shown(unit: &Unit<'_>, field: &Field, variable: &Ident) -> Option<TokenStream> {
+    let (private, to) = (unit.private(), hidden("to"));
+    let hides = |attr: &Attribute| attr.path().is_ident("doc") && attr.meta.require_list().is_ok();
+    (!field.attrs.iter().any(hides)).then(|| match field.role {
+        Role::Attribute => quote!(#to.attribute((&#private::Attribute(#variable)).shown());),
+        Role::In => quote!(#to.input(#variable);),
+        Role::Out => quote!(#to.output(#variable);),
+    })
+}
+
 /// The method by which an agent says what it is. Each case is a constructor, its name and its fields.
 pub fn description<'a>(
     unit: &Unit<'_>,
@@ -152,20 +165,7 @@ pub fn description<'a>(
     let (private, [this, to]) = (unit.private(), ["this", "to"].map(hidden));
     let arms = cases.map(|(constructor, name, fields)| {
         let (own, name) = (variables("field", fields), name.to_string());
-        let is_shown = |field: &Field| {
-            !field
-                .attrs
-                .iter()
-                .any(|attr| attr.path().is_ident("doc") && attr.meta.require_list().is_ok())
-        };
-        let steps =
-            fields.iter().zip(&own).filter(|(field, _)| is_shown(field)).map(|(field, own)| {
-                match field.role {
-                    Role::Attribute => quote!(#to.attribute((&#private::Attribute(#own)).shown());),
-                    Role::In => quote!(#to.input(#own);),
-                    Role::Out => quote!(#to.output(#own);),
-                }
-            });
+        let steps = fields.iter().zip(&own).map(|(field, own)| shown(unit, field, own));
         let pattern = parenthesised(own.iter().map(|own| quote!(ref #own)));
         quote!(#constructor #pattern => { #to.name(#name); #(#steps)* })
     });
@@ -208,6 +208,27 @@ fn visit(Variant { name, fields, .. }: &Variant) -> TokenStream {
         .map(|(_, port)| port);
     let pattern = parenthesised(variables.iter().map(|variable| quote!(ref #variable)));
     quote!(Self::#name #pattern => { #(#inputs.add(#ports);)* })
+}
+
+/// The method that wants all of each input, if there are any.
+fn completion(unit: &Unit<'_>, variants: &[Variant]) -> Option<TokenStream> {
+    let (root, private, [this, net]) =
+        (&unit.scope.root, unit.private(), ["this", "net"].map(hidden));
+    let arms = variants.iter().map(|Variant { name, fields, .. }| {
+        let own = variables("field", fields);
+        let ports = fields.iter().zip(&own).filter(|(field, _)| field.role == Role::In).rev();
+        let (pattern, ports) = (parenthesised(&own), ports.map(|(_, port)| port));
+        quote!(Self::#name #pattern => { #(#private::complete(#net, #ports)?;)* })
+    });
+    variants.iter().flat_map(|variant| &variant.fields).any(|field| field.role == Role::In).then(|| {
+        quote! {
+            #[inline]
+            fn __complete_inputs(#this: &mut Self, #net: &mut #root::Context<'n>) -> ::core::result::Result<(), #root::Stop> {
+                match #this { #(#arms)* }
+                ::core::result::Result::Ok(())
+            }
+        }
+    })
 }
 
 fn erasure(Variant { name, fields, .. }: &Variant) -> TokenStream {

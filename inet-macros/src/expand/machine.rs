@@ -66,10 +66,11 @@ impl Unit<'_> {
         }
     }
 
-    /// Whether `callee`'s rules can be written inside `caller`'s: it is defined here, and has no
+    /// Whether `callee`'s rules can be written inside `caller`'s: it is strict, is defined here, and has no
     /// generics or the very same ones.
     fn can_inline(&self, caller: usize, callee: &Agent) -> bool {
-        let Some(declaration) = self.declarations.get(callee.symbol.item).filter(|d| !d.external)
+        let Some(declaration) =
+            self.declarations.get(callee.symbol.item).filter(|d| !d.external && !d.is_lazy)
         else {
             return false;
         };
@@ -251,8 +252,11 @@ impl<'a> Machine<'a> {
             return quote!(let #principal = #producer; #code);
         }
         // A rule may be written out several times, and only one copy should be linted.
-        let original =
-            at == 0 && !self.is_inner && (self.form == Form::Consumer || self.unit.delegates(item));
+        let original = at == 0
+            && !self.is_inner
+            && (self.form == Form::Consumer
+                || self.unit.delegates(item)
+                || self.unit.scope.items[item].is_lazy);
         let arms = (0..site.rules().len()).map(|index| site.arm(index, original));
         let place = site.name().span();
         let (pair, matched) = (hidden_at("pair", place), self.pair(item));

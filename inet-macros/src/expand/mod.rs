@@ -8,6 +8,7 @@ mod function;
 mod generics;
 mod host;
 mod items;
+mod lazy;
 mod machine;
 mod rules;
 mod site;
@@ -34,6 +35,7 @@ struct Unit<'a> {
     /// For each agent, the plan of each rule.
     plans: Vec<Vec<Plan<'a>>>,
     may_be_slow: Vec<bool>,
+    is_lazy: bool,
     /// Which agents each can end by jumping to, as a consumer and as a function.
     jumps: [Graph; 2],
     /// How each agent's function is written.
@@ -41,6 +43,11 @@ struct Unit<'a> {
 }
 
 impl Unit<'_> {
+    /// Whether any wire in the rules of `item` is likely to lead to a thunk.
+    fn is_lazy(&self, item: usize) -> bool {
+        self.is_lazy || self.scope.items[item].is_lazy
+    }
+
     /// The constructor of `symbol`, for which rustc points at `place`.
     pub fn path(&self, symbol: Symbol, place: Span) -> TokenStream {
         let (item, name) = (&self.scope.items[symbol.item].path, self.scope.name(symbol));
@@ -77,6 +84,7 @@ pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenSt
         program,
         plans,
         may_be_slow,
+        is_lazy: block.is_lazy,
         jumps: Default::default(),
         styles: Vec::new(),
     };
@@ -88,10 +96,9 @@ pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenSt
             _ if declaration.external => continue,
             Kind::Type(variants) => items::value_type(&unit, item, variants),
             Kind::Agent { fields, principal } => {
-                let (definition, rules) = (
-                    items::agent(&unit, item, fields),
-                    rules::agent(&unit, item, fields, principal),
-                );
+                let write = if declaration.is_lazy { lazy::agent } else { rules::agent };
+                let (definition, rules) =
+                    (items::agent(&unit, item, fields), write(&unit, item, fields, principal));
                 quote!(#definition #rules)
             }
             Kind::Net { fields, .. } => rules::net(&unit, item, fields),

@@ -26,6 +26,8 @@ pub enum Style {
     /// function makes names for them, and runs the consumer. So does one that is
     /// [written once](Unit::is_written_once).
     Streaming,
+    /// A call makes a thunk, whose rules run in one frame when it is wanted.
+    Lazy,
 }
 
 impl<'a> Unit<'a> {
@@ -143,6 +145,8 @@ impl<'a> Unit<'a> {
     ) -> (Style, usize) {
         if let Some(known) = found[item] {
             return known;
+        } else if self.scope.items[item].is_lazy {
+            return (Style::Lazy, 0);
         } else if depth > MAX_WEIGHT {
             return (Style::Framed, MAX_WEIGHT);
         }

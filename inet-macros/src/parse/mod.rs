@@ -10,10 +10,14 @@ use syn::{Attribute, Error, Generics, Ident, Pat, Path, Result, Token, UseTree, 
 
 mod keyword {
     syn::custom_keyword!(agent);
+    syn::custom_keyword!(lazy);
     syn::custom_keyword!(net);
     syn::custom_keyword!(out);
     syn::custom_keyword!(fail);
 }
+
+/// What the core's thunks have room for.
+const MOST_LAZY_OUTPUTS: usize = 12;
 
 /// Parses as much as it can, so that the declarations outlive a slip in a rule. Only the first
 /// error is kept, since later ones may follow from it.
@@ -21,13 +25,16 @@ pub fn block(tokens: TokenStream) -> Block {
     let mut block = Block::default();
     let parser = |input: ParseStream<'_>| {
         for attr in input.call(Attribute::parse_inner)? {
-            if !matches!(&attr.meta, syn::Meta::Path(path) if path.is_ident("deadlock_free")) {
-                block.errors.push(Error::new_spanned(
+            match &attr.meta {
+                syn::Meta::Path(path) if path.is_ident("deadlock_free") => {
+                    block.is_deadlock_free = true
+                }
+                syn::Meta::Path(path) if path.is_ident("lazy") => block.is_lazy = true,
+                _ => block.errors.push(Error::new_spanned(
                     attr,
-                    "the only attribute of a block is `#![deadlock_free]`",
-                ));
+                    "the only attributes of a block are `#![deadlock_free]` and `#![lazy]`",
+                )),
             }
-            block.is_deadlock_free = true;
         }
         while !input.is_empty() {
             let attempt = input.fork();
@@ -62,7 +69,24 @@ fn item(input: ParseStream<'_>, block: &mut Block) -> Result<()> {
     let attrs = attributes(input)?;
     let vis: Visibility = input.parse()?;
     if starts_declaration(input) {
-        block.declarations.push(declaration(input, attrs, vis)?);
+        let mut declaration = declaration(input, attrs, vis)?;
+        let outputs = declaration.fields().iter().filter(|field| field.role == Role::Out).count();
+        let is_agent = matches!(declaration.kind, Kind::Agent { .. }) && !declaration.external;
+        declaration.is_lazy |= block.is_lazy && is_agent && outputs != 0;
+        if declaration.is_lazy && !(1..=MOST_LAZY_OUTPUTS).contains(&outputs) {
+            let name = &declaration.name;
+            let message = match outputs {
+                0 => format!(
+                    "`{name}` has no `out` port, so nothing could ever want it: remove `lazy`, or add an output"
+                ),
+                _ => format!(
+                    "`{name}` has {outputs} outputs, and a lazy agent can have at most {MOST_LAZY_OUTPUTS}"
+                ),
+            };
+            block.errors.push(Error::new_spanned(name, message));
+            declaration.is_lazy = false;
+        }
+        block.declarations.push(declaration);
     } else if !matches!(vis, Visibility::Inherited) {
         return Err(input.error("expected `type`, `agent` or `net`"));
     } else if let Some(attr) = attrs.iter().find(|attr| !attr.path().is_ident("doc")) {
@@ -84,6 +108,7 @@ fn item(input: ParseStream<'_>, block: &mut Block) -> Result<()> {
 fn starts_declaration(input: ParseStream<'_>) -> bool {
     input.peek(Token![type])
         || input.peek(Token![extern])
+        || (input.peek(keyword::lazy) && (input.peek2(Ident) || input.peek2(Token![type])))
         || ((input.peek(keyword::agent) || input.peek(keyword::net)) && input.peek2(Ident))
 }
 
@@ -132,8 +157,11 @@ fn declaration(
     vis: Visibility,
 ) -> Result<Declaration> {
     let external = input.parse::<Option<Token![extern]>>()?.is_some();
+    let is_lazy = input.parse::<Option<keyword::lazy>>()?.is_some();
     let (is_type, is_agent) = (input.peek(Token![type]), input.peek(keyword::agent));
-    if external && !is_type && !is_agent {
+    if is_lazy && !is_agent {
+        return Err(input.error("expected `agent` after `lazy`: only an agent can be lazy"));
+    } else if external && !is_type && !is_agent {
         return Err(input.error("expected `type` or `agent` after `extern`"));
     }
     input.parse::<TokenTree>()?;
@@ -161,7 +189,7 @@ fn declaration(
         generics.where_clause = input.parse()?;
         Kind::Net { fields, body: body::braced(input)? }
     };
-    Ok(Declaration { attrs, vis, external, name, generics, kind })
+    Ok(Declaration { attrs, vis, external, is_lazy, name, generics, kind })
 }
 
 fn variant(input: ParseStream<'_>) -> Result<Variant> {

@@ -31,7 +31,8 @@ impl Writer<'_> {
             (self.unit.path(call.consumer.symbol, call.consumer.span), self.by_value(&arguments));
         // An agent of another block may lead back here too.
         let is_own = self.unit.scope.items[call.consumer.symbol.item].own;
-        let nests = !is_own || (call.recurs && !self.stack_checked);
+        let nests =
+            (!is_own && !call.is_lazy(self.unit.scope)) || (call.recurs && !self.stack_checked);
         self.stack_checked |= nests;
         let (private, [net, spare], is_paid) =
             (self.private(), ["net", "spare"].map(hidden), self.charge());
@@ -53,6 +54,7 @@ impl Writer<'_> {
         let outputs = call.outputs(scope);
         if let Term::Name(name) = call.producer
             && self.is_new(call, name)
+            && !call.is_lazy(scope)
         {
             let consumer = self.producer(&Term::Agent(call.consumer.clone()));
             let neg = self.variable(name, Role::Out);

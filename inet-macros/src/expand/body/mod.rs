@@ -82,6 +82,8 @@ pub struct Writer<'a> {
     jumps: Option<Jumps<'a>>,
     /// Whether each name has its variables yet.
     made: Vec<bool>,
+    /// Whether each is likely to lead to a thunk that has not been wanted.
+    is_lazy: Vec<bool>,
     code: TokenStream,
     temporaries: usize,
     /// Whether a call has checked the stack in this frame. One that finds no room ends the slice, so
@@ -102,6 +104,9 @@ impl<'a> Writer<'a> {
         jumps: Option<Jumps<'a>>,
     ) -> Self {
         let made = names.iter().map(|name| name.origin != Origin::Local).collect();
+        let mut is_lazy = vec![unit.is_lazy(item); names.len()];
+        let thunks = first.all_calls().filter(|call| call.is_lazy(unit.scope));
+        thunks.flat_map(|call| call.outputs(unit.scope)).for_each(|name| is_lazy[name] = true);
         let code = TokenStream::new();
         Self {
             unit,
@@ -110,6 +115,7 @@ impl<'a> Writer<'a> {
             steps: first,
             jumps,
             made,
+            is_lazy,
             code,
             temporaries: 0,
             stack_checked: false,
@@ -166,7 +172,13 @@ impl<'a> Writer<'a> {
 
     /// A writer for a later stage.
     fn at(&self, steps: &'a Steps<'a>) -> Self {
-        Self { steps, code: TokenStream::new(), made: self.made.clone(), ..*self }
+        Self {
+            steps,
+            code: TokenStream::new(),
+            made: self.made.clone(),
+            is_lazy: self.is_lazy.clone(),
+            ..*self
+        }
     }
 
     fn stage(mut self, goal: &Goal) -> TokenStream {
@@ -247,6 +259,17 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Wants all the lazy wires that the stage waits for before it waits for any, so that they can be made in parallel.
+    fn want_awaited(&mut self) {
+        let (private, net, mut names) = (self.private(), hidden("net"), self.steps.awaited());
+        names.retain(|&name| std::mem::take(&mut self.is_lazy[name]));
+        let may_be_slow = self.unit.may_be_slow.get(self.item) != Some(&false);
+        for (at, &name) in names.iter().enumerate() {
+            let (supply, forks) = (self.end(name, Role::In), may_be_slow && at + 1 < names.len());
+            self.code.extend(quote!(let #supply = #private::want(#net, #supply, #forks)?;));
+        }
+    }
+
     /// The stage from the call `from` on.
     ///
     /// A function nearly always returns a result with no ports in hand. The rare other case gets its own
@@ -285,6 +308,7 @@ impl<'a> Writer<'a> {
             }
         }
         self.send_ready(calls, calls.len());
+        self.want_awaited();
         for (wait, then) in &waits[..waits.len() - usize::from(matches!(ending, Ending::Wait(..)))]
         {
             let (supply, later) = (self.end(wait.name, Role::In), self.continuation(wait, then));

@@ -117,12 +117,14 @@ impl Writer<'_> {
 
     /// Connects `producer` to `name`. If that has no cell yet, it needs none.
     pub(super) fn send(&mut self, producer: &Term, name: usize) {
+        let is_lazy = matches!(*producer, Term::Name(name) if self.is_lazy[name]);
         let producer = self.producer(producer);
         if !std::mem::replace(&mut self.made[name], true) {
             let pos = self.variable(name, Role::In);
             return self.code.extend(quote!(let #pos = #producer;));
         }
         let (private, net, port) = (self.private(), hidden("net"), self.variable(name, Role::Out));
-        self.code.extend(quote!(#private::send(#net, #port, #producer)?;));
+        let send = if is_lazy { quote!(send_lazily) } else { quote!(send) };
+        self.code.extend(quote!(#private::#send(#net, #port, #producer)?;));
     }
 }
