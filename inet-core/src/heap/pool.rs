@@ -212,6 +212,7 @@ impl Drop for Pool {
                 self.0.tear_down();
             }
         }
+        self.reverse();
         Finish(self).0.tear_down();
     }
 }

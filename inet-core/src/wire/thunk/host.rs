@@ -10,6 +10,9 @@ use crate::{Context, Stop};
 use core::ptr::NonNull;
 use core::sync::atomic::Ordering::Relaxed;
 
+pub(super) type Complete =
+    for<'n> unsafe fn(usize, NonNull<()>, &mut Context<'n>) -> Result<NonNull<()>, Stop>;
+
 impl Context<'_> {
     /// Wants all of the value of an output, and leaves its port as it is.
     ///

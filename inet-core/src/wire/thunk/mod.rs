@@ -57,7 +57,7 @@ struct ThunkKind {
     discard: for<'n> unsafe fn(NonNull<Output>, &mut Context<'n>) -> Result<(), Stop>,
     /// Takes the port of the output of this index, wants all of its value, and gives the port for that.
     #[cfg(feature = "alloc")]
-    complete: for<'n> unsafe fn(usize, NonNull<()>, &mut Context<'n>) -> Result<NonNull<()>, Stop>,
+    complete: host::Complete,
 }
 
 /// The two words of an output.
