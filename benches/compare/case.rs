@@ -146,6 +146,9 @@ pub const TREES: [(&str, u32, u64); 4] = [
 pub const WAITING: [(&str, u32, u64); 3] =
     [("combinators", 11, 11), ("scott", 3000, 12_655), ("server", 8_000_000, 63)];
 
+/// The same for typed nets of lazy agents.
+pub const LAZY: [(&str, u32, u64); 1] = [("factor", 16, 4)];
+
 /// Each experiment's graph, its vertices, its folder, and whether the library's own evaluator ends it in minutes.
 pub const LIBRARY: [(&str, u32, &str, bool); 2] =
     [("G57", 5000, "experiments_bfs", true), ("1138_bus", 1138, "experiments_tc", false)];
@@ -298,7 +301,9 @@ pub fn plan(options: &Options) -> Outcome<Vec<Case>> {
             add(Experiment::Exported, name, size, (who, cores()), Some(source.clone()));
         }
     }
-    for (name, size, _) in WAITING.into_iter().filter(|(name, ..)| Program::named(name).is_some()) {
+    for (name, size, _) in
+        WAITING.into_iter().chain(LAZY).filter(|(name, ..)| Program::named(name).is_some())
+    {
         for who in [(Seq, 1), (Threads, most)] {
             add(Experiment::Waiting, name, size, who, None);
         }

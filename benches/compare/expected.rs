@@ -1,12 +1,12 @@
 //! The right answers, worked out by other means than the programs use.
 
-use crate::case::{Case, Contender, Experiment, OTHERS, TREES, WAITING};
+use crate::case::{Case, Contender, Experiment, LAZY, OTHERS, TREES, WAITING};
 use crate::{Outcome, child, programs::Program};
 use std::process::Command;
 
 /// The line that a program prints. The library's are not known, so the contenders must only agree.
 pub fn line(case: &Case) -> Outcome<Option<String>> {
-    let tree = TREES.into_iter().chain(WAITING).find(|tree| tree.0 == case.program);
+    let tree = TREES.into_iter().chain(WAITING).chain(LAZY).find(|tree| tree.0 == case.program);
     let other =
         Program::named(case.program).filter(|_| OTHERS.iter().any(|other| other.0 == case.program));
     Ok(match (case.experiment, tree, other) {

@@ -1,6 +1,6 @@
 //! The command line.
 
-use crate::case::{Experiment, LIBRARY, OTHERS, SEVEN, TREES, WAITING};
+use crate::case::{Experiment, LAZY, LIBRARY, OTHERS, SEVEN, TREES, WAITING};
 use lexopt::prelude::*;
 use std::num::NonZeroUsize;
 use std::{collections::BTreeMap, path::Path, path::PathBuf};
@@ -38,7 +38,7 @@ pub fn cores() -> usize {
 fn program(name: &str) -> Result<String, String> {
     let known = SEVEN.iter().any(|program| program.name == name)
         || OTHERS.iter().any(|other| other.0 == name)
-        || TREES.iter().chain(&WAITING).any(|tree| tree.0 == name)
+        || TREES.iter().chain(&WAITING).chain(&LAZY).any(|tree| tree.0 == name)
         || LIBRARY.iter().any(|experiment| experiment.0 == name)
         || ["fib-cutoff", "qsort-traits"].contains(&name);
     if known { Ok(name.into()) } else { Err(format!("there is no program {name:?}")) }

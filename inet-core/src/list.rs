@@ -48,7 +48,7 @@ impl<'n, T: Send + 'n> Value<'n> for List<'n, T> {
 
     #[inline]
     fn __complete_inputs(this: &mut Self, net: &mut Context<'n>) -> Result<(), Stop> {
-        Self::__tail(this).map_or(Ok(()), |tail| complete(net, tail))
+        Self::__tail(this).map_or(Ok(()), |tail| complete(net, tail, false))
     }
 
     const __HAS_BARE: bool = true;

@@ -110,3 +110,12 @@ fn nets_that_are_not_functions_agree_with_plain_loops() {
         assert_eq!(everywhere!(|executor| Number::Server.run(executor, n)).0, answer);
     }
 }
+
+#[test]
+fn a_lazy_search_finds_the_factors_that_trial_division_does() {
+    for bits in [1, 4, 7] {
+        let (product, top) = (crate::programs::factor::product(bits), 1 << bits);
+        let pairs = (1..top).filter(|x| product % x == 0 && product / x < top).count();
+        assert_eq!(everywhere!(|executor| Number::Factor.run(executor, bits)).0, pairs as u64);
+    }
+}

@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod circles;
+mod demand;
 mod derives;
 // Two of its nets have a vicious circle on purpose.
 #[allow(deprecated)]

@@ -7,6 +7,7 @@ mod child;
 mod depth;
 mod executors;
 mod faults;
+mod lazy;
 mod limits;
 mod nothing_lost;
 mod pipelines;

@@ -3,6 +3,7 @@
 pub mod ack;
 pub mod bitonic;
 pub mod bsort;
+pub mod factor;
 pub mod fib;
 pub mod hamming;
 pub mod isort;
@@ -41,6 +42,7 @@ pub enum Number {
     Lambda,
     Scott,
     Server,
+    Factor,
     Bitonic,
     Quad,
     Words,
@@ -54,7 +56,7 @@ pub enum Program {
 }
 
 /// Every program, by name.
-pub const PROGRAMS: [(&str, Program); 16] = [
+pub const PROGRAMS: [(&str, Program); 17] = [
     ("fib", Program::Number(Number::Fib)),
     ("fib-cutoff", Program::Number(Number::FibWithCutoff)),
     ("ack", Program::Number(Number::Ack)),
@@ -62,6 +64,7 @@ pub const PROGRAMS: [(&str, Program); 16] = [
     ("lambda", Program::Number(Number::Lambda)),
     ("scott", Program::Number(Number::Scott)),
     ("server", Program::Number(Number::Server)),
+    ("factor", Program::Number(Number::Factor)),
     ("bitonic", Program::Number(Number::Bitonic)),
     ("quad", Program::Number(Number::Quad)),
     ("words", Program::Number(Number::Words)),
@@ -125,6 +128,12 @@ impl Number {
                 Self::Lambda => return finish(lambda::power_of_two(net, size)?, net, executor),
                 Self::Scott => return finish(scott::scott(net, size)?, net, executor),
                 Self::Server => return finish(server::serve(net, size)?, net, executor),
+                Self::Factor => {
+                    let count = factor::factor(net, size)?;
+                    net.reduce_until(executor, &count)?;
+                    // This erases what was not wanted, so that the count of interactions is the same on every executor.
+                    return finish(count, net, executor);
+                }
                 Self::Bitonic => return finish(bitonic::bitonic(net, size)?, net, executor),
                 Self::Quad => return finish(quad::quad(net, size)?, net, executor),
                 Self::Words => {

@@ -49,7 +49,12 @@ pub fn want<'n, P: Producer<'n>>(
     ) -> Result<Pos<'n, T>, Stop> {
         let (value, ret) = net.name()?;
         let want = net.store(Want::<T, false>(ret))?;
-        net.join_and_serve(port, want, forks).map(|()| value)
+        let older = net.mail.len();
+        net.join(port, want);
+        if forks {
+            net.offer_mail(older)?;
+        }
+        net.serve(older).map(|()| value)
     }
 
     match supply(producer) {
@@ -60,16 +65,20 @@ pub fn want<'n, P: Producer<'n>>(
     }
 }
 
-/// Wants all of the value at `port`, which then leads to that.
+/// Wants all of the value at `port`, which then leads to that. If it `forks`, an idle worker may have the work.
 #[inline]
 pub fn complete<'n, T: Value<'n>>(
     net: &mut Context<'n>,
     port: &mut Pos<'n, T>,
+    forks: bool,
 ) -> Result<(), Stop> {
     if !net.is_finished(port) {
-        let (whole, ret) = net.name()?;
+        let ((whole, ret), older) = (net.name()?, net.mail.len());
         let want = net.store(Want::<T, true>(ret))?;
         net.join(core::mem::replace(port, whole), want);
+        if forks {
+            net.offer_mail(older)?;
+        }
     }
     Ok(())
 }

@@ -11,7 +11,7 @@
 use super::{slice::MANY, turn};
 use crate::wire::pair::Pair;
 use crate::wire::task::{Ready, TaskList};
-use crate::{Context, Neg, Pos, Stop, Value};
+use crate::{Context, Stop};
 use core::{array, hint::black_box, iter, mem, mem::MaybeUninit};
 
 /// The pairs that move to the heap together, as one task, when a worker has twice as many at hand.
@@ -59,7 +59,7 @@ impl Mailbox {
     }
 }
 
-impl<'n> Context<'n> {
+impl Context<'_> {
     /// Leaves `pair` for the step to run next.
     #[inline(always)]
     pub(crate) fn mail(&mut self, pair: Pair) {
@@ -127,30 +127,22 @@ impl<'n> Context<'n> {
         self.slice.renewable && pairs.last().is_some_and(Pair::is_free)
     }
 
-    /// Connects two ports. If that wants a thunk, this runs the mail that it leads to at once, so that the caller
-    /// can go on with the result. If the caller `forks`, an idle worker may have that mail instead.
+    /// Gives an idle worker the pair that has come since there were `older` at hand, if there is one of each.
     #[inline]
-    pub(crate) fn join_and_serve<T: Value<'n>>(
-        &mut self,
-        from: Pos<'n, T>,
-        to: Neg<'n, T>,
-        forks: bool,
-    ) -> Result<(), Stop> {
-        let older = self.mail.len;
-        self.join(from, to);
-        self.serve(older, forks)
-    }
-
-    /// A bundle that is made meanwhile only leaves more of it to the step.
-    #[inline(never)]
-    fn serve(&mut self, older: usize, forks: bool) -> Result<(), Stop> {
-        if forks
-            && self.mail.len > older
+    pub(crate) fn offer_mail(&mut self, older: usize) -> Result<(), Stop> {
+        if self.mail.len > older
             && self.in_demand()
             && let Some(pair) = self.mail.pop()
         {
             return self.task([pair]).map(|task| self.offer(task));
         }
+        Ok(())
+    }
+
+    /// Runs the mail that has come since there were `older` at hand, so that a rule which has wanted a thunk can go on
+    /// with its result. What finds no stack or no fuel, or has been bundled meanwhile, is left to the step.
+    #[inline(never)]
+    pub(crate) fn serve(&mut self, older: usize) -> Result<(), Stop> {
         let has_stack = self.has_half_the_stack();
         while has_stack
             && self.mail.len > older

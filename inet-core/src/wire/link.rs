@@ -228,8 +228,9 @@ impl<'n> Context<'n> {
                 if C::__MEETS_THUNKS && self.slice.fuel != 0 && self.has_half_the_stack() {
                     return C::__meet(agent, from, self);
                 }
-                let to = self.store(agent)?;
-                return self.join_and_serve(from, to, false);
+                let (to, older) = (self.store(agent)?, self.mail.len());
+                self.join_rarely(from, to);
+                return self.serve(older);
             } else if C::__ERASES && seen == PIECE {
                 let Err(kept) = self.let_go(from) else { return Ok(()) };
                 from = kept;

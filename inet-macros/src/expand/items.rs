@@ -216,9 +216,14 @@ fn completion(unit: &Unit<'_>, variants: &[Variant]) -> Option<TokenStream> {
         (&unit.scope.root, unit.private(), ["this", "net"].map(hidden));
     let arms = variants.iter().map(|Variant { name, fields, .. }| {
         let own = variables("field", fields);
-        let ports = fields.iter().zip(&own).filter(|(field, _)| field.role == Role::In).rev();
-        let (pattern, ports) = (parenthesised(&own), ports.map(|(_, port)| port));
-        quote!(Self::#name #pattern => { #(#private::complete(#net, #ports)?;)* })
+        let ports = fields.iter().zip(&own).filter(|(field, _)| field.role == Role::In);
+        let wants: Vec<_> = (0..).zip(ports).map(|(at, (_, port))| (port, at != 0)).collect();
+        let wants = wants
+            .iter()
+            .rev()
+            .map(|(port, forks)| quote!(#private::complete(#net, #port, #forks)?;));
+        let pattern = parenthesised(&own);
+        quote!(Self::#name #pattern => { #(#wants)* })
     });
     variants.iter().flat_map(|variant| &variant.fields).any(|field| field.role == Role::In).then(|| {
         quote! {

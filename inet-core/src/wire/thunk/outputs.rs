@@ -72,7 +72,7 @@ impl<'n, T: Value<'n>> Outputs<'n> for Pos<'n, T> {
     ) -> Result<NonNull<()>, Stop> {
         // SAFETY: passed on to the caller.
         let mut port = unsafe { Self::new(target) };
-        crate::codegen::complete(net, &mut port).map(|()| port.target)
+        crate::codegen::complete(net, &mut port, false).map(|()| port.target)
     }
 }
 

@@ -1,0 +1,5 @@
+inets::inet! {
+    lazy type Nat { Zero, Succ(in Nat) }
+}
+
+fn main() {}
