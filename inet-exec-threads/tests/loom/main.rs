@@ -9,6 +9,7 @@ compile_error!("run these models with `cargo loom`, and with RUSTFLAGS unset");
 mod cells;
 mod demand;
 mod kinds;
+mod lazy;
 mod pieces;
 mod pool;
 mod raw;
