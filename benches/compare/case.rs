@@ -56,6 +56,8 @@ pub enum Contender {
     Rayon,
     Plain,
     Join,
+    /// Fibonacci with a fork for every call, by the crate chili.
+    Chili,
     Inet,
     Exported,
     Inpla,
@@ -72,12 +74,13 @@ pub enum Contender {
 }
 
 impl Contender {
-    pub const ALL: [Self; 16] = [
+    pub const ALL: [Self; 17] = [
         Self::Seq,
         Self::Threads,
         Self::Rayon,
         Self::Plain,
         Self::Join,
+        Self::Chili,
         Self::Inet,
         Self::Exported,
         Self::Inpla,
@@ -98,6 +101,7 @@ impl Contender {
             "rayon",
             "plain Rust",
             "rayon::join",
+            "chili",
             "inet run",
             "exported",
             "Inpla",
@@ -249,6 +253,9 @@ pub fn plan(options: &Options) -> Outcome<Vec<Case>> {
         let mut add = |who, source| add(Experiment::Programs, name, size, who, source);
         let copies = (most > 1).then_some((Copies, most));
         typed.iter().chain(&copies).chain(&[(Plain, 1)]).for_each(|&who| add(who, None));
+        ends.iter()
+            .filter(|_| name == "fib")
+            .for_each(|&threads| add((Contender::Chili, threads), None));
         let ours = Source { is_resized: size != standard, ..example(ours) };
         let variants = match std::env::var_os("INPLA_PROGRAMS").filter(|_| size == standard) {
             Some(folder) => ["", "-reuse"]

@@ -66,6 +66,14 @@ fn fib_by_join(n: i64) -> i64 {
     a + b
 }
 
+fn fib_by_chili(scope: &mut chili::Scope<'_>, n: u64) -> u64 {
+    if n < 2 {
+        return n;
+    }
+    let (a, b) = scope.join(|scope| fib_by_chili(scope, n - 1), |scope| fib_by_chili(scope, n - 2));
+    a + b
+}
+
 /// How often the system has moved this process's threads between cores, if it says.
 fn migrations() -> Option<u64> {
     let of_thread = |thread: std::io::Result<fs::DirEntry>| {
@@ -141,6 +149,14 @@ pub fn run(arguments: &[String]) -> Outcome {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
             let job = || pool.install(|| fib_by_join(black_box(size).into())).unsigned_abs();
             sample(repeats, || Ok((job(), Stats::default())))
+        }
+        Some(Contender::Chili) if program == Program::Number(Number::Fib) => {
+            let config =
+                chili::Config { thread_count: threads.try_into().ok(), ..Default::default() };
+            let pool = chili::ThreadPool::with_config(config);
+            sample(repeats, || {
+                Ok((fib_by_chili(&mut pool.scope(), black_box(size).into()), Stats::default()))
+            })
         }
         Some(Contender::Plain) => {
             sample(repeats, || Ok((plain::run(program, black_box(size))?, Stats::default())))

@@ -153,7 +153,9 @@ pub fn run(program: Program, size: u32) -> Outcome<u64> {
                 hamming::numbers(size as usize).into_iter().map(|number| Ok(number as u64)),
             )?);
         }
-        Program::Number(Number::Lambda | Number::Scott | Number::Server) => {
+        Program::Number(
+            Number::Lambda | Number::Factor | Number::TreeSum | Number::Scott | Number::Server,
+        ) => {
             return Err("that net has no plain version".into());
         }
         Program::Sort(Sort::Quick | Sort::QuickByTraits) => qsort,

@@ -133,6 +133,8 @@ pub fn report(results: &Results) -> String {
             Bound::AtMost(1.25),
         );
         let costs = sheet.compare(Cutoff, (pool, all), (Join, all), slower);
+        let speeds = sheet.compare(Programs, (pool, all), (Contender::Chili, all), faster);
+        sheet.judge(format!("{name} {all}: times as fast as chili"), &speeds, Bound::AtLeast(2.6));
         let largest = &costs[costs.len().saturating_sub(1)..];
         sheet.judge(
             format!("{name} {all}: time over rayon::join's, largest n"),

@@ -12,6 +12,7 @@ usage: nets PROGRAM SIZE [--executor seq|threads|rayon] [--threads N]
   ack N                 ack(3, N)
   nqueens N             the number of ways to place N queens
   lambda N              2^N, by Church numerals
+  treesum N             the sum of a tree of 2^N leaves
   factor N              the pairs of N-bit factors of a number, by a lazy search
   scott N               a hash of N numbers, sorted in the lambda calculus
   server N              the last of N answers that a client gets from a server

@@ -231,7 +231,7 @@ impl<'n> Context<'n> {
         agent: C,
     ) -> Result<(), Stop> {
         let offer = FORK && self.in_demand();
-        if !offer && self.refuel() && self.enter() {
+        if !offer && (self.enter() || self.enter_after_poll()) {
             return C::__go_on(agent, producer, self);
         }
         let task = self.pack(producer, agent)?;

@@ -8,7 +8,7 @@
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
-#[cfg(any(feature = "std", loom, test))]
+#[cfg(any(feature = "std", loom, inet_simulate, test))]
 extern crate std;
 
 mod agent;
@@ -29,6 +29,9 @@ mod port;
 pub mod raw;
 mod schedule;
 mod sharing;
+#[cfg(inet_simulate)]
+#[doc(hidden)]
+pub mod simulation;
 #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
 mod stream;
 mod sync;

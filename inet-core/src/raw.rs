@@ -11,8 +11,10 @@ pub use crate::heap::{Rows, straighten};
 pub use crate::schedule::demand::Search;
 pub use crate::schedule::ending::Call;
 use crate::schedule::ending::Ending;
+#[cfg(feature = "std")]
+pub use crate::sync::Instant;
 use crate::sync::{AtomicPtr, retire};
-pub use crate::sync::{Backoff, Contention};
+pub use crate::sync::{Backoff, keep_pace};
 pub use crate::wire::outbox::Second;
 use crate::wire::task::Ready;
 pub use crate::wire::task::{Code, Head};

@@ -8,7 +8,7 @@ use crate::inspection::Description;
 use crate::schedule::slice::Goal;
 use crate::{Consumer, Context, Error, Executor, Failure, Limits, List, Net, Ports, Pos, Stop};
 use alloc::sync::Arc;
-use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed, Ordering::SeqCst, fence};
 use core::{fmt, iter::FusedIterator};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -85,8 +85,9 @@ impl<'n, T: Send + 'n> Consumer<'n, List<'n, T>> for Outlet<T> {
 
     /// A lazy item is wanted only once the caller has asked for it.
     fn __meet(this: Self, rest: Pos<'n, List<'n, T>>, net: &mut Context<'n>) -> Result<(), Stop> {
-        // ORDERING: the count carries no other data, and the bell rings after it has changed.
-        while this.progress.asked.load(Relaxed) != this.sent.wrapping_add(1) {
+        // ORDERING: the caller may find that the bell has rung already. The fences make sure that we then see its count.
+        let asked = || (fence(SeqCst), this.progress.asked.load(Relaxed)).1;
+        while asked() != this.sent.wrapping_add(1) {
             if this.bell.recv().is_err() {
                 return net.erase(rest);
             }
@@ -147,6 +148,7 @@ impl<T> Iterator for Stream<'_, T> {
         let message = items.try_recv().or_else(|_| {
             // ORDERING: as in `Outlet::__meet`.
             self.progress.asked.store(self.asked, Relaxed);
+            fence(SeqCst);
             let _has_rung_already = bell.try_send(());
             items.recv()
         });

@@ -1,4 +1,4 @@
-//! The synchronisation primitives, and the one place where loom's replace them.
+//! The synchronisation primitives, and the one place where loom's or the simulation's replace them.
 
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -35,36 +35,34 @@ pub(crate) fn retire(word: &mut AtomicPtr<()>) {
     let _ = word;
 }
 
-/// What would limit a run on many cores. It is counted only when built with `--cfg inet_count`.
-#[derive(Clone, Copy, Debug)]
-pub enum Contention {
-    /// A lock was taken.
-    Lock,
-    /// A word was written that every worker reads.
-    SharedWrite,
-    /// One end of a name arrived with an atomic swap, which involves two workers at most.
-    Swap,
-}
-
-#[cfg(inet_count)]
-static COUNTS: [AtomicUsize; 3] = [const { AtomicUsize::new(0) }; 3];
-
-impl Contention {
-    /// Counts one.
-    #[inline(always)]
-    pub fn note(self) {
-        // ORDERING: a count carries no other data.
-        #[cfg(inet_count)]
-        COUNTS[self as usize].fetch_add(1, Relaxed);
+core::cfg_select! {
+    inet_simulate => {
+        pub(crate) use crate::simulation::costs::{first_touch, locked, shared_write};
+        pub(crate) use crate::simulation::thread::sleep;
+        pub use crate::simulation::{Instant, keep_pace};
     }
+    _ => {
+        #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
+        pub(crate) use std::thread::sleep;
+        #[cfg(feature = "std")]
+        pub use std::time::Instant;
 
-    /// The count since the last call, unless nothing is counted.
-    pub fn take(self) -> Option<usize> {
-        // ORDERING: as in `note`.
-        #[cfg(inet_count)]
-        return Some(COUNTS[self as usize].swap(0, Relaxed));
-        #[cfg(not(inet_count))]
-        None
+        // These mark what virtual cores are charged for, and where their turns can end.
+
+        #[inline(always)]
+        pub(crate) fn first_touch(_interactions: u64) {}
+
+        #[inline(always)]
+        pub(crate) fn locked(body: impl FnOnce()) {
+            body();
+        }
+
+        #[inline(always)]
+        pub(crate) fn shared_write() {}
+
+        /// Call it before publishing what has taken long to make.
+        #[inline(always)]
+        pub fn keep_pace() {}
     }
 }
 
@@ -89,7 +87,7 @@ impl Hint {
     pub(crate) fn set(&self, value: usize) {
         // ORDERING: as in `get`. A store that changes nothing would still take the line from others.
         if self.get() != value {
-            Contention::SharedWrite.note();
+            shared_write();
             self.0.store(value, Relaxed);
         }
     }
@@ -125,8 +123,11 @@ impl SpinLock {
 }
 
 /// Paces a waiting loop. With `std` it soon yields, since the awaited thread may need this core.
-#[cfg(not(loom))]
+#[cfg(not(any(loom, inet_simulate)))]
 pub use crossbeam_utils::Backoff;
+
+#[cfg(inet_simulate)]
+pub use crate::simulation::Backoff;
 
 /// Lets loom run another thread at each turn of a waiting loop.
 #[cfg(loom)]
@@ -142,6 +143,11 @@ impl Backoff {
 
     pub fn snooze(&self) {
         loom::thread::yield_now();
+    }
+
+    /// A loop that may give up does so at once.
+    pub fn is_completed(&self) -> bool {
+        true
     }
 }
 

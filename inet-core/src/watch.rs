@@ -15,12 +15,17 @@ use core::sync::atomic::AtomicBool;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::{cell::Cell, marker::PhantomData, mem, ptr, ptr::NonNull};
 
+/// The parts that a sweep may look at, each time a worker looks at its turn.
+const SWEPT: usize = 64;
+
 /// The parts of a result that have not been seen yet. Each is looked into once.
 struct Unseen {
     /// Those that had not come when they were last looked at. A poll looks only at the last.
     awaited: Vec<Input>,
     /// Those that lead to a thunk which nothing has wanted.
     thunks: Vec<Input>,
+    /// How many parts the work since the last sweep has paid for looking at.
+    credit: usize,
 }
 
 pub(crate) struct Watch<'a, 'n> {
@@ -51,8 +56,11 @@ impl<'a, 'n> Watch<'a, 'n> {
         port: &'a Pos<'n, T>,
         cancel: Option<&'a AtomicBool>,
     ) -> Self {
-        let unseen =
-            Cell::new(Some(Unseen { awaited: vec![Input::new(port)], thunks: Vec::new() }));
+        let unseen = Cell::new(Some(Unseen {
+            awaited: vec![Input::new(port)],
+            thunks: Vec::new(),
+            credit: 0,
+        }));
         Self {
             unseen,
             next: AtomicPtr::new(port.target.as_ptr()),
@@ -79,7 +87,7 @@ impl<'a, 'n> Watch<'a, 'n> {
     }
 
     /// Looks into the `fresh` parts, into the last awaited one while that has moved, and into all that those lead to.
-    fn look(&self, Unseen { awaited, thunks }: &mut Unseen, mut fresh: Vec<Input>) {
+    fn look(&self, Unseen { awaited, thunks, .. }: &mut Unseen, mut fresh: Vec<Input>) {
         for count in 1_u64.. {
             // SAFETY: the parts are in the result, and no other thread has them.
             unsafe {
@@ -139,6 +147,19 @@ impl Goal for Watch<'_, '_> {
             self.with(|unseen| self.look(unseen, Vec::new()));
         }
         next().is_none()
+    }
+
+    /// The last part may depend on a thunk that has come to another.
+    fn sweep(&self) {
+        self.with(|unseen| {
+            unseen.credit += SWEPT;
+            if unseen.credit >= unseen.awaited.len() {
+                let mut all = mem::take(&mut unseen.awaited);
+                all.reverse();
+                self.look(unseen, all);
+                unseen.credit = 0;
+            }
+        });
     }
 
     fn awaited(&self) -> Word {

@@ -63,7 +63,6 @@ pub(crate) struct Board {
 impl Board {
     /// No user code runs under the lock, so poison says nothing about the state.
     fn lock(&self) -> MutexGuard<'_, State> {
-        inet_core::raw::Contention::Lock.note();
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

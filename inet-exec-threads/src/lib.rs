@@ -8,7 +8,7 @@ use crossbeam_utils::sync::WaitGroup;
 use inet_core::executor::{Atomic, Crew, Executor, Run};
 use inet_core::{Error, Failure};
 use std::{fmt, num::NonZeroUsize};
-use sync::{Arc, thread};
+use sync::{Arc, Stopwatch, thread};
 
 /// Reduces on a pool of threads that share work. The calling thread counts as one of them.
 ///
@@ -32,19 +32,24 @@ use sync::{Arc, thread};
 pub struct Threads {
     board: Arc<Board>,
     handles: Vec<thread::JoinHandle<()>>,
+    stopwatch: Stopwatch,
 }
 
 impl Threads {
     /// A pool with a thread for each core. It is an error if one cannot start.
     pub fn new() -> Result<Self, Error> {
-        Self::with_threads(std::thread::available_parallelism().map_or(1, NonZeroUsize::get))
+        Self::with_threads(sync::cores())
     }
 
     /// A pool of `threads` threads. It is an error if that is not from 1 to 4,096, or if one of
     /// them cannot start.
     pub fn with_threads(threads: usize) -> Result<Self, Error> {
         Crew::check_size(threads)?;
-        let mut pool = Self { board: Arc::new(Board::default()), handles: Vec::new() };
+        let mut pool = Self {
+            board: Arc::new(Board::default()),
+            handles: Vec::new(),
+            stopwatch: Stopwatch::default(),
+        };
         let starting = WaitGroup::new();
         for index in 1..threads {
             let (board, starting) = (Arc::clone(&pool.board), starting.clone());
@@ -74,7 +79,7 @@ impl Executor for Threads {
 
     fn execute(&self, run: &Run<'_, Atomic>) -> Result<(), Error> {
         let crew = Crew::new(run, NonZeroUsize::MIN.saturating_add(self.handles.len()));
-        self.board.run(&|recruit| crew.work(recruit));
+        self.stopwatch.time(|| self.board.run(&|recruit| crew.work(recruit)));
         Ok(())
     }
 }

@@ -119,3 +119,8 @@ fn a_lazy_search_finds_the_factors_that_trial_division_does() {
         assert_eq!(everywhere!(|executor| Number::Factor.run(executor, bits)).0, pairs as u64);
     }
 }
+
+#[test]
+fn the_leaves_of_a_tree_add_up_to_a_triangular_number() {
+    assert_eq!(everywhere!(|executor| Number::TreeSum.run(executor, 11)).0, 2047 * 2048 / 2);
+}

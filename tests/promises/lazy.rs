@@ -76,6 +76,28 @@ inets::inet! {
 
     net count(ret: out u64, n: u64) { Count(ret) ~ n }
 
+    lazy agent Divide(out u64, out u64, String) >< u64;
+    Divide(a, b, text) >< n => a ~ (text.len() as u64).checked_div(n).ok_or("division by zero")?, b ~ n;
+
+    net divide(a: out u64, b: out u64) { Divide(a, b, "held".into()) ~ 0 }
+
+    type Question { Ask(out u64) }
+
+    lazy agent Answer(out u64) >< Question;
+    Answer(ret) >< Ask(reply) => ret ~ 1, reply ~ 2;
+
+    agent Forever() >< u64;
+    Forever() >< n => Forever() ~ n;
+
+    /// Its output is a thunk, which comes late.
+    agent Later(out u64, in Question) >< u64;
+    Later(ret, question) >< 0 => Answer(ret) ~ question;
+    Later(ret, question) >< n => Later(ret, question) ~ n - 1;
+
+    net late(one: out Three, other: out Three) {
+        Later(a, Ask(b)) ~ 5000, one ~ Three(a, b, 0), Later(c, Ask(d)) ~ 5000, other ~ Three(d, c, 0), Forever() ~ 0
+    }
+
     type Three { Three(in u64, in u64, in u64) }
 
     net three(ret: out Three, n: in u64) { Split(a, b, c) ~ n, ret ~ Three(a, b, c) }
@@ -366,5 +388,29 @@ fn a_failure_or_a_panic_in_a_chain_of_wants_drops_every_attribute() {
             ));
             assert_eq!(Arc::strong_count(&held), 1);
         }
+    }
+}
+
+#[test]
+fn a_look_into_a_failed_net_finds_no_fields_that_a_rule_has_taken() {
+    with_net(|net| {
+        let (a, b) = divide(net)?;
+        assert!(matches!(net.reduce_until(&Seq::new(), &b), Err(Error::Rule(_))));
+        let text = net.snapshot(&[("a", &a)]).to_string();
+        assert!(text.contains("Want") && !text.contains("Divide"), "{text}");
+        Ok(())
+    })
+    .unwrap();
+}
+
+#[test]
+fn a_thunk_that_comes_late_to_any_part_of_a_result_is_wanted_beside_an_endless_loop() {
+    for is_first in [true, false] {
+        with_net(|net| {
+            let (one, other) = late(net)?;
+            let limits = Limits::new().max_interactions(8 << 20);
+            net.reduce_until_with(&Seq::new(), if is_first { &one } else { &other }, limits)
+        })
+        .unwrap();
     }
 }

@@ -15,6 +15,7 @@ pub mod qsort_traits;
 pub mod quad;
 pub mod scott;
 pub mod server;
+pub mod treesum;
 pub mod words;
 
 use inets::{Context, Error, Executor, List, Net, Pos, Stats, Stop};
@@ -45,6 +46,7 @@ pub enum Number {
     Factor,
     Bitonic,
     Quad,
+    TreeSum,
     Words,
     Hamming,
 }
@@ -56,7 +58,7 @@ pub enum Program {
 }
 
 /// Every program, by name.
-pub const PROGRAMS: [(&str, Program); 17] = [
+pub const PROGRAMS: [(&str, Program); 18] = [
     ("fib", Program::Number(Number::Fib)),
     ("fib-cutoff", Program::Number(Number::FibWithCutoff)),
     ("ack", Program::Number(Number::Ack)),
@@ -67,6 +69,7 @@ pub const PROGRAMS: [(&str, Program); 17] = [
     ("factor", Program::Number(Number::Factor)),
     ("bitonic", Program::Number(Number::Bitonic)),
     ("quad", Program::Number(Number::Quad)),
+    ("treesum", Program::Number(Number::TreeSum)),
     ("words", Program::Number(Number::Words)),
     ("hamming", Program::Number(Number::Hamming)),
     ("qsort", Program::Sort(Sort::Quick)),
@@ -136,6 +139,7 @@ impl Number {
                 }
                 Self::Bitonic => return finish(bitonic::bitonic(net, size)?, net, executor),
                 Self::Quad => return finish(quad::quad(net, size)?, net, executor),
+                Self::TreeSum => return finish(treesum::treesum(net, size)?, net, executor),
                 Self::Words => {
                     let words = net.list((0..size.into()).map(words::word))?;
                     let counts = words::words(net, words)?;

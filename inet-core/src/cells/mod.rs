@@ -3,7 +3,7 @@
 
 mod kinds;
 
-use crate::sync::{AtomicPtr, Contention};
+use crate::sync::{AtomicPtr, locked, shared_write};
 use crate::wire::Word;
 use core::{marker::PhantomData, ptr::NonNull, sync::atomic::Ordering};
 #[cfg(target_has_atomic = "ptr")]
@@ -139,12 +139,11 @@ pub(crate) struct Supplied<C: Cells>(pub(crate) C::Locks);
 
 impl<C: Cells> Protocol for Supplied<C> {
     unsafe fn arrive(&self, cell: NonNull<()>, end: Word) -> Word {
-        Contention::Swap.note();
+        shared_write();
         C::arrive(&self.0, OneShot(cell.cast(), PhantomData), State(end, PhantomData)).0
     }
 
     fn lock(&self, body: &mut dyn FnMut()) {
-        Contention::Lock.note();
-        C::lock(&self.0, body);
+        locked(|| C::lock(&self.0, body));
     }
 }

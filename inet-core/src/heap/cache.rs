@@ -4,7 +4,7 @@
 //! pool. So a worker that only frees holds at most two batches of a class, and one that hovers at
 //! the boundary does not take the lock at each step.
 
-use super::pool::Blocks;
+use super::pool::{Blocks, allocate};
 use super::sanitizer::{self, Quarantine};
 use super::{Class, Free, chunk::Chunk};
 use crate::arena::{Arena, State};
@@ -201,10 +201,15 @@ impl<'n> Cache<'n> {
         self.lists[class.index()].head = match refill.flatten().map(|refill| refill.0) {
             None => aside,
             Some(Blocks::Used(batch)) => batch,
-            Some(Blocks::New(chunk, count)) => {
+            Some(Blocks::New(memory, layout, count)) => {
                 self.set_room(class, self.full_room(class).saturating_sub(count).max(1));
-                // SAFETY: the pool has just made this chunk for us.
-                unsafe { Chunk::format(chunk, class, count) }
+                let chunk = memory.or_else(|| allocate(layout)).map(NonNull::cast);
+                // SAFETY: the memory is new, and has the layout for that many blocks.
+                unsafe {
+                    let blocks = chunk.map(|chunk| Chunk::format(chunk, class, count));
+                    self.arena.with(|state| state.pool.adopt(chunk, layout));
+                    blocks.unwrap_or_default()
+                }
             }
         };
     }

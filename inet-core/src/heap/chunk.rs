@@ -46,12 +46,14 @@ impl Chunk {
         unsafe { chunk.byte_add(Self::offset(class) + index * Self::stride(class)).cast() }
     }
 
-    /// Links the blocks into a free list, in address order.
+    /// Writes the header, and links the blocks into a free list, in address order.
     ///
     /// # Safety
     /// `chunk` is new, with `count` blocks of `class`, and only the caller knows its blocks.
     pub(super) unsafe fn format(chunk: NonNull<Self>, class: Class, count: usize) -> *mut Free {
         let mut next = ptr::null_mut();
+        // SAFETY: the chunk starts with room for the header.
+        unsafe { chunk.write(Self { next: ptr::null_mut(), class, count }) };
         for index in (0..count).rev() {
             // SAFETY: each block is in the chunk, unused, and has room for a `Free`.
             unsafe {

@@ -26,22 +26,24 @@ impl Source {
             Self::Allocator => usize::MAX,
         }
     }
+}
 
-    fn obtain(&mut self, layout: Layout) -> Option<NonNull<u8>> {
-        match self {
-            Self::Buffer { next, left } => {
-                let padding = padding(*next, layout.align());
-                *left = left.checked_sub(padding + layout.size())?;
-                // SAFETY: both offsets are within the buffer, as the subtraction showed.
-                let (start, end) =
-                    unsafe { (next.add(padding), next.add(padding + layout.size())) };
-                *next = end;
-                Some(start)
-            }
-            #[cfg(feature = "alloc")]
-            // SAFETY: a chunk's layout includes its header, so it is not empty.
-            Self::Allocator => NonNull::new(unsafe { alloc::alloc::alloc(layout) }),
-        }
+/// Takes the next part of a buffer.
+fn carve(next: &mut NonNull<u8>, left: &mut usize, layout: Layout) -> Option<NonNull<u8>> {
+    let padding = padding(*next, layout.align());
+    *left = left.checked_sub(padding + layout.size())?;
+    // SAFETY: both offsets are within the buffer, as the subtraction showed.
+    let (start, end) = unsafe { (next.add(padding), next.add(padding + layout.size())) };
+    *next = end;
+    Some(start)
+}
+
+/// Memory for a chunk from the global allocator, if there is one.
+pub(super) fn allocate(_layout: Layout) -> Option<NonNull<u8>> {
+    core::cfg_select! {
+        // SAFETY: a chunk's layout includes its header, so it is not empty.
+        feature = "alloc" => NonNull::new(unsafe { alloc::alloc::alloc(_layout) }),
+        _ => None,
     }
 }
 
@@ -65,8 +67,9 @@ pub(crate) struct Refill(pub(super) Blocks);
 
 pub(super) enum Blocks {
     Used(*mut Free),
-    /// A new chunk and its number of blocks. The worker formats it, outside the lock.
-    New(NonNull<Chunk>, usize),
+    /// Room for a new chunk of this many blocks, and its memory if that comes from a buffer. The system may take long to
+    /// supply memory, so the worker gets and formats it outside the lock, and then has the pool [adopt](Pool::adopt) it.
+    New(Option<NonNull<u8>>, Layout, usize),
 }
 
 impl Pool {
@@ -145,14 +148,27 @@ impl Pool {
             return None;
         }
         let layout = Chunk::layout(class, count)?;
-        let memory = self.source.obtain(layout);
-        self.was_refused |= memory.is_none();
-        let chunk = memory?.cast::<Chunk>();
-        // SAFETY: the memory is new, and its layout starts with room for the header.
-        unsafe { chunk.write(Chunk { next: self.chunks, class, count }) };
-        self.chunks = chunk.as_ptr();
+        let memory = match &mut self.source {
+            Source::Buffer { next, left } => Some(carve(next, left, layout)?),
+            #[cfg(feature = "alloc")]
+            Source::Allocator => None,
+        };
         self.size += layout.size();
-        Some(Refill(Blocks::New(chunk, count)))
+        Some(Refill(Blocks::New(memory, layout, count)))
+    }
+
+    /// Takes a chunk for which `grow` has made room, or none if the allocator has refused it.
+    ///
+    /// # Safety
+    /// The chunk has this layout, and has been formatted.
+    pub(super) unsafe fn adopt(&mut self, chunk: Option<NonNull<Chunk>>, layout: Layout) {
+        match chunk {
+            // SAFETY: it has its header.
+            Some(chunk) => unsafe {
+                (*chunk.as_ptr()).next = core::mem::replace(&mut self.chunks, chunk.as_ptr());
+            },
+            None => (self.size, self.was_refused) = (self.size - layout.size(), true),
+        }
     }
 
     /// Puts the oldest chunk first. Freed from the newest, each would lie at the top of the allocator's own heap, and go

@@ -15,7 +15,7 @@ pub(super) const BEAT: Duration = Duration::from_micros(30);
 
 core::cfg_select! {
     all(feature = "std", not(any(loom, miri, target_os = "unknown"))) => {
-        use std::time::Instant;
+        use crate::sync::Instant;
 
         /// The loops that a worker remembers. It takes any further ones to be quick.
         const LOOPS: usize = 32;

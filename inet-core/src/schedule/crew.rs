@@ -12,12 +12,12 @@ use super::rest::Overlap;
 use super::run::{Run, Spawn, Task};
 use crate::Error;
 use crate::cells::Atomic;
-use crate::sync::{Backoff, Contention, Hint, POLLS};
+use crate::sync::{Backoff, Hint, Instant, POLLS, shared_write, sleep};
 use alloc::collections::VecDeque;
 use core::num::NonZeroUsize;
 use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// More threads than any machine has cores, and few enough to refuse a typing slip at once.
 const MAX_THREADS: usize = 4096;
@@ -117,7 +117,7 @@ impl<'a, 'r> Crew<'a, 'r> {
         let mut worker = None;
         while let Some(first) = self.run.take().or_else(|| self.await_task()) {
             let worker = worker.get_or_insert_with(|| self.run.worker());
-            Contention::SharedWrite.note();
+            shared_write();
             if self.busy.fetch_add(1, SeqCst) == 1 && POLLS {
                 self.overlap().begin(Instant::now());
             }
@@ -130,7 +130,7 @@ impl<'a, 'r> Crew<'a, 'r> {
                 }
                 next = member.tasks.pop_back().or_else(|| self.run.take());
             }
-            Contention::SharedWrite.note();
+            shared_write();
             if self.busy.fetch_sub(1, SeqCst) == 2 && POLLS {
                 self.rest_if_futile(0);
             }
@@ -138,7 +138,7 @@ impl<'a, 'r> Crew<'a, 'r> {
     }
 
     fn overlap(&self) -> MutexGuard<'_, Overlap> {
-        Contention::Lock.note();
+        shared_write();
         self.overlap.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -148,7 +148,7 @@ impl<'a, 'r> Crew<'a, 'r> {
         let Some(rest) = self.overlap().end(now) else { return };
         self.is_resting.set(1);
         while now.elapsed() < rest && self.busy.load(SeqCst) > own {
-            std::thread::sleep(LINGER);
+            sleep(LINGER);
         }
         self.is_resting.set(0);
     }
@@ -183,7 +183,7 @@ impl<'a, 'r> Crew<'a, 'r> {
         }
         // Asking twice tells the core that the others may be blocked.
         (0..2 - u8::from(asked)).for_each(|_| self.run.request_tasks());
-        Contention::SharedWrite.note();
+        shared_write();
         self.members.fetch_sub(1, SeqCst);
         let task = self.run.take()?;
         self.members.fetch_add(1, SeqCst);
@@ -237,7 +237,7 @@ impl Member<'_, '_, '_> {
             {
                 return;
             }
-            Contention::SharedWrite.note();
+            shared_write();
             if crew.members.compare_exchange(members, members + 1, SeqCst, SeqCst).is_ok() {
                 (self.recruit)();
             }

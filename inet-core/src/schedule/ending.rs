@@ -43,11 +43,15 @@ pub enum Call {
 
 impl Context<'_> {
     pub(crate) fn look_up(&mut self) -> Call {
+        crate::sync::keep_pace();
         if !self.outbox.is_empty() {
             self.flush();
         }
         // The polls that only time a loop come too soon for it to be worth sharing.
         let is_timing = self.slice.beat.ration() < FUEL;
+        if !is_timing {
+            self.arena.asker.set(0);
+        }
         let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks()) && !is_timing;
         let keeps_mail = wanted && self.keeps_up_with_mail();
         if keeps_mail && !self.is_solo {

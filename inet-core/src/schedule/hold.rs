@@ -79,6 +79,16 @@ impl State {
         }
     }
 
+    /// A recursion has passed the mark. Most such nets keep their data, and holding its calls until that shows would leave
+    /// the other workers idle. So if there are any, it gets the benefit of the doubt. Says whether it then has room.
+    pub(super) fn make_room_for_recursion(&mut self, arena: &Arena) -> bool {
+        if self.workers > 1 {
+            self.mark.allow_for_doubt(&self.pool);
+            self.announce(arena);
+        }
+        self.workers > 1 && !self.mark.is_passed(&self.pool)
+    }
+
     pub(super) fn raise_mark(&mut self) {
         self.mark.allow_for_data(&self.pool);
         self.offered.append(mem::take(&mut self.hold.tasks));

@@ -15,8 +15,8 @@ use crate::heap::Pool;
 /// put down to streams and not to data that is kept.
 const SHARE: usize = 8;
 
-/// What tasks behind a user's consumer that does not name its ports can take while another worker is at work. That one may be blocked until
-/// they have run, and then the net never comes to rest.
+/// What several workers may take where holding their tasks could leave them idle: in a recursion, and behind a user's
+/// consumer that does not name its ports. A worker may be blocked on that one, and then the net never comes to rest.
 const BENEFIT_OF_DOUBT: usize = if usize::BITS > 23 { 8 << 20 } else { usize::MAX };
 
 #[derive(Default)]

@@ -5,7 +5,8 @@
 //! joined in many times, but has seldom worked beside the first, idle threads rest for a while.
 
 use super::crew::LINGER;
-use std::time::{Duration, Instant};
+use crate::sync::Instant;
+use std::time::Duration;
 
 /// How many times a second thread joins in before that is judged, and for how long at least. A pipeline
 /// needs a moment to fill.
@@ -49,7 +50,7 @@ impl Overlap {
     }
 }
 
-#[cfg(test)]
+#[cfg(all(test, not(inet_simulate)))]
 mod tests {
     use super::*;
 

@@ -199,12 +199,12 @@ impl<'r, C: Cells> Run<'r, C> {
     }
 
     /// Says that a worker is idle. The next few [forks](crate::Context::fork), on any worker, go
-    /// to [`Spawn::share`]. Saying so twice in a row also releases a task that was ahead of its input.
+    /// to [`Spawn::share`]. Saying so twice while no other worker makes progress also releases a task that was ahead of its input.
     pub fn request_tasks(&self) {
         // Enough to keep a worker busy on slow rules, and few enough to cost little on quick ones.
         self.arena.demand.set(2 * MANY);
         if self.arena.hungry.get() != 0 {
-            self.arena.with(|state| state.feed_if_stalled(self.arena));
+            self.arena.feed_if_stalled();
         }
     }
 }

@@ -27,6 +27,9 @@ pub(super) const MANY: usize = 8;
 pub(crate) trait Goal {
     fn is_reached(&self) -> bool;
 
+    /// Makes a look that is too dear for each poll. Workers call it as they look at their turns.
+    fn sweep(&self) {}
+
     /// A cell that it waits for, or null. Only its address is used.
     fn awaited(&self) -> Word {
         core::ptr::null_mut()
@@ -53,6 +56,8 @@ pub(crate) struct Slice<'n> {
     /// The lowest stack address at which a rule may start.
     pub(crate) floor: usize,
     pub(crate) demand: &'n Hint,
+    /// What the floor is, unless it has been raised so that the slice ends at the next nested call.
+    true_floor: usize,
     /// All fuel that was ever drawn, less what was given back.
     pub(super) drawn: u64,
     /// Fuel that was taken from the budget and is not drawn.
@@ -95,6 +100,7 @@ impl<'n> Slice<'n> {
         Self {
             fuel: 0,
             floor: 0,
+            true_floor: 0,
             demand: &arena.demand,
             drawn: 0,
             unused: 0,
@@ -128,7 +134,8 @@ impl<'n> Slice<'n> {
     /// Ends the slice for want of fuel or, if there is some, of stack.
     #[inline]
     pub(crate) fn unwind(&mut self) {
-        self.end_as(if self.fuel != 0 { Ending::Deep } else { Ending::Plain });
+        let is_deep = self.fuel != 0 && self.floor == self.true_floor;
+        self.end_as(if is_deep { Ending::Deep } else { Ending::Plain });
     }
 
     #[inline]
@@ -216,7 +223,7 @@ impl<'n> Context<'n> {
 
     #[inline(always)]
     pub(crate) fn has_half_the_stack(&self) -> bool {
-        stack::pointer() > self.slice.floor + stack::ALLOWANCE / 2
+        stack::pointer() > self.slice.floor.saturating_add(stack::ALLOWANCE / 2)
     }
 
     /// Takes the fuel for an interaction that nests in the current one, if it may.
@@ -243,6 +250,7 @@ impl<'n> Context<'n> {
         spawner: NonNull<dyn Spawn<'n> + 'n>,
     ) -> bool {
         self.slice.floor = stack::pointer().saturating_sub(stack::ALLOWANCE);
+        self.slice.true_floor = self.slice.floor;
         self.slice.spawner = Some(spawner);
         let slice = &mut self.slice;
         (slice.renewable, slice.ending, slice.is_watching) = (renewable, Ending::Plain, false);
@@ -314,6 +322,15 @@ impl<'n> Context<'n> {
         self.slice.fuel != 0 || (self.slice.renewable && self.renew())
     }
 
+    /// [`enter`](Self::enter) for a pair that it has just refused, after a poll if that was for want of fuel.
+    #[inline]
+    pub(crate) fn enter_after_poll(&mut self) -> bool {
+        self.slice.fuel == 0
+            && self.refuel()
+            && stack::pointer() > self.slice.true_floor
+            && self.tick()
+    }
+
     /// Polls now, if the slice may go on, and gives the fuel that there is then.
     #[cold]
     #[inline(never)]
@@ -326,7 +343,12 @@ impl<'n> Context<'n> {
     }
 
     fn renew(&mut self) -> bool {
-        self.slice.renewable = self.look_up() == Call::GoOn && self.draw(self.slice.beat.ration());
+        let call = self.look_up();
+        // The slice then ends at the next call that nests: see `hunger`.
+        let finishes_loop = call == Call::Share && self.arena.has_recursion_unfolded();
+        self.slice.floor = if finishes_loop { usize::MAX } else { self.slice.true_floor };
+        self.slice.renewable =
+            (call == Call::GoOn || finishes_loop) && self.draw(self.slice.beat.ration());
         self.slice.renewable
     }
 

@@ -68,6 +68,7 @@ impl Context<'_> {
         if turn.is_over {
             arena.is_unfolding.set(0);
         }
+        self.slice.bounds.goal.into_iter().for_each(|goal| goal.sweep());
         if arena.hungry.get() != 0 {
             arena.with(|state| state.feed(arena, 1));
         }

@@ -92,13 +92,20 @@ impl<'r> Worker<'r> {
     #[inline]
     fn advance(&mut self, task: Task<'r>, queue: &mut impl Spawn<'r>, goes_on: bool) {
         self.net.slice.received += 1;
+        let task = task.into_ready();
+        let origin = task.origin();
         let mut step = Step { net: &mut self.net, finished: false };
         step.net.slice.step = step.identity();
         // SAFETY: `step` closes the slice before the borrow of `queue` ends, also after a panic.
-        unsafe { step.net.reduce(task.into_ready(), queue, goes_on) };
+        unsafe { step.net.reduce(task, queue, goes_on) };
         step.net.bag_mail();
         step.close();
-        step.net.pass_on(queue, goes_on);
+        if origin != step.net.as_origin() {
+            crate::sync::first_touch(
+                step.net.slice.interactions().wrapping_sub(step.net.slice.start),
+            );
+        }
+        step.net.pass_on(queue, origin, goes_on);
         step.finished = true;
     }
 }
@@ -125,7 +132,7 @@ impl<'r> Context<'r> {
 
     /// Gives away the pairs that a step has left.
     #[inline]
-    fn pass_on(&mut self, queue: &mut impl Spawn<'r>, goes_on: bool) {
+    fn pass_on(&mut self, queue: &mut impl Spawn<'r>, origin: Origin, goes_on: bool) {
         // Short steps can grow the net between them, though few of them refill a free list. A long one
         // that has grown by less than a byte an interaction has only made its tasks.
         let is_short = |net: &Self| {
@@ -141,6 +148,12 @@ impl<'r> Context<'r> {
                 self.slice.ending = Ending::Held;
             }
         }
+        if self.slice.ending == Ending::Held
+            && self.preempted.len() >= MANY
+            && self.arena.with(|state| state.make_room_for_recursion(self.arena))
+        {
+            self.slice.ending = Ending::Plain;
+        }
         let ending = self.slice.ending;
         if !goes_on {
             self.preempted.append(mem::take(&mut self.resting));
@@ -150,10 +163,9 @@ impl<'r> Context<'r> {
         if ending == Ending::Unfolding {
             let tasks = self.take_tasks();
             self.arena.with(|state| state.leave_hungry(self.arena, tasks, self.as_origin()));
-        } else if self.arena.hungry.get() != 0
-            && self.slice.interactions().wrapping_sub(self.slice.start) > SHORT
-        {
-            self.arena.with(|state| state.feed_for_progress(self.arena, self.as_origin()));
+        } else {
+            let is_progress = self.slice.interactions().wrapping_sub(self.slice.start) > SHORT;
+            self.feed_after_step(origin, self.as_origin(), is_progress);
         }
         if goes_on && self.turn_is_over() {
             return self.shelve();

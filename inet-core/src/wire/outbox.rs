@@ -6,7 +6,7 @@
 use super::{Word, is_empty};
 use crate::Context;
 use crate::cells::{Plain, Supplied};
-use crate::sync::AtomicPtr;
+use crate::sync::{AtomicPtr, keep_pace};
 use core::sync::atomic::Ordering::Release;
 use core::{cell::Cell, mem::MaybeUninit, ptr::NonNull};
 
@@ -90,6 +90,7 @@ impl Context<'_> {
         if !self.parallel {
             return;
         }
+        keep_pace();
         self.is_solo = false;
         self.stamps.renew(self.arena);
         while let Some(last) = self.outbox.len.checked_sub(1) {

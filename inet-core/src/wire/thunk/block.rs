@@ -1,6 +1,6 @@
 //! The thunk of one lazy agent: making it, running its rule, and discarding it.
 
-use super::{MOST_OUTPUTS, Output, Outputs, SHARED, Seen, ThunkKind, UNWANTED};
+use super::{MOST_OUTPUTS, MOVED, Output, Outputs, SHARED, Seen, ThunkKind, UNWANTED};
 use crate::codegen::Spare;
 use crate::heap::{Class, set_dropper};
 use crate::inspection::Description;
@@ -153,6 +153,9 @@ impl<'n, A: Lazy<'n, T, F, O>, T: Value<'n>, F, O: Outputs<'n>> Thunk<'n, A, T, 
             let fields = Self::take_fields(first);
             if O::COUNT == 1 {
                 net.cache.free(at, Self::CLASS);
+            } else {
+                // The block stays. If the rule fails, nothing may look for its fields there.
+                seen.set_mode(MOVED);
             }
             net.tick();
             let outputs = match met {
@@ -209,6 +212,7 @@ impl<'n, A: Lazy<'n, T, F, O>, T: Value<'n>, F, O: Outputs<'n>> Thunk<'n, A, T, 
             let net = &mut *ptr::from_mut(net).cast::<Context<'n>>();
             let (principal, fields) =
                 (Pos::<T>::new(Output::slot(first)), Self::take_fields(first));
+            Output::retire(first, O::COUNT);
             net.cache.free(first.cast(), Self::CLASS);
             A::discard(fields, net)?;
             net.erase(principal)
@@ -250,7 +254,11 @@ impl<'n, A: Lazy<'n, T, F, O>, T: Value<'n>, F, O: Outputs<'n>> Thunk<'n, A, T, 
         unsafe {
             let (seen, mut to) = (Seen::new(at, block_state(at)), Description::new(sink));
             let fields = &(*seen.first().cast::<Self>().as_ptr()).fields;
-            A::describe(fields, &|index, to| seen.describe_output(index, to), &mut to);
+            let output = |index: usize, to: &mut Description<'_, 'n>| {
+                assert!(index < O::COUNT, "the agent has no such output");
+                seen.describe_output(index, to);
+            };
+            A::describe(fields, &output, &mut to);
             met.into_iter().for_each(|met| to.met::<T>(met));
         }
     }

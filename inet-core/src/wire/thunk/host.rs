@@ -59,7 +59,11 @@ pub(in crate::wire) unsafe fn identify<'a>(block: NonNull<()>) -> Block<'a> {
             _ if seen.result().is_some() => Block::Other,
             _ if seen.is_unwanted() => Block::Unwanted(at.cast(), Output::slot(seen.first())),
             WANTED => Block::Consumer(block),
-            _ => Block::Consumer(seen.first().add(seen.claimer().unwrap_or(0)).cast()),
+            _ => {
+                let claimed = seen.first().add(seen.claimer().unwrap_or(0)).cast();
+                let has_started = Seen::new(claimed, block_state(claimed)).mode() == MOVED;
+                if has_started { Block::Other } else { Block::Consumer(claimed) }
+            }
         }
     }
 }

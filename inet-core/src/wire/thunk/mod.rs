@@ -12,6 +12,7 @@
 //! | Wanted | The only one, and its port has been given up | The consumer that wants it |
 //! | Unwanted | The only one | The principal port |
 //! | Moved | The only one, and the [host](host) has wanted it | The port that now stands for it |
+//! | Moved | The one of several that was claimed, once the rule has started | |
 //! | An index | One of [several](shared) | Whichever of those the thunk's control word says |
 //!
 //! A thunk that is sent to a name leaves its port in the cell, as a consumer does. Only the holder of a positive port can
@@ -131,6 +132,21 @@ impl Seen {
 }
 
 impl Output {
+    /// Lets loom check that no other worker can still touch the outputs of a block that is being freed.
+    ///
+    /// # Safety
+    /// `first` starts a thunk with this many, which is the caller's.
+    #[inline(always)]
+    unsafe fn retire(first: NonNull<Self>, count: usize) {
+        for index in 0..count {
+            // SAFETY: passed on to the caller.
+            unsafe {
+                crate::sync::retire(&mut (*first.add(index).as_ptr()).state);
+                (*first.add(index).as_ptr()).watch.touch();
+            }
+        }
+    }
+
     /// # Safety
     /// `this` is in a live thunk, and no other worker writes its slot meanwhile.
     #[inline(always)]

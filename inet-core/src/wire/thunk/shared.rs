@@ -11,7 +11,7 @@
 
 use super::{MOST_OUTPUTS, Output, Seen};
 use crate::Context;
-use crate::sync::{AtomicU32, Contention};
+use crate::sync::AtomicU32;
 use crate::wire::{NOTE, Word};
 use core::ptr::{NonNull, without_provenance_mut};
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -140,7 +140,6 @@ impl Context<'_> {
         if self.is_alone() {
             return plainly();
         }
-        Contention::Swap.note();
         core::cfg_select! {
             target_has_atomic = "32" => {
                 let order = core::sync::atomic::Ordering::AcqRel;
@@ -170,6 +169,7 @@ impl Context<'_> {
         // SAFETY: passed on to the caller. If all have left, the block is ours.
         unsafe {
             if is_last(seen.bits()) || is_last(self.update(seen, |bits| bits | outputs)) {
+                Output::retire(seen.first(), seen.kind().outputs);
                 self.cache.free(seen.first().cast(), class);
             }
         }

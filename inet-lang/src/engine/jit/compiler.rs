@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, Release};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use cranelift_codegen::ir::Signature;
 use cranelift_codegen::isa::CallConv;
@@ -11,6 +11,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
+use inet_core::raw::{Instant, keep_pace};
 
 use super::assembler::{Addresses, Assembler, Carried, signature};
 use super::host::{self, Executable, Site};
@@ -206,6 +207,7 @@ impl Compiler {
         let compile = if is_pair { pair::compile } else { body::compile };
         let code =
             self.backend.define(signature, |asm| compile(asm, &mut links, function, &paths))?;
+        keep_pace();
         for callee in links.interpreted {
             // ORDERING: the Release stores below publish this.
             callee.entry.code.store(self.backend.routines(callee.arity)?.interpret, Relaxed);

@@ -21,7 +21,9 @@ use std::fmt;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use std::sync::{Mutex, OnceLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use inet_core::raw::Instant;
 
 pub(super) use host::Bridge;
 pub(super) use mailbox::Mailbox;
