@@ -9,6 +9,7 @@
 //! | A worker looks at its [turn](super::turn) | That bounds their wait, and keeps the unfolding to a small share of the work |
 //! | A task from the shelf has found all its input | The next may well find its own |
 //! | Another worker has made progress, if they are a loop's | A loop only adds stages to a pipeline, where a recursion doubles them |
+//! | The same, while the net is over the mark | They are then likely to be the consumers that would free memory |
 //! | An idle worker has asked twice, and no other has polled in between | The others are in slow rules, or blocked |
 //!
 //! When a run ends, they all do. Once a recursion has unfolded, a worker also finishes the loop that it is in before it
@@ -92,7 +93,7 @@ impl Context<'_> {
         let (arena, hungry) = (self.arena, self.arena.hungry.get());
         if hungry != 0 && origin == Origin::SHELF && self.slice.waits == 0 {
             arena.with(|state| state.feed(arena, 2));
-        } else if (1..=LOOP).contains(&hungry) && is_progress {
+        } else if hungry != 0 && is_progress && (hungry <= LOOP || arena.is_over_mark.get() != 0) {
             arena.with(|state| state.feed(arena, (state.hunger.chaser != Some(worker)).into()));
         }
     }
