@@ -12,7 +12,7 @@ usage: cargo bench --bench compare -- [OPTIONS]
                        exported (default: all)
   --programs LIST      fib, fib-cutoff, ack, nqueens, qsort, qsort-traits, msort, isort, bsort,
                        quad, words, hamming, bitonic, matrix, closures, search, combinators, scott,
-                       server, G57, 1138_bus
+                       server, factor, G57, 1138_bus
   --size PROGRAM=N     replaces the size of a typed net; may be repeated
   --threads LIST       pool sizes (default: 1 to the number of cores)
   --runs N             samples of each case (default: 15, 5 or 3, as one takes longer)
