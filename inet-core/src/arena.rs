@@ -29,6 +29,8 @@ pub(crate) struct Arena {
     pub(crate) is_over_mark: Hint,
     /// Non-zero while producers are [favoured](State::favour_producers).
     pub(crate) is_unfolding: Hint,
+    /// Non-zero once the executor has said, in this run, that it has an idle worker.
+    pub(crate) has_company: Hint,
     /// The first idle worker that has asked for [hungry](crate::schedule::hunger) tasks since a busy one last polled, or zero.
     pub(crate) asker: Hint,
     /// Non-zero once two workers' contexts have changed places.
@@ -134,6 +136,7 @@ impl Arena {
             used: Hint::default(),
             is_over_mark: Hint::default(),
             is_unfolding: Hint::default(),
+            has_company: Hint::default(),
             asker: Hint::default(),
             swapped: Hint::default(),
             demand: Hint::default(),

@@ -15,6 +15,7 @@ use crate::schedule::ending::Ending;
 pub use crate::sync::Instant;
 use crate::sync::{AtomicPtr, retire};
 pub use crate::sync::{Backoff, keep_pace};
+pub use crate::wire::cut::{Cutter, Measure, cut};
 pub use crate::wire::outbox::Second;
 use crate::wire::task::Ready;
 pub use crate::wire::task::{Code, Head};

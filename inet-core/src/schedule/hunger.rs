@@ -46,7 +46,8 @@ impl State {
         self.stats.tasks_spawned += tasks.len() as u64;
         self.hunger.tasks.append(tasks);
         // A lone worker comes to the shelf last in any case, and a blocked one makes no progress.
-        self.feed(arena, if arena.is_parallel() && !self.hold.may_block { 0 } else { usize::MAX });
+        let is_alone = self.workers == 1 && arena.has_company.get() == 0;
+        self.feed(arena, if !is_alone && !self.hold.may_block { 0 } else { usize::MAX });
     }
 
     pub(crate) fn feed(&mut self, arena: &Arena, count: usize) {

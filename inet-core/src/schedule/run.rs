@@ -136,6 +136,7 @@ impl<'r, C: Cells> Run<'r, C> {
                 // SAFETY: the executor has returned or unwound, and `'r` kept the run from escaping.
                 unsafe { self.0.set_cells(None) };
                 self.0.demand.set(0);
+                self.0.has_company.set(0);
                 self.0.with(|state| {
                     state.paused.append(core::mem::take(&mut state.chosen));
                     state.offered.prepend(core::mem::take(&mut state.paused));
@@ -203,6 +204,7 @@ impl<'r, C: Cells> Run<'r, C> {
     pub fn request_tasks(&self) {
         // Enough to keep a worker busy on slow rules, and few enough to cost little on quick ones.
         self.arena.demand.set(2 * MANY);
+        self.arena.has_company.set(1);
         if self.arena.hungry.get() != 0 {
             self.arena.feed_if_stalled();
         }

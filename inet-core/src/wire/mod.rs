@@ -21,6 +21,7 @@
 
 pub(crate) mod bare;
 pub(crate) mod cell;
+pub(crate) mod cut;
 mod link;
 pub(crate) mod node;
 pub(crate) mod outbox;

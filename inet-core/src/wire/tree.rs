@@ -6,18 +6,19 @@
 
 use super::bare;
 use super::cell::{peek, producer_of};
+use super::cut::{Cutter, Measure, cut};
 use super::piece::Piece;
 use super::users::Users;
 use crate::codegen::Copies;
 use crate::{Context, Pos, Stop, Value};
-use core::ptr::NonNull;
+use core::{marker::PhantomData, ptr::NonNull};
 
 /// A part of a tree becomes a piece once it has this many agents and pieces of its own.
 const PIECE_SIZE: u32 = if cfg!(loom) { 2 } else { 16 };
 /// The most of those that one walk visits, which bounds the time between two polls.
 const WALK: u32 = 4096;
 /// The most agents that a piece stands for, so that counts cannot overflow.
-const MOST_AGENTS: u32 = 1 << 28;
+const MOST_AGENTS: u64 = 1 << 28;
 
 /// A value type whose ports are all inputs of that same type.
 pub trait Tree<'n>: Value<'n> + Sync {
@@ -37,58 +38,67 @@ pub trait Tree<'n>: Value<'n> + Sync {
     ) -> Result<Self, Stop>;
 }
 
-/// What a walk has found.
-#[derive(Default)]
-struct Tally {
-    agents: u32,
-    /// The agents and pieces that are in no piece.
-    loose: u32,
+/// A walk over a tree of `T`. It follows every port by recursion, so at most one piece starts in each row.
+struct Walk<'a, 'n, T> {
+    net: &'a mut Context<'n>,
     visited: u32,
     /// Whether it has run out of stack.
     is_deep: bool,
+    tree: PhantomData<&'a mut Pos<'n, T>>,
 }
 
-/// `None` if the tree is unfinished, or too large or too deep for one walk.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn cut<'n, T: Tree<'n>>(
-    net: &mut Context<'n>,
-    port: &mut Pos<'n, T>,
-    tally: &mut Tally,
-) -> Option<()> {
-    #[inline(never)]
-    fn branch<'n, T: Tree<'n>>(
-        net: &mut Context<'n>,
-        port: &mut Pos<'n, T>,
-        tally: &mut Tally,
-    ) -> Option<()> {
-        tally.is_deep = !net.has_stack();
-        if tally.visited > WALK || tally.agents > MOST_AGENTS || tally.is_deep {
-            return None;
-        }
-        let (agents, loose) = (tally.agents, tally.loose);
-        T::ports(
-            producer_of(port)?,
-            #[cfg_attr(not(debug_assertions), inline(always))]
-            |port| cut(net, port, tally),
-        )?;
-        if tally.loose - loose >= PIECE_SIZE - 1 {
-            // SAFETY: the cell is full, and a tree is `Sync`.
-            unsafe { Piece::wrap(net, port, tally.agents.checked_add(1)? - agents, open::<T>) }
-                .ok()?;
-            tally.loose = loose;
-        }
-        Some(())
+impl<'n, T: Tree<'n>> Walk<'_, 'n, T> {
+    /// `None` if the tree is unfinished, or too large or too deep for one walk.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn measure(&mut self, port: &mut Pos<'n, T>) -> Option<Measure> {
+        self.visited += 1;
+        let is_bare = bare::is_bare(port.target);
+        let size = match producer_of(port) {
+            Some(leaf) if T::leaf(leaf).is_some() => 1,
+            Some(_) => return self.branch(port),
+            None => is_bare.then_some(1).or_else(|| Some(Piece::at(port)?.size))?,
+        };
+        Some(Measure { size: size.into(), loose: 1 })
     }
 
-    tally.visited += 1;
-    let is_bare = bare::is_bare(port.target);
-    let agents = match producer_of(port) {
-        Some(leaf) if T::leaf(leaf).is_some() => 1,
-        Some(_) => branch(net, port, tally).map(|()| 1)?,
-        None => is_bare.then_some(1).or_else(|| Some(Piece::at(port)?.size))?,
-    };
-    (tally.agents, tally.loose) = (tally.agents.checked_add(agents)?, tally.loose + 1);
-    Some(())
+    #[inline(never)]
+    fn branch(&mut self, port: &mut Pos<'n, T>) -> Option<Measure> {
+        self.is_deep = !self.net.has_stack();
+        if self.visited > WALK || self.is_deep { None } else { cut(self, NonNull::from(port)) }
+    }
+}
+
+/// Only `branch` gives it a place, which is a port that it has borrowed, and that leads to a full cell.
+impl<'n, T: Tree<'n>> Cutter for Walk<'_, 'n, T> {
+    type Place = NonNull<Pos<'n, T>>;
+    type Starts = Option<(Self::Place, u64)>;
+
+    const PIECE: u32 = PIECE_SIZE;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn visit(&mut self, mut place: Self::Place) -> Option<(Measure, Option<Self::Place>)> {
+        let mut whole = Measure { size: 1, loose: 1 };
+        T::ports(
+            // SAFETY: the port is borrowed.
+            producer_of(unsafe { place.as_mut() })?,
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |port| self.measure(port).map(|part| whole += part),
+        )?;
+        (whole.size <= MOST_AGENTS).then_some((whole, None))
+    }
+
+    fn wrap(&mut self, mut place: Self::Place, size: u64) -> Option<()> {
+        // SAFETY: the port is borrowed, its cell is full, and a tree is `Sync`.
+        unsafe { Piece::wrap(self.net, place.as_mut(), size as u32, open::<T>) }.ok()
+    }
+
+    fn push(starts: &mut Self::Starts, start: (Self::Place, u64)) {
+        *starts = Some(start);
+    }
+
+    fn pop(starts: &mut Self::Starts) -> Option<(Self::Place, u64)> {
+        starts.take()
+    }
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -173,22 +183,25 @@ pub fn copy_tree<'n, T: Tree<'n>>(
         net: &mut Context<'n>,
         port: &mut Pos<'n, T>,
     ) -> Option<Result<Pos<'n, T>, Stop>> {
-        let (mut tally, now) = (Tally::default(), net.slice.interactions());
+        let now = net.slice.interactions();
         if !(Users::CAN_COUNT
             && net.slice.renewable
             && now >= net.slice.next_walk
             && net.has_stack())
         {
             return None;
-        } else if cut(net, port, &mut tally).is_some() && net.charge(tally.agents as usize) {
+        }
+        let mut walk = Walk { net, visited: 0, is_deep: false, tree: PhantomData };
+        let (measure, Walk { visited, is_deep, .. }) = (walk.measure(port), walk);
+        if measure.is_some_and(|tree| net.charge(tree.size as usize)) {
             return Some(copy(net, port));
-        } else if tally.is_deep && !net.has_half_the_stack() {
+        } else if is_deep && !net.has_half_the_stack() {
             // The `Dup` becomes a task, and walks again on an empty stack.
             net.slice.end();
             return None;
         }
         // A walk that fails is paid for by as many interactions before the next.
-        net.slice.next_walk = now + u64::from(tally.visited);
+        net.slice.next_walk = now + u64::from(visited);
         None
     }
 

@@ -152,7 +152,7 @@ impl Machine<'_, '_> {
                 }
                 Some(Some(_)) if *allowance == 0 => {
                     // What cannot be shared now is copied whole, so that it is looked at only once.
-                    term = self.share(term)?;
+                    term = self.share(term);
                     home.put(term);
                     allowance = &mut unlimited;
                     continue;

@@ -140,6 +140,13 @@ impl Word {
         Self(local.as_ptr().expose_provenance() as u64)
     }
 
+    /// What a hole that has been written holds.
+    #[inline(always)]
+    pub(super) fn held(self) -> Self {
+        // SAFETY: the caller was passed this hole, and has not returned.
+        unsafe { ptr::with_exposed_provenance::<Self>(self.0 as usize).read() }
+    }
+
     /// Writes a hole.
     #[inline(always)]
     pub(super) fn put(self, term: Self) {

@@ -6,6 +6,7 @@
 //! user, and otherwise a copy. So rules never see a shared node, and counts are rarely touched.
 
 use inet_core::Stop;
+use inet_core::raw::{Cutter, Measure, cut};
 use smallvec::SmallVec;
 
 use super::Machine;
@@ -13,69 +14,69 @@ use super::memory::BOX_WORDS;
 use crate::program::Symbol;
 use crate::word::Word;
 
-/// The fewest nodes in a piece.
-const PIECE: u32 = 32;
+/// A place is a hole, with the term that it holds. That may be a name, whose far end then takes its place.
+impl Cutter for Machine<'_, '_> {
+    type Place = [Word; 2];
+    type Starts = SmallVec<[(Self::Place, u64); 2]>;
 
-/// A finished term: the interactions that copying it takes, and its nodes outside any box.
-#[derive(Clone, Copy, Default)]
-struct Measure {
-    size: i64,
-    loose: u32,
+    /// Only nodes count.
+    const PIECE: u32 = 32;
+
+    #[inline(always)]
+    fn visit(&mut self, [home, term]: Self::Place) -> Option<(Measure, Option<Self::Place>)> {
+        if term.is_bare() || term.is(Symbol::SHARED) {
+            return Some((
+                Measure { size: if term.is_bare() { 1 } else { term.size() as u64 }, loose: 0 },
+                None,
+            ));
+        }
+        let Some(arity) = self.engine.walks.arity(term) else {
+            let far = Some(self.settle(term)).filter(|&far| far != term)?;
+            home.put(far);
+            return Some((Measure::default(), Some([home, far])));
+        };
+        let mut whole = Measure { size: 1, loose: 1 };
+        for index in 0..arity - 1 {
+            whole += match term.port(index) {
+                port if port.is_bare() => Measure { size: 1, loose: 0 },
+                port => self.has_stack().then(|| self.cut(term.hole(index), port))??,
+            };
+        }
+        Some((whole, Some([term.hole(arity - 1), term.port(arity - 1)])))
+    }
+
+    /// A term that could never have fitted in memory must still run out of it. If the box does, the run has stopped.
+    fn wrap(&mut self, [home, _]: Self::Place, size: u64) -> Option<()> {
+        let most = (self.engine.max_memory / size_of::<Word>()).min(1 << 32) as u64;
+        (size <= most)
+            .then(|| self.boxed(home.held(), size as i64))?
+            .ok()
+            .map(|shared| home.put(shared))
+    }
+
+    fn push(starts: &mut Self::Starts, start: (Self::Place, u64)) {
+        starts.push(start);
+    }
+
+    fn pop(starts: &mut Self::Starts) -> Option<(Self::Place, u64)> {
+        starts.pop()
+    }
 }
 
 impl Machine<'_, '_> {
     /// Boxes the finished parts of `term` that are large enough.
     #[inline(never)]
-    pub(super) fn share(&mut self, term: Word) -> Result<Word, Stop> {
+    pub(super) fn share(&mut self, term: Word) -> Word {
         let root = std::cell::Cell::new(term);
         if self.engine.walks.are_plain {
-            self.cut(term, Word::hole_at(&root))?;
+            self.cut(Word::hole_at(&root), term);
         }
-        Ok(root.get())
+        root.get()
     }
 
     /// `None` if `term` is not finished, or is too deep to tell. `home` holds it.
-    fn cut(&mut self, mut term: Word, mut home: Word) -> Result<Option<Measure>, Stop> {
-        // Along the last ports: where each piece starts, and the size of all above it.
-        let mut pieces = SmallVec::<[(Word, Word, i64); 2]>::new();
-        let (mut start, mut whole) = (None, Measure::default());
-        while !term.is_bare() && !term.is(Symbol::SHARED) {
-            let Some(arity) = self.engine.walks.arity(term) else {
-                let far = self.settle(term);
-                if std::mem::replace(&mut term, far) == far {
-                    return Ok(None);
-                }
-                home.put(term);
-                continue;
-            };
-            let piece = *start.get_or_insert((home, term, whole.size));
-            (whole.size, whole.loose) = (whole.size + 1, whole.loose + 1);
-            for index in 0..arity - 1 {
-                let part = match term.port(index) {
-                    port if port.is_bare() => Some(Measure { size: 1, loose: 0 }),
-                    port if self.has_stack() => self.cut(port, term.hole(index))?,
-                    _ => None,
-                };
-                let Some(part) = part else { return Ok(None) };
-                (whole.size, whole.loose) = (whole.size + part.size, whole.loose + part.loose);
-            }
-            if whole.loose >= PIECE {
-                pieces.push(piece);
-                (start, whole.loose) = (None, 0);
-            }
-            (home, term) = (term.hole(arity - 1), term.port(arity - 1));
-        }
-        whole.size += if term.is_bare() { 1 } else { term.size() };
-        // A term that could never have fitted in memory must still run out of it.
-        let most = (self.engine.max_memory / size_of::<Word>()).min(1 << 32) as i64;
-        for &(home, top, above) in pieces.iter().rev() {
-            if whole.size - above > most {
-                return Ok(None);
-            }
-            home.put(self.boxed(top, whole.size - above)?);
-            whole.loose = 1;
-        }
-        Ok(Some(whole))
+    fn cut(&mut self, home: Word, term: Word) -> Option<Measure> {
+        cut(self, [home, term])
     }
 
     /// Follows connected names, and takes a shared term out of its box.
