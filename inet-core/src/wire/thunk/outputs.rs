@@ -10,9 +10,9 @@ use core::ptr::NonNull;
 #[allow(missing_docs, clippy::missing_safety_doc)]
 pub trait Outputs<'n>: Sealed + Sized {
     const COUNT: usize;
-    /// As many [`Output`]s as that, in a row.
+    /// The two words of each output, in a row.
     type Words;
-    /// The [control word](super::shared), if there are several.
+    /// The control word, if there are several.
     type Control: Default;
 
     /// `target` gives that of a new port for the output of each index, from `first` on.
