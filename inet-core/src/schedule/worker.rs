@@ -365,8 +365,9 @@ impl Drop for Worker<'_> {
     fn drop(&mut self) {
         let Context { arena, cache, slice, .. } = &mut self.net;
         arena.with(|state| {
-            state.turn = slice.turn.handed_on(slice.interactions(), cache.count());
+            // Under the sanitizer, freed blocks count as kept until they are released.
             cache.release(state);
+            state.turn = slice.turn.handed_on(slice.interactions(), cache.count());
             state.workers -= 1;
             state.stats.interactions += slice.interactions();
             state.stats.tasks_spawned += slice.spawned;
