@@ -24,35 +24,25 @@ compile_error!("inet-lang needs a 64-bit target: a cell must hold a 63-bit integ
 
 mod console;
 mod data;
-mod decode;
-mod diagnostic;
 #[cfg(feature = "draw")]
 pub mod draw;
 mod engine;
 mod error;
 mod ir;
-pub mod limits;
-mod operator;
 mod options;
-mod program;
 mod session;
-mod source;
-mod syntax;
-mod typed;
 mod word;
 
 pub use console::{Console, Event};
 pub use data::Data;
-pub use diagnostic::{Diagnostic, DiagnosticKind, Label};
 pub use engine::RuleCount;
 pub use error::Error;
 pub use inet_core::{Executor, Stats};
+pub use inet_program::{Diagnostic, DiagnosticKind, Label, Source, Span, is_incomplete, limits};
 pub use options::Options;
 pub use session::{Ending, Session};
-pub use source::{Source, Span};
-pub use typed::{export, types};
 
-use program::{Program, Reader};
+use inet_program::{diagnostic, operator, program, source, syntax};
 
 /// Finds every syntax, linearity and arity error in a program and the files it uses, without
 /// running it. Warnings are included.
@@ -65,19 +55,34 @@ use program::{Program, Reader};
 /// assert_eq!(diagnostics[0].message(), "`x` occurs more than twice");
 /// ```
 pub fn check(source: Source, options: &Options) -> Vec<Diagnostic> {
-    match Reader::new(source, options.allow_use) {
-        Ok(reader) => reader.read_all(&mut Program::new(&options.constants, true)),
-        Err(error) => vec![error],
-    }
+    inet_program::check(source, &options.for_program())
 }
 
-/// Whether `text` stops in the middle of a statement or a comment, so that a prompt should ask
-/// for another line.
+/// The value types and agents of a program, declared as `inet!` would declare them.
 ///
 /// ```
-/// assert!(inet_lang::is_incomplete("let a = 1;"));
-/// assert!(!inet_lang::is_incomplete("let a = 1; in x ~ a end; // done"));
+/// let source = inet_lang::Source::new("a.in", "inc(r) >< (int n) => r ~ n + 1;");
+/// let types = inet_lang::types(source, &inet_lang::Options::new())?;
+/// assert_eq!(types, "agent Inc(r: out i64) >< i64;\n");
+/// # Ok::<(), inet_lang::Diagnostic>(())
 /// ```
-pub fn is_incomplete(text: &str) -> bool {
-    syntax::is_incomplete(text)
+///
+/// # Errors
+/// As for [`inet_program::types`].
+pub fn types(source: Source, options: &Options) -> Result<String, Diagnostic> {
+    inet_program::types(source, &options.for_program())
+}
+
+/// A Rust program that depends on `inets` alone, and prints what this one prints.
+///
+/// ```
+/// let source = inet_lang::Source::new("a.in", "a << Add(1, 2); a;");
+/// assert!(inet_lang::export(source, &inet_lang::Options::new())?.contains("fn main()"));
+/// # Ok::<(), inet_lang::Diagnostic>(())
+/// ```
+///
+/// # Errors
+/// As for [`inet_program::export`].
+pub fn export(source: Source, options: &Options) -> Result<String, Diagnostic> {
+    inet_program::export(source, &options.for_program())
 }

@@ -3,9 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::diagnostic::{Diagnostic, DiagnosticKind};
+use crate::diagnostic::Diagnostic;
 use crate::engine::RoundReport;
-use crate::limits::{MAX_INT, MIN_INT};
 
 /// How to check and run programs.
 ///
@@ -50,23 +49,30 @@ impl Options {
         self.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed))
     }
 
+    /// The settings that matter before a program runs.
+    pub(crate) fn for_program(&self) -> inet_program::Options {
+        let Self { allow_use, seed, max_memory, .. } = *self;
+        inet_program::Options { constants: self.constants.clone(), allow_use, seed, max_memory }
+    }
+
     /// Full reduction, seed 0, 4 GiB of memory, and no limit on interactions.
     pub fn new() -> Self {
+        let inet_program::Options { constants, allow_use, seed, max_memory } = Default::default();
         Self {
-            constants: Vec::new(),
-            allow_use: true,
+            constants,
+            allow_use,
             weak: false,
             until: None,
             is_stepwise: false,
             count_rules: false,
             rounds: None,
             undo_failures: false,
-            seed: 0,
+            seed,
             full_lists: false,
             json: false,
             compile_after: Some(2_000),
             suspend_after: None,
-            max_memory: 4 << 30,
+            max_memory,
             max_interactions: None,
             progress_every: None,
             cancel: None,
@@ -78,15 +84,8 @@ impl Options {
     /// # Errors
     /// If `name` is not a capitalised identifier, or `value` needs more than 63 bits.
     pub fn define(mut self, name: &str, value: i64) -> Result<Self, Diagnostic> {
-        let message = if !crate::syntax::is_agent_name(name) {
-            format!("`{name}` cannot name a constant: it must be a capitalised identifier")
-        } else if !(MIN_INT..=MAX_INT).contains(&value) {
-            format!("{value} is outside the integers, which run from {MIN_INT} to {MAX_INT}")
-        } else {
-            self.constants.push((name.to_owned(), value));
-            return Ok(self);
-        };
-        Err(Diagnostic::new(DiagnosticKind::Invalid, message))
+        self.constants = self.for_program().define(name, value)?.constants;
+        Ok(self)
     }
 
     /// Whether programs may read files with `use`. They may by default.

@@ -23,7 +23,7 @@ type Port = (Symbol, usize);
 const SEARCHED_AGENTS: usize = 256;
 
 #[derive(Debug, Default)]
-pub(crate) struct Directions {
+pub struct Directions {
     /// For each agent and port, the votes for being a source, less those against.
     margins: Vec<Vec<Option<i32>>>,
     /// The agents that each function's rules write.
@@ -125,7 +125,6 @@ impl Program {
     }
 
     /// Whether this rule of `owner` leads back to it in just one way.
-    #[cfg(jit)]
     pub fn is_loop(&self, rule: &Rule, owner: Symbol) -> bool {
         self.most_functions(rule, |agent| agent == owner || self.directions.leads(agent, owner))
             == 1

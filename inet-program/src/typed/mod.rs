@@ -20,12 +20,12 @@ use crate::source::Source;
 /// The value types and agents of a program, declared as `inet!` would declare them.
 ///
 /// ```
-/// use inet_lang::{Options, Source};
+/// use inet_program::{Options, Source};
 ///
 /// let text = "count(r, int n) >< [] => r ~ n;  count(r, int n) >< x:xs => Eraser ~ x, count(r, n + 1) ~ xs;";
-/// let types = inet_lang::types(Source::new("count.in", text), &Options::new())?;
+/// let types = inet_program::types(Source::new("count.in", text), &Options::new())?;
 /// assert_eq!(types, "agent Count<A>(r: out i64, n: i64) >< Chain<A>;\n");
-/// # Ok::<(), inet_lang::Diagnostic>(())
+/// # Ok::<(), inet_program::Diagnostic>(())
 /// ```
 ///
 /// # Errors
@@ -38,12 +38,12 @@ pub fn types(source: Source, options: &Options) -> Result<String, Diagnostic> {
 /// A Rust program that depends on `inets` alone, and prints what this one prints.
 ///
 /// ```
-/// use inet_lang::{Options, Source};
+/// use inet_program::{Options, Source};
 ///
 /// let text = "square(r) >< (int n) => r ~ n * n;  a << square(12);  a;";
-/// let rust = inet_lang::export(Source::new("square.in", text), &Options::new())?;
+/// let rust = inet_program::export(Source::new("square.in", text), &Options::new())?;
 /// assert!(rust.contains("Square(r) >< n => r ~ mul(n, n)?;"));
-/// # Ok::<(), inet_lang::Diagnostic>(())
+/// # Ok::<(), inet_program::Diagnostic>(())
 /// ```
 ///
 /// # Errors

@@ -39,7 +39,7 @@ pub struct Label {
 /// An error or a warning, with the places that it concerns.
 ///
 /// ```
-/// use inet_lang::{DiagnosticKind, Options, Source, check};
+/// use inet_program::{DiagnosticKind, Options, Source, check};
 ///
 /// let source = Source::new("drop.in", "first(r) >< (a, b) => r ~ a;");
 /// let diagnostics = check(source, &Options::new());
@@ -55,20 +55,24 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    pub(crate) fn new(kind: DiagnosticKind, message: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn new(kind: DiagnosticKind, message: impl Into<String>) -> Self {
         Self { kind, message: message.into(), labels: Vec::new(), notes: Vec::new() }
     }
 
-    pub(crate) fn at(self, span: Span) -> Self {
+    #[doc(hidden)]
+    pub fn at(self, span: Span) -> Self {
         self.label(span, "")
     }
 
-    pub(crate) fn label(mut self, span: Span, message: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn label(mut self, span: Span, message: impl Into<String>) -> Self {
         self.labels.push(Label { span, message: message.into() });
         self
     }
 
-    pub(crate) fn note(mut self, note: impl Into<String>) -> Self {
+    #[doc(hidden)]
+    pub fn note(mut self, note: impl Into<String>) -> Self {
         self.notes.push(note.into());
         self
     }
@@ -120,12 +124,12 @@ impl fmt::Display for Diagnostic {
 impl std::error::Error for Diagnostic {}
 
 /// `1 port`, `2 ports`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// The start of `text` on one line, short enough to quote in a message.
-pub(crate) fn excerpt(text: &str) -> String {
+pub fn excerpt(text: &str) -> String {
     const LENGTH: usize = 100;
     let cut = text.floor_char_boundary(LENGTH);
     let words: Vec<_> = text[..cut].split_whitespace().collect();

@@ -9,7 +9,7 @@ use crate::syntax::tree::Name;
 
 /// A name that is neither a port nor an integer, and where its ends are.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Wire {
+pub struct Wire {
     pub name: Name,
     pub second_end: Option<Extent>,
 }

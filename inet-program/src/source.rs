@@ -13,7 +13,7 @@ use crate::limits::MAX_SOURCE_BYTES;
 /// The text of a program and the name that diagnostics give it. Clones share the text.
 ///
 /// ```
-/// let source = inet_lang::Source::new("greeting.in", "a ~ Hello;\r\na;");
+/// let source = inet_program::Source::new("greeting.in", "a ~ Hello;\r\na;");
 /// assert_eq!(source.text(), "a ~ Hello;\na;");
 /// ```
 #[derive(Clone)]
@@ -66,7 +66,8 @@ impl Source {
         self
     }
 
-    pub(crate) fn continues(&self) -> bool {
+    #[doc(hidden)]
+    pub fn continues(&self) -> bool {
         self.0.lines_before != 0
     }
 
@@ -80,11 +81,13 @@ impl Source {
         &self.0.text
     }
 
-    pub(crate) fn path(&self) -> Option<&Path> {
+    #[doc(hidden)]
+    pub fn path(&self) -> Option<&Path> {
         self.0.path.as_deref()
     }
 
-    pub(crate) fn span(&self, extent: Extent) -> Span {
+    #[doc(hidden)]
+    pub fn span(&self, extent: Extent) -> Span {
         Span { source: self.clone(), extent }
     }
 
@@ -124,7 +127,7 @@ impl fmt::Debug for Source {
 
 /// A range of bytes in a source that the holder knows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Extent {
+pub struct Extent {
     pub start: u32,
     pub end: u32,
 }
@@ -146,7 +149,7 @@ impl Extent {
 /// A stretch of a [`Source`]. It displays as `name:line:column`.
 ///
 /// ```
-/// use inet_lang::{Options, Source, check};
+/// use inet_program::{Options, Source, check};
 ///
 /// let diagnostics = check(Source::new("a.in", "\nx ~ ?;"), &Options::new());
 /// let span = diagnostics[0].span().unwrap();

@@ -80,11 +80,11 @@ pub(super) fn next_token(text: &str, mut at: usize) -> (Token, Extent) {
     }
 }
 
-pub(crate) fn is_agent_name(text: &str) -> bool {
+pub fn is_agent_name(text: &str) -> bool {
     token(text) == (Token::Agent, text.len())
 }
 
-pub(crate) fn is_identifier(text: &str) -> bool {
+pub fn is_identifier(text: &str) -> bool {
     is_agent_name(text) || token(text) == (Token::Name, text.len())
 }
 

@@ -11,11 +11,11 @@ mod symbols;
 
 use std::collections::HashMap;
 
-pub(crate) use directions::Directions;
-pub(crate) use reader::{NetStatement, Reader, Step};
-pub(crate) use rules::{Reaction, Ref, Rule, Rules, pair_key};
-pub(crate) use scope::Wire;
-pub(crate) use symbols::{Shape, Symbol, Symbols};
+pub use directions::Directions;
+pub use reader::{NetStatement, Reader, Step};
+pub use rules::{Reaction, Ref, Rule, Rules, pair_key};
+pub use scope::Wire;
+pub use symbols::{Shape, Symbol, Symbols};
 
 use crate::source::Span;
 use crate::syntax::{Ident, Idents};
@@ -28,7 +28,7 @@ struct Constant {
 }
 
 #[derive(Debug)]
-pub(crate) struct Program {
+pub struct Program {
     pub idents: Idents,
     pub symbols: Symbols,
     pub rules: Rules,

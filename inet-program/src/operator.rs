@@ -3,14 +3,14 @@
 use crate::limits::{MAX_INT, MIN_INT};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Unary {
+pub enum Unary {
     Negate,
     Not,
     Rand,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Binary {
+pub enum Binary {
     Add,
     Sub,
     Mul,
@@ -26,14 +26,14 @@ pub(crate) enum Binary {
 
 /// An operator whose right operand counts only if the left one leaves the answer open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Logic {
+pub enum Logic {
     And,
     Or,
 }
 
 /// Why an operator has no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Undefined {
+pub enum Undefined {
     Overflow,
     DivisionByZero,
     EmptyRange,

@@ -8,11 +8,11 @@ use crate::syntax::{Ident, Idents};
 
 /// A kind of agent, or one of the few other things that a port can hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Symbol(pub u16);
+pub struct Symbol(pub u16);
 
 /// How an agent is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Shape {
+pub enum Shape {
     Named,
     Tuple,
     Percent,
@@ -21,7 +21,7 @@ pub(crate) enum Shape {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Signature {
+pub struct Signature {
     pub ident: Ident,
     pub arity: usize,
     pub shape: Shape,
@@ -65,7 +65,6 @@ fixed_symbols! {
     /// Meets the number of interactions that were made ahead of the budget.
     OWE = 13: "_Owe", 0, Internal;
     /// Many pairs that have been set aside together.
-    #[cfg_attr(not(jit), allow(dead_code))]
     BUNDLE = 14: "_Bundle", 0, Internal;
     /// The first of the ordinary agents, which `Dup` and `Eraser` walk through.
     NIL = 15: "[]", 0, Internal;
@@ -82,13 +81,14 @@ impl Symbol {
     /// Those from `SHARED` to `BUNDLE`, which are not agents and do not count towards the limit.
     const MARKS: usize = (Self::NIL.0 - Self::SHARED.0) as usize;
 
+    #[inline]
     pub fn index(self) -> usize {
         self.0.into()
     }
 }
 
 #[derive(Debug)]
-pub(crate) struct Symbols {
+pub struct Symbols {
     signatures: Vec<Signature>,
     by_signature: HashMap<Signature, Symbol>,
     /// The arity that each name is expected to have, and where it got it unless it is built in.
@@ -116,6 +116,7 @@ impl Symbols {
         symbol
     }
 
+    #[expect(clippy::len_without_is_empty, reason = "the fixed symbols are always there")]
     pub fn len(&self) -> usize {
         self.signatures.len()
     }
@@ -144,6 +145,7 @@ impl Symbols {
 impl Index<Symbol> for Symbols {
     type Output = Signature;
 
+    #[inline]
     fn index(&self, symbol: Symbol) -> &Signature {
         &self.signatures[symbol.index()]
     }

@@ -6,14 +6,14 @@ use crate::source::Extent;
 
 /// One node of a term, with the extent of the whole subterm that it heads.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Node<L> {
+pub struct Node<L> {
     pub form: Form<L>,
     pub extent: Extent,
 }
 
 /// What a node is. `L` says how it refers to names and agents, which the checker resolves.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Form<L> {
+pub enum Form<L> {
     Int(i64),
     Named(L),
     /// This many heads, then a tail.
@@ -26,7 +26,7 @@ pub(crate) enum Form<L> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Written {
+pub enum Written {
     Name(Ident),
     /// `int x`
     IntName(Ident),
@@ -38,21 +38,21 @@ pub(crate) enum Written {
 }
 
 /// Nodes in postfix order: each follows its children, and the last is the root.
-pub(crate) type Term<L = Written> = Vec<Node<L>>;
+pub type Term<L = Written> = Vec<Node<L>>;
 
-pub(crate) fn extent_of<L>(term: &[Node<L>]) -> Extent {
+pub fn extent_of<L>(term: &[Node<L>]) -> Extent {
     term.last().map(|root| root.extent).unwrap_or_default()
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Name {
+pub struct Name {
     pub ident: Ident,
     pub extent: Extent,
 }
 
 /// Connections, and the integers that `where`, `let` or braces bind for them.
 #[derive(Debug)]
-pub(crate) struct Body<L = Written> {
+pub struct Body<L = Written> {
     pub bindings: Vec<(Name, Term<L>)>,
     pub connections: Vec<[Term<L>; 2]>,
     pub extent: Extent,
@@ -60,7 +60,7 @@ pub(crate) struct Body<L = Written> {
 
 /// One step of a rule's right-hand side.
 #[derive(Debug)]
-pub(crate) enum Arm<L = Written> {
+pub enum Arm<L = Written> {
     /// Goes on to the next arm if `test` holds, and otherwise to the arm of that index.
     If {
         test: Term<L>,
@@ -70,7 +70,7 @@ pub(crate) enum Arm<L = Written> {
 }
 
 #[derive(Debug)]
-pub(crate) struct WrittenRule {
+pub struct WrittenRule {
     pub patterns: [Term; 2],
     pub arms: Vec<Arm>,
     /// Covers the two patterns.
@@ -78,7 +78,7 @@ pub(crate) struct WrittenRule {
 }
 
 #[derive(Debug)]
-pub(crate) enum Statement {
+pub enum Statement {
     Rule(WrittenRule),
     Net(Body),
     Const(Name, i64),
@@ -88,7 +88,7 @@ pub(crate) enum Statement {
 
 /// A statement that needs no checking.
 #[derive(Debug)]
-pub(crate) enum Command {
+pub enum Command {
     Print(Vec<Name>),
     PrintNat(Name),
     Interface,

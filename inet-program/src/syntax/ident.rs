@@ -5,10 +5,10 @@ use std::ops::Index;
 use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Ident(u32);
+pub struct Ident(u32);
 
 #[derive(Debug, Default)]
-pub(crate) struct Idents {
+pub struct Idents {
     texts: Vec<Arc<str>>,
     by_text: HashMap<Arc<str>, Ident>,
 }

@@ -12,7 +12,7 @@ use crate::syntax::tree::{Arm, Body, Command, Statement};
 
 /// A checked statement that describes a net.
 #[derive(Debug)]
-pub(crate) struct NetStatement {
+pub struct NetStatement {
     pub body: Body<Ref>,
     pub wires: Vec<Wire>,
     pub span: Span,
@@ -20,7 +20,7 @@ pub(crate) struct NetStatement {
 
 /// What is left to do for one statement.
 #[derive(Debug)]
-pub(crate) enum Step {
+pub enum Step {
     Net(NetStatement),
     Command(Command, Span),
     /// It was a definition or a `use`, or it had an error.
@@ -28,7 +28,7 @@ pub(crate) enum Step {
 }
 
 #[derive(Debug)]
-pub(crate) struct Reader {
+pub struct Reader {
     /// The open files, outermost first, each with its canonical path.
     open: Vec<(Parser, Option<PathBuf>)>,
     allow_use: bool,

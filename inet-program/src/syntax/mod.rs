@@ -6,15 +6,15 @@ mod ident;
 mod lexer;
 mod statement;
 mod term;
-pub(crate) mod tree;
+pub mod tree;
 
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
-pub(crate) use ident::{Ident, Idents};
-pub(crate) use lexer::{is_agent_name, is_identifier};
-pub(crate) use statement::{Parser, is_incomplete};
+pub use ident::{Ident, Idents};
+pub use lexer::{is_agent_name, is_identifier};
+pub use statement::{Parser, is_incomplete};
 
 /// Fails unless `text` can be written as a name.
-pub(crate) fn check_name(text: &str) -> Result<(), Diagnostic> {
+pub fn check_name(text: &str) -> Result<(), Diagnostic> {
     if is_identifier(text) && !is_agent_name(text) {
         return Ok(());
     }

@@ -10,7 +10,7 @@ use crate::syntax::tree::{Arm, Name};
 
 /// What an identifier in a checked term refers to.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Ref {
+pub enum Ref {
     /// An index into [`Rule::ports`].
     Port(u32),
     /// An index into the body's bindings.
@@ -21,14 +21,14 @@ pub(crate) enum Ref {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Port {
+pub struct Port {
     pub name: Name,
     pub is_int: bool,
     pub is_wildcard: bool,
 }
 
 #[derive(Debug)]
-pub(crate) struct Rule {
+pub struct Rule {
     pub heads: [Symbol; 2],
     /// The ports of the left pattern, then those of the right. An integer or a wildcard counts as
     /// one port, which holds the matched term itself.
@@ -69,7 +69,7 @@ impl Rule {
 
 /// What happens when two agents meet. `side` says which of the two is the one named.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Reaction<'r> {
+pub enum Reaction<'r> {
     /// The agent at `side` matches the left pattern.
     Rule { rule: &'r Arc<Rule>, side: usize },
     /// A built-in agent that no rule can describe, because it meets any agent or shares state.
@@ -77,7 +77,7 @@ pub(crate) enum Reaction<'r> {
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Rules {
+pub struct Rules {
     /// With the `version` at which each was defined.
     user: HashMap<[Symbol; 2], (u64, Arc<Rule>)>,
     builtin: HashMap<[Symbol; 2], Arc<Rule>>,
@@ -92,7 +92,7 @@ pub(crate) struct Rules {
 }
 
 /// The same for either order of a pair.
-pub(crate) fn pair_key([a, b]: [Symbol; 2]) -> [Symbol; 2] {
+pub fn pair_key([a, b]: [Symbol; 2]) -> [Symbol; 2] {
     [a.min(b), a.max(b)]
 }
 

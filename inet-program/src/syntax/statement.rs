@@ -12,7 +12,7 @@ use crate::source::{Extent, Source};
 
 /// Reads one source, a statement at a time.
 #[derive(Debug)]
-pub(crate) struct Parser {
+pub struct Parser {
     pub source: Source,
     at: usize,
 }
@@ -47,7 +47,7 @@ impl Parser {
 }
 
 /// Whether `text` stops in the middle of a statement or a comment.
-pub(crate) fn is_incomplete(text: &str) -> bool {
+pub fn is_incomplete(text: &str) -> bool {
     let (mut at, mut in_bindings, mut open) = (0, false, false);
     loop {
         let (token, extent) = next_token(text, at);
