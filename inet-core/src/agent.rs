@@ -126,7 +126,7 @@ pub trait Consumer<'n, T: Value<'n>>: Send + Sized + 'n {
 
     /// Says what it is, for a diagnosis or a picture.
     #[doc(hidden)]
-    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+    fn __describe(this: &Self, to: &mut Description<'_, 'n>) {
         to.unknown(this);
     }
 
@@ -212,7 +212,7 @@ pub trait Producer<'n>: Sized {
     fn into_supply(self, _: Private) -> Supply<'n, Self::Value>;
 
     #[doc(hidden)]
-    fn describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private);
+    fn __describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private);
 
     #[doc(hidden)]
     fn __visit_supply<'a>(this: &'a Self, ports: &mut Ports<'a, 'n>, _: Private);
@@ -227,7 +227,7 @@ impl<'n, T: Value<'n>> Producer<'n> for T {
         Supply::Now(self)
     }
 
-    fn describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private) {
+    fn __describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private) {
         to.held(this);
     }
 
@@ -245,7 +245,7 @@ impl<'n, T: Value<'n>> Producer<'n> for Pos<'n, T> {
         Supply::Later(self)
     }
 
-    fn describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private) {
+    fn __describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private) {
         to.input(this);
     }
 
@@ -321,7 +321,7 @@ impl<'n, T: Duplicate<'n>> Consumer<'n, T> for Dup<'n, T> {
         Ok(())
     }
 
-    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+    fn __describe(this: &Self, to: &mut Description<'_, 'n>) {
         to.name("Dup");
         to.output(&this.0);
         to.output(&this.1);

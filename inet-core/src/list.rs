@@ -68,7 +68,7 @@ impl<'n, T: Send + 'n> Value<'n> for List<'n, T> {
         if let Self::Cons(_, tail) = this { Some(tail) } else { None }
     }
 
-    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+    fn __describe(this: &Self, to: &mut Description<'_, 'n>) {
         let Self::Cons(head, tail) = this else { return to.name("Nil") };
         to.name("Cons");
         to.attribute(simple(head));

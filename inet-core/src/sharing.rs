@@ -199,7 +199,7 @@ impl<'n, T: Shareable<'n>> Consumer<'n, T> for Share<'n, T> {
         Ok(())
     }
 
-    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+    fn __describe(this: &Self, to: &mut Description<'_, 'n>) {
         to.name("Share");
         to.output(&this.0);
     }
@@ -238,7 +238,7 @@ impl<'n, T: Value<'n> + Clone + Sync> Consumer<'n, Shared<'n, T>> for Fetch<'n, 
         Ok(())
     }
 
-    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+    fn __describe(this: &Self, to: &mut Description<'_, 'n>) {
         to.name("Fetch");
         to.output(&this.0);
     }

@@ -65,7 +65,7 @@ impl<'n, T: Send + 'n> Consumer<'n, List<'n, T>> for Asked<T> {
 
     fn visit_ports<'a>(_: &'a Self, _: &mut Ports<'a, 'n>) {}
 
-    fn describe(_: &Self, to: &mut Description<'_, 'n>) {
+    fn __describe(_: &Self, to: &mut Description<'_, 'n>) {
         to.name("Stream");
     }
 }
@@ -97,7 +97,7 @@ impl<'n, T: Send + 'n> Consumer<'n, List<'n, T>> for Outlet<T> {
 
     fn visit_ports<'a>(_: &'a Self, _: &mut Ports<'a, 'n>) {}
 
-    fn describe(_: &Self, to: &mut Description<'_, 'n>) {
+    fn __describe(_: &Self, to: &mut Description<'_, 'n>) {
         to.name("Stream");
     }
 }

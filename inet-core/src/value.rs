@@ -108,7 +108,7 @@ pub trait Value<'n>: Send + Sized + 'n {
 
     /// Says what it is, for a diagnosis or a picture.
     #[doc(hidden)]
-    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+    fn __describe(this: &Self, to: &mut Description<'_, 'n>) {
         to.unknown(this);
     }
 }

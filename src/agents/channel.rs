@@ -63,7 +63,7 @@ impl<'n, T: Send + 'n> Consumer<'n, ()> for Received<'n, T> {
         Ok(())
     }
 
-    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+    fn __describe(this: &Self, to: &mut Description<'_, 'n>) {
         to.name("Received");
         to.output(&this.0);
         to.attribute(None);

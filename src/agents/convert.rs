@@ -32,7 +32,7 @@ pub trait Convert<'n>: Value<'n> {
 
     /// Builds the top of the net for `host`, and leaves its parts to `work`.
     #[doc(hidden)]
-    fn unfold(host: Self::Host, ret: Option<Neg<'n, Self>>, work: &mut Building<'_, 'n>) {
+    fn __unfold(host: Self::Host, ret: Option<Neg<'n, Self>>, work: &mut Building<'_, 'n>) {
         if let Some(ret) = ret {
             work.attempt(|net| Self::from_host(net, host).and_then(|port| net.link(port, ret)));
         }
@@ -40,7 +40,7 @@ pub trait Convert<'n>: Value<'n> {
 
     /// Takes out the top of a net, and leaves its parts to `work`.
     #[doc(hidden)]
-    fn fold(
+    fn __fold(
         net: &mut Net<'n, '_>,
         port: Pos<'n, Self>,
         into: Slot<Self::Host>,
@@ -95,12 +95,12 @@ impl<'n, A: Convert<'n>, B: Convert<'n>> Convert<'n> for Pair<'n, A, B> {
         Taking::all(net, port)
     }
 
-    fn unfold((a, b): Self::Host, ret: Option<Neg<'n, Self>>, work: &mut Building<'_, 'n>) {
+    fn __unfold((a, b): Self::Host, ret: Option<Neg<'n, Self>>, work: &mut Building<'_, 'n>) {
         let (a, b) = (work.part(a), work.part(b));
         work.send(ret, || Some(Self::Pair(a?, b?)));
     }
 
-    fn fold(
+    fn __fold(
         net: &mut Net<'n, '_>,
         port: Pos<'n, Self>,
         into: Slot<Self::Host>,
@@ -124,7 +124,7 @@ impl<'n, T: Convert<'n>> Convert<'n> for Chain<'n, T> {
         Taking::all(net, port)
     }
 
-    fn unfold(host: Self::Host, mut ret: Option<Neg<'n, Self>>, work: &mut Building<'_, 'n>) {
+    fn __unfold(host: Self::Host, mut ret: Option<Neg<'n, Self>>, work: &mut Building<'_, 'n>) {
         for element in host {
             let (element, (rest, next)) = (work.part(element), work.attempt(Context::name).unzip());
             work.send(core::mem::replace(&mut ret, next), || Some(Self::Link(element?, rest?)));
@@ -132,7 +132,7 @@ impl<'n, T: Convert<'n>> Convert<'n> for Chain<'n, T> {
         work.send(ret, || Some(Self::End));
     }
 
-    fn fold(
+    fn __fold(
         net: &mut Net<'n, '_>,
         mut port: Pos<'n, Self>,
         into: Slot<Self::Host>,

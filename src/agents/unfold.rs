@@ -39,7 +39,7 @@ impl<'n> Building<'_, 'n> {
     /// The port at which `host` will be built.
     pub fn part<T: Convert<'n>>(&mut self, host: T::Host) -> Option<Pos<'n, T>> {
         let (port, ret) = self.attempt(Context::name).unzip();
-        self.parts.push(Box::new(move |work| T::unfold(host, ret, work)));
+        self.parts.push(Box::new(move |work| T::__unfold(host, ret, work)));
         port
     }
 
@@ -93,7 +93,7 @@ impl<'n> Taking<'n> {
     pub fn part<T: Convert<'n>>(&mut self, port: Pos<'n, T>) -> Slot<T::Host> {
         let slot = Rc::new(Cell::new(None));
         let into = Slot(Rc::clone(&slot));
-        self.parts.push(Box::new(move |net, work| T::fold(net, port, into, work)));
+        self.parts.push(Box::new(move |net, work| T::__fold(net, port, into, work)));
         Slot(slot)
     }
 

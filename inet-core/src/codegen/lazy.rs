@@ -27,7 +27,7 @@ impl<'n, T: Value<'n>, const WHOLE: bool> Consumer<'n, T> for Want<'n, T, WHOLE>
         Ok(())
     }
 
-    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+    fn __describe(this: &Self, to: &mut Description<'_, 'n>) {
         to.name("Want");
         to.output(&this.0);
     }

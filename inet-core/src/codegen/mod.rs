@@ -43,7 +43,7 @@ impl<'n, T: Value<'n>> Producer<'n> for Supply<'n, T> {
         self
     }
 
-    fn describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private) {
+    fn __describe_supply(this: &Self, to: &mut Description<'_, 'n>, _: Private) {
         match this {
             Self::Now(producer) => to.held(producer),
             Self::Later(port) => to.input(port),
@@ -248,7 +248,7 @@ where
         self.2(producer, self.1, net)
     }
 
-    fn describe(this: &Self, to: &mut Description<'_, 'n>) {
+    fn __describe(this: &Self, to: &mut Description<'_, 'n>) {
         to.name(this.0());
         this.1.describe(to);
     }

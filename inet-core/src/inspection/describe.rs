@@ -54,7 +54,7 @@ impl<'a, 'n> Description<'a, 'n> {
         /// `cell` is for a `T`, in the net that `sink` is looking into.
         unsafe fn open<'n, T: Value<'n>>(cell: NonNull<()>, sink: &mut dyn Sink) {
             let describe =
-                |producer: &T| T::describe(producer, &mut Description(sink, PhantomData));
+                |producer: &T| T::__describe(producer, &mut Description(sink, PhantomData));
             // SAFETY: no port can be connected while the net is borrowed, and no other thread is in it.
             unsafe { peek(cell, describe) };
         }
@@ -83,7 +83,7 @@ impl<'a, 'n> Description<'a, 'n> {
     }
 
     pub(crate) fn held<T: Value<'n>>(&mut self, producer: &T) {
-        self.0.held(&|sink| T::describe(producer, &mut Description(sink, PhantomData)));
+        self.0.held(&|sink| T::__describe(producer, &mut Description(sink, PhantomData)));
     }
 
     /// Adds an `out` port.
@@ -194,7 +194,7 @@ impl<'n> PortList<'n> for () {
 
 impl<'n, P: Producer<'n>, R: PortList<'n>> PortList<'n> for (In<P>, R) {
     fn describe(&self, to: &mut Description<'_, 'n>) {
-        P::describe_supply(&self.0.0, to, Private);
+        P::__describe_supply(&self.0.0, to, Private);
         self.1.describe(to);
     }
 
@@ -229,11 +229,11 @@ impl<'n, T, R: PortList<'n>> PortList<'n> for (Out<'n, T>, R) {
 /// A positive port of any value type, to be shown under a name. `Net::snapshot` has an example.
 pub trait Shown<'n>: Sealed {
     #[doc(hidden)]
-    fn describe(&self, to: &mut Description<'_, 'n>);
+    fn __describe(&self, to: &mut Description<'_, 'n>);
 }
 
 impl<'n, T: Value<'n>> Shown<'n> for Pos<'n, T> {
-    fn describe(&self, to: &mut Description<'_, 'n>) {
+    fn __describe(&self, to: &mut Description<'_, 'n>) {
         to.input(self);
     }
 }

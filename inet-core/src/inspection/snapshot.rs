@@ -125,7 +125,7 @@ impl Snapshot {
             reader.at = reader.add(0);
             let holder = reader.at;
             // SAFETY: passed on to the caller.
-            port.describe(&mut unsafe { Description::new(&mut reader) });
+            port.__describe(&mut unsafe { Description::new(&mut reader) });
             if let Some(Field::Input(link)) = reader.agents[holder].fields.pop() {
                 named.push((String::from(*name), link));
             }

@@ -124,7 +124,7 @@ impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
         // SAFETY: passed on to the caller.
         unsafe {
             let mut to = crate::inspection::Description::new(sink);
-            C::describe(&node.cast::<Self>().as_ref().consumer, &mut to);
+            C::__describe(&node.cast::<Self>().as_ref().consumer, &mut to);
             met.into_iter().for_each(|met| to.met::<T>(met));
         }
     }

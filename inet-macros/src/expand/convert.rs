@@ -164,11 +164,11 @@ pub fn derive(
 
             #to_host { #private::Taking::all(#net, #port) }
 
-            fn unfold(#host: Self::Host, #ret: ::core::option::Option<#root::Neg<'n, Self>>, #work: &mut #private::Building<'_, 'n>) {
+            fn __unfold(#host: Self::Host, #ret: ::core::option::Option<#root::Neg<'n, Self>>, #work: &mut #private::Building<'_, 'n>) {
                 match #host { #(#unfolds)* }
             }
 
-            fn fold(
+            fn __fold(
                 #net: &mut #root::Net<'n, '_>,
                 #port: #root::Pos<'n, Self>,
                 #into: #private::Slot<Self::Host>,

@@ -170,7 +170,7 @@ pub fn description<'a>(
         quote!(#constructor #pattern => { #to.name(#name); #(#steps)* })
     });
     quote! {
-        fn describe(#this: &Self, #to: &mut #private::Description<'_, 'n>) {
+        fn __describe(#this: &Self, #to: &mut #private::Description<'_, 'n>) {
             #[allow(unused_imports)]
             use #private::{Debugged as _, Opaque as _};
             let _ = &#to;
