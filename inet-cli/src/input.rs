@@ -1,21 +1,27 @@
 //! Reads the program that the command line names.
 
 use std::io::{self, ErrorKind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use inet_lang::Source;
 
 use crate::status::{Refusal, Status};
 
-/// `-` is standard input. As in Inpla, a file's `.in` may be left out.
+/// Those of Inpla programs. Other tools use the first too.
+pub const EXTENSIONS: &[&str] = &["in", "inpla"];
+
+/// The file that a name stands for. As in Inpla, its extension may be left out.
+pub fn resolve(file: &Path) -> PathBuf {
+    let mut longer = EXTENSIONS.iter().map(|extension| file.with_added_extension(extension));
+    longer.find(|longer| !file.exists() && longer.is_file()).unwrap_or_else(|| file.into())
+}
+
+/// `-` is standard input.
 pub fn read(file: &Path) -> Result<Source, Refusal> {
-    let with_extension = file.with_added_extension("in");
     let source = if file == Path::new("-") {
         Source::read("<stdin>", io::stdin().lock())
-    } else if !file.exists() && with_extension.is_file() {
-        Source::open(with_extension)
     } else {
-        Source::open(file)
+        Source::open(resolve(file))
     };
     source.map_err(|error| unreadable(file, &error))
 }

@@ -21,13 +21,14 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use commands::{check, completions, draw, profile, repl, run, typed};
+use commands::{check, completions, draw, fmt, profile, repl, run, typed};
 use settings::Settings;
 
 const EXAMPLES: &str = "\
 Examples:
   inet run qsort.in -d N=1000     Run a program, overriding its constant N
   inet check qsort.in             List its errors without running it
+  inet fmt .                      Format the programs and `inet!` blocks in a folder
   inet draw sort.in -o net.svg    Draw its net
   inet trace sort.in -o run.html  Step through its reduction in a browser
   inet profile qsort.in           See how parallel it is
@@ -63,6 +64,7 @@ struct Cli {
 enum Command {
     Run(run::Run),
     Check(check::Check),
+    Fmt(fmt::Format),
     Draw(draw::Draw),
     Trace(draw::Trace),
     Profile(profile::Measure),
@@ -81,8 +83,7 @@ fn misspelt_command(word: &Path) -> Option<status::Refusal> {
         word.display(),
         commands.join(", ")
     );
-    (is_word && !word.exists() && !word.with_added_extension("in").exists())
-        .then(|| status::Refusal::usage(message))
+    (is_word && !input::resolve(word).exists()).then(|| status::Refusal::usage(message))
 }
 
 fn main() -> ExitCode {
@@ -92,6 +93,7 @@ fn main() -> ExitCode {
         (None, _) if let Some(slip) = program.as_deref().and_then(misspelt_command) => Err(slip),
         (Some(Command::Run(run)), _) => run.execute(),
         (Some(Command::Check(check)), _) => check.execute(),
+        (Some(Command::Fmt(format)), _) => format.execute(),
         (Some(Command::Draw(draw)), _) => draw.execute(),
         (Some(Command::Trace(trace)), _) => trace.execute(),
         (Some(Command::Profile(profile)), _) => profile.execute(),

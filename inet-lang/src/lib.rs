@@ -38,7 +38,9 @@ pub use data::Data;
 pub use engine::RuleCount;
 pub use error::Error;
 pub use inet_core::{Executor, Stats};
-pub use inet_program::{Diagnostic, DiagnosticKind, Label, Source, Span, is_incomplete, limits};
+pub use inet_program::{
+    Diagnostic, DiagnosticKind, Formatter, Label, Source, Span, is_incomplete, limits,
+};
 pub use options::Options;
 pub use session::{Ending, Session};
 

@@ -14,6 +14,7 @@
 mod decode;
 #[doc(hidden)]
 pub mod diagnostic;
+mod format;
 pub mod limits;
 #[doc(hidden)]
 pub mod operator;
@@ -28,6 +29,7 @@ mod typed;
 
 #[doc(inline)]
 pub use diagnostic::{Diagnostic, DiagnosticKind, Label};
+pub use format::Formatter;
 pub use options::Options;
 #[doc(inline)]
 pub use source::{Source, Span};

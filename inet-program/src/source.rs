@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use crate::decode::{decode, normalise};
+use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::limits::MAX_SOURCE_BYTES;
 
 /// The text of a program and the name that diagnostics give it. Clones share the text.
@@ -71,6 +72,16 @@ impl Source {
         self.0.lines_before != 0
     }
 
+    /// Fails if a span could not reach its end.
+    pub(crate) fn check_size(&self) -> Result<(), Diagnostic> {
+        // Decoding can triple a file's size; only text made in memory can be larger.
+        if self.text().len() <= 3 * MAX_SOURCE_BYTES {
+            return Ok(());
+        }
+        let message = format!("cannot read `{}`: {}", self.name(), too_large());
+        Err(Diagnostic::new(DiagnosticKind::Limit, message))
+    }
+
     /// The name shown in diagnostics.
     pub fn name(&self) -> &str {
         &self.0.name
@@ -115,7 +126,7 @@ fn read_text(reader: impl Read, known_size: u64) -> io::Result<String> {
     Ok(decode(bytes))
 }
 
-pub(crate) fn too_large() -> String {
+fn too_large() -> String {
     format!("it is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20)
 }
 

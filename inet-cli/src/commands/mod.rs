@@ -3,6 +3,7 @@
 pub mod check;
 pub mod completions;
 pub mod draw;
+pub mod fmt;
 pub mod profile;
 pub mod repl;
 pub mod run;

@@ -5,6 +5,7 @@ mod arguments;
 mod cargo;
 mod data;
 mod export;
+mod fmt;
 mod pictures;
 mod programs;
 #[cfg(unix)]

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::{Program, Ref, Wire};
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
-use crate::limits::{MAX_SOURCE_BYTES, MAX_USE_DEPTH};
-use crate::source::{Source, Span, too_large};
+use crate::limits::MAX_USE_DEPTH;
+use crate::source::{Source, Span};
 use crate::syntax::Parser;
 use crate::syntax::tree::{Arm, Body, Command, Statement};
 
@@ -36,11 +36,7 @@ pub struct Reader {
 
 impl Reader {
     pub fn new(source: Source, allow_use: bool) -> Result<Self, Diagnostic> {
-        if source.text().len() > 3 * MAX_SOURCE_BYTES {
-            // Decoding can triple a file's size; only text made in memory gets this far.
-            let message = format!("cannot read `{}`: {}", source.name(), too_large());
-            return Err(Diagnostic::new(DiagnosticKind::Limit, message));
-        }
+        source.check_size()?;
         let identity = source.path().and_then(|path| path.canonicalize().ok());
         Ok(Self { open: vec![(Parser::new(source), identity)], allow_use })
     }

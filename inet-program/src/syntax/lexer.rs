@@ -5,7 +5,7 @@ use crate::operator::{Binary, Logic};
 use crate::source::Extent;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Token {
+pub enum Token {
     Name,
     Agent,
     Number,
@@ -40,8 +40,18 @@ pub(super) enum Token {
     End,
 }
 
+impl Token {
+    /// Whether a `-` or `%` after it is an infix operator.
+    pub fn ends_operand(self) -> bool {
+        matches!(
+            self,
+            Self::Name | Self::Agent | Self::Number | Self::CloseParen | Self::CloseBracket
+        )
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Keyword {
+pub enum Keyword {
     Const,
     Else,
     End,
@@ -67,9 +77,8 @@ pub(super) fn next_token(text: &str, mut at: usize) -> (Token, Extent) {
         at += match rest.as_bytes() {
             [] => return (Token::End, Extent::new(at, at)),
             [b' ' | b'\n' | b'\t', ..] => 1,
-            [b'/', b'/', ..] => rest.find('\n').unwrap_or(rest.len()),
-            [b'/', b'*', ..] => match rest[2..].find("*/") {
-                Some(length) => length + 4,
+            [b'/', b'/' | b'*', ..] => match comment_length(rest) {
+                Some(length) => length,
                 None => return (Token::UnclosedComment, Extent::new(at, text.len())),
             },
             _ => match token(rest) {
@@ -78,6 +87,21 @@ pub(super) fn next_token(text: &str, mut at: usize) -> (Token, Extent) {
             },
         };
     }
+}
+
+/// Every token of `text`, the last of which is [`Token::End`].
+pub fn tokens(text: &str) -> impl Iterator<Item = (Token, Extent)> {
+    std::iter::successors(Some(next_token(text, 0)), |&(token, extent)| {
+        (token != Token::End).then(|| next_token(text, extent.end as usize))
+    })
+}
+
+/// The length of the comment that `text` starts with, if it ends.
+pub fn comment_length(text: &str) -> Option<usize> {
+    if text.starts_with("//") {
+        return Some(text.find('\n').unwrap_or(text.len()));
+    }
+    Some(text[2..].find("*/")? + 4)
 }
 
 pub fn is_agent_name(text: &str) -> bool {

@@ -3,7 +3,7 @@
 mod character;
 mod cursor;
 mod ident;
-mod lexer;
+pub mod lexer;
 mod statement;
 mod term;
 pub mod tree;

@@ -51,5 +51,7 @@ pub fn types(source: Source, options: &Options) -> Result<String, Diagnostic> {
 pub fn export(source: Source, options: &Options) -> Result<String, Diagnostic> {
     let name = source.name().to_owned();
     let script = read::script(source, options)?;
-    export::program(&infer::typing(&script)?, &name, options)
+    let rust = export::program(&infer::typing(&script)?, &name, options)?;
+    // A term that nests too deep for the formatter is still a program.
+    Ok(crate::Formatter::rust().text(&name, &rust).unwrap_or(rust))
 }
