@@ -40,16 +40,16 @@ fn run() -> Result<(), Box<dyn Error>> {
     let path = std::env::args().nth(1).ok_or("usage: lines FILE")?;
     let file = File::open(&path).map_err(|error| format!("cannot open {path}: {error}"))?;
     let (pool, mut out) = (Threads::new()?, BufWriter::new(io::stdout().lock()));
-    inets::with_net(|net| {
+    inets::try_with_net(|net| {
         let digests = digests(net, BufReader::new(file))?;
-        Ok(net.stream(&pool, digests, |digests| {
+        net.stream(&pool, digests, |digests| {
             for (number, digest) in (1..).zip(digests) {
                 let digest = digest?.map_err(|error| format!("{path}, line {number}: {error}"))?;
                 writeln!(out, "{digest:016x}")?;
             }
             Ok(out.flush()?)
-        }))
-    })?
+        })
+    })
 }
 
 fn main() -> ExitCode {

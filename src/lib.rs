@@ -1,7 +1,7 @@
 //! Typed interaction nets that reduce in parallel to one deterministic result.
 //!
 //! Write agents and rules with `inet!`, or against the [`Value`] and [`Consumer`] traits. Build a
-//! [`Net`], reduce it on an [`Executor`], and read the results.
+//! [`Net`], reduce it on an [`Executor`], and read the results. `run_net!` does all three.
 //!
 //! ```
 //! inets::inet! {
@@ -13,18 +13,13 @@
 //! }
 //!
 //! let pool = inets::Threads::new()?;
-//! let number = inets::with_net(|net| {
-//!     let ret = fib(net, 20)?;
-//!     net.reduce(&pool)?;
-//!     net.read(ret)
-//! })?;
-//! assert_eq!(number, 6765);
+//! assert_eq!(inets::run_net!(&pool, fib(20))?, 6765);
 //! # Ok::<(), inets::Error>(())
 //! ```
 //!
 //! | Feature | Default | Adds |
 //! | --- | --- | --- |
-//! | `macros` | yes | `inet!` and the ready-made agents |
+//! | `macros` | yes | `inet!`, `#[derive(Value)]` and the ready-made agents |
 //! | `seq` | yes | `FixedSeq`, and with `alloc` also `Seq` and `Rounds` |
 //! | `threads` | yes | `Threads`, and `std` |
 //! | `rayon` | no | `Rayon`, and `std` |
@@ -32,7 +27,7 @@
 //! | `critical-section` | no | `executor::CriticalSection`, for such cores with no compare-and-swap |
 //! | `draw` | no | Pictures of nets and of their reduction, and `std` |
 //! | `std` | yes | `Net::stream`, `list::Received`, `executor::Crew`, and `alloc` |
-//! | `alloc` | yes | `with_net`, `Convert`, `inspect`, and failures that own their error |
+//! | `alloc` | yes | `with_net`, `run_net!`, `Convert`, `inspect`, and failures that own their error |
 #![no_std]
 #![forbid(unsafe_code)]
 
@@ -43,13 +38,15 @@ extern crate std;
 
 #[cfg(feature = "macros")]
 mod agents;
+#[cfg(feature = "macros")]
+pub mod derive;
 #[cfg(feature = "draw")]
 pub mod draw;
 #[cfg(feature = "macros")]
 mod notation;
+#[cfg(feature = "alloc")]
+mod run;
 
-#[cfg(all(feature = "macros", feature = "alloc"))]
-pub use agents::convert::Convert;
 #[cfg(feature = "macros")]
 pub use agents::{arith, chain, list, logic, pair, share};
 #[cfg(feature = "std")]
@@ -57,10 +54,10 @@ pub use inet_core::Stream;
 pub use inet_core::{
     Consumer, Context, Dup, Duplicate, Erase, Error, Executor, Failure, Host, Inputs, Limits, List,
     Neg, Negative, Net, Polarity, Port, Ports, Pos, Positive, Producer, ReadList, Stats, Stop,
-    Value, executor, with_net_in,
+    Value, executor, try_with_net_in, with_net_in,
 };
 #[cfg(feature = "alloc")]
-pub use inet_core::{inspect, with_net};
+pub use inet_core::{Convert, inspect, outputs, try_with_net, with_net};
 #[cfg(feature = "rayon")]
 pub use inet_exec_rayon::Rayon;
 #[cfg(feature = "seq")]
@@ -76,15 +73,18 @@ pub use inet_exec_threads::Threads;
 #[cfg(feature = "macros")]
 #[doc(hidden)]
 pub mod __private {
+    pub use inet_core::__portless as portless;
     pub use inet_core::codegen::*;
     pub use inet_macros::compile;
     #[cfg(feature = "alloc")]
-    pub use {crate::agents::unfold::*, alloc::boxed::Box, alloc::vec::Vec};
+    pub use {alloc::boxed::Box, alloc::vec::Vec, inet_core::unfold::*};
 }
 
 /// Runs the Rust in the manual as tests.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/tutorial.md")]
+#[doc = include_str!("../docs/running.md")]
+#[doc = include_str!("../docs/values.md")]
 #[doc = include_str!("../docs/pictures.md")]
 mod manual {}

@@ -117,6 +117,15 @@ impl From<Stop> for Error {
     }
 }
 
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("the net has stopped, and has recorded why")
+    }
+}
+
+/// Lets `?` work in [`try_with_net_in`](crate::try_with_net_in) and `try_with_net`, on a type that takes any error.
+impl core::error::Error for Stop {}
+
 /// A rule's or an executor's own error, with the place that raised it.
 ///
 /// A `&'static str` converts into one with no allocator.

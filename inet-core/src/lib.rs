@@ -18,16 +18,24 @@ mod cells;
 #[doc(hidden)]
 pub mod codegen;
 mod context;
+#[cfg(feature = "alloc")]
+mod convert;
 mod error;
+#[cfg(feature = "alloc")]
+mod gather;
 mod heap;
 mod inspection;
 mod limits;
 mod list;
 mod net;
+#[cfg(feature = "alloc")]
+pub mod outputs;
 mod port;
+mod portless;
 #[doc(hidden)]
 pub mod raw;
 mod schedule;
+mod scope;
 mod sharing;
 #[cfg(inet_simulate)]
 #[doc(hidden)]
@@ -35,6 +43,9 @@ pub mod simulation;
 #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
 mod stream;
 mod sync;
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod unfold;
 mod until;
 mod value;
 #[cfg(feature = "alloc")]
@@ -46,16 +57,17 @@ pub use context::Context;
 pub use error::{Error, Failure, Stop};
 pub use limits::{Limits, Stats};
 pub use list::{List, ReadList};
-#[cfg(feature = "alloc")]
-pub use net::with_net;
-pub use net::{Net, with_net_in};
+pub use net::Net;
 pub use port::{Neg, Negative, Polarity, Port, Pos, Positive};
 pub use schedule::demand::Ports;
 pub use schedule::run::Executor;
+pub use scope::{try_with_net_in, with_net_in};
 #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
 pub use stream::Stream;
 pub use until::Inputs;
 pub use value::{Duplicate, Host, Value};
+#[cfg(feature = "alloc")]
+pub use {convert::Convert, scope::try_with_net, scope::with_net};
 
 /// What it takes to write an [`Executor`].
 pub mod executor {

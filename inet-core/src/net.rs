@@ -1,12 +1,11 @@
 //! A net from start to end: build, reduce, read.
 
 use crate::arena::Arena;
-use crate::heap::Source;
 use crate::schedule::{run::Run, slice::Bounds, slice::Goal, slice::Slice};
 use crate::wire::{cell::has_producer, stamp::Stamps, thunk};
 use crate::{Context, Error, Executor, Limits, Pos, Stats};
+use core::marker::PhantomData;
 use core::ops::{Deref, DerefMut};
-use core::{marker::PhantomData, mem::MaybeUninit, ptr::NonNull};
 
 /// A net that is being built, reduced and read. It dereferences to a [`Context`] for building.
 ///
@@ -32,56 +31,6 @@ pub struct Net<'n, 'env: 'n> {
     context: Context<'n>,
     memory_limit: usize,
     env: PhantomData<&'env mut &'env ()>,
-}
-
-/// Runs `body` on a new net that grows on the global allocator, then drops what is left of it.
-///
-/// ```
-/// let list: Vec<char> = inets::with_net(|net| {
-///     let list = net.list("abc".chars())?;
-///     net.read_list(list).collect()
-/// })?;
-/// assert_eq!(list, ['a', 'b', 'c']);
-/// # Ok::<(), inets::Error>(())
-/// ```
-#[cfg(feature = "alloc")]
-pub fn with_net<'env, R>(
-    body: impl for<'n> FnOnce(&mut Net<'n, 'env>) -> Result<R, Error>,
-) -> Result<R, Error> {
-    scope(Source::Allocator, body)
-}
-
-/// Runs `body` on a new net that lives in `buffer`, then drops what is left of it. This needs no
-/// allocator.
-///
-/// ```
-/// use core::mem::MaybeUninit;
-///
-/// let mut buffer = [MaybeUninit::uninit(); 1024];
-/// let outcome = inets::with_net_in(&mut buffer, |net| Ok(drop(net.list(0..1000)?)));
-/// assert!(matches!(outcome, Err(inets::Error::OutOfMemory)));
-/// ```
-pub fn with_net_in<'env, R>(
-    buffer: &mut [MaybeUninit<u8>],
-    body: impl for<'n> FnOnce(&mut Net<'n, 'env>) -> Result<R, Error>,
-) -> Result<R, Error> {
-    scope(Source::Buffer { left: buffer.len(), next: NonNull::from(buffer).cast() }, body)
-}
-
-fn scope<'env, R>(
-    source: Source,
-    body: impl for<'n> FnOnce(&mut Net<'n, 'env>) -> Result<R, Error>,
-) -> Result<R, Error> {
-    let mut arena = Arena::new(source);
-    let outcome = body(&mut Net::new(&arena));
-    // An error that is still recorded came from building, and has been seen only as a `Stop`.
-    let cause = arena.take_error();
-    // A value that is being returned leaks if a local's drop panics, so tear down before that.
-    drop(arena);
-    match (outcome, cause) {
-        (Err(Error::Broken | Error::Unresolved), Some(cause)) => Err(cause),
-        (outcome, _) => outcome,
-    }
 }
 
 impl<'n> Net<'n, '_> {
@@ -169,12 +118,25 @@ impl<'n> Net<'n, '_> {
         port: &Pos<'n, T>,
         mut limits: Limits<'_>,
     ) -> Result<Stats, Error> {
-        let watch = crate::watch::Watch::new(self.context.arena, port, limits.cancel);
+        self.complete(executor, port, |port, inputs| inputs.add(port), &mut limits)
+    }
+
+    /// Reduces until the values at the ports that `visit` finds in `root` are complete. It takes what it spends from the
+    /// budget in `limits`.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn complete<R>(
+        &mut self,
+        executor: &impl Executor,
+        root: &R,
+        visit: crate::watch::Visit<'n, R>,
+        limits: &mut Limits<'_>,
+    ) -> Result<Stats, Error> {
+        let watch = crate::watch::Watch::new(self.context.arena, root, visit, limits.cancel);
         loop {
             // A failure has been recorded, and the reduction gives it.
             let _ = watch.want_thunks(&mut self.context);
             let before = self.stats().interactions;
-            let outcome = self.reduce_for(executor, limits, Some(&watch));
+            let outcome = self.reduce_for(executor, *limits, Some(&watch));
             let made = self.stats().interactions - before;
             limits.interactions = limits.interactions.map(|budget| budget.saturating_sub(made));
             match outcome {

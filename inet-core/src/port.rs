@@ -1,6 +1,7 @@
 //! Ports and their polarities.
 
 use crate::sealed::Sealed;
+use crate::{Context, Dup, Duplicate, Stop};
 use core::{fmt, marker::PhantomData, ptr::NonNull};
 
 /// The polarity of a port that supplies a value. No value has this type.
@@ -98,5 +99,25 @@ impl<T, P: Polarity> Port<'_, T, P> {
 impl<T, P: Polarity> fmt::Debug for Port<'_, T, P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(core::any::type_name::<Self>())
+    }
+}
+
+impl<'n> Context<'n> {
+    /// A new port that supplies a copy of what `port` does. `port` stays usable, so it can be handed to any number of
+    /// readers, one call for each. Every call adds a [`Dup`].
+    ///
+    /// ```
+    /// let words = inets::with_net(|net| {
+    ///     let (mut word, to_word) = net.name()?;
+    ///     let readers = [net.copy(&mut word)?, net.copy(&mut word)?, word];
+    ///     net.link("again", to_word)?;
+    ///     net.reduce_and_read(&inets::Seq::new(), readers)
+    /// })?;
+    /// assert_eq!(words, ["again"; 3]);
+    /// # Ok::<(), inets::Error>(())
+    /// ```
+    pub fn copy<T: Duplicate<'n>>(&mut self, port: &mut Pos<'n, T>) -> Result<Pos<'n, T>, Stop> {
+        let ((copy, to_copy), (kept, to_kept)) = (self.name()?, self.name()?);
+        self.link(core::mem::replace(port, kept), Dup(to_copy, to_kept)).map(|()| copy)
     }
 }

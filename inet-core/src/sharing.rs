@@ -11,7 +11,8 @@ use core::{fmt, marker::PhantomData, ptr::NonNull};
 /// A finished `T` that stays in the net until the net ends. It is one word, and `Copy`.
 ///
 /// [`Share`] makes one. In `inet!`, it is matched with the patterns of `T`: each part is a `Shared`
-/// again, and attributes are cloned.
+/// again, and attributes are cloned. A loop that shares a new structure in each round should send an `Arc` instead, which is
+/// freed when its last reader is done.
 ///
 /// ```
 /// inets::inet! {
@@ -27,13 +28,7 @@ use core::{fmt, marker::PhantomData, ptr::NonNull};
 ///     net twice(ret: out u64, list: in List<u64>) { Share(Twice(ret)) ~ list }
 /// }
 ///
-/// let total = inets::with_net(|net| {
-///     let list = net.list(1..=4)?;
-///     let total = twice(net, list)?;
-///     net.reduce(&inets::Seq::new())?;
-///     net.read(total)
-/// })?;
-/// assert_eq!(total, 20);
+/// assert_eq!(inets::run_net!(&inets::Seq::new(), twice(in vec![1, 2, 3, 4]))?, 20);
 /// # Ok::<(), inets::Error>(())
 /// ```
 pub struct Shared<'n, T> {

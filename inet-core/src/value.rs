@@ -2,12 +2,12 @@
 
 use crate::codegen::{Copies, Spare, copies};
 use crate::inspection::Description;
-use crate::{Context, Inputs, Neg, Pos, Stop, share::Shareable};
+use crate::{Context, Inputs, Pos, Stop};
 
 /// A value type. Its values are the positive agents, or producers: one for each variant.
 ///
 /// Fields of type [`Pos`] and [`Neg`](crate::Neg) are auxiliary ports, and all other
-/// fields are attributes.
+/// fields are attributes. A type with no ports can derive this, and the standard library's common types have it.
 ///
 /// ```
 /// use inets::{Context, Pos, Stop, Value};
@@ -29,7 +29,7 @@ use crate::{Context, Inputs, Neg, Pos, Stop, share::Shareable};
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not a value type",
     label = "a wire cannot carry this",
-    note = "implement `Value` for it, or wrap it in `Host`"
+    note = "put `#[derive(inets::derive::Value)]` on it, or wrap it in `Host`"
 )]
 pub trait Value<'n>: Send + Sized + 'n {
     /// The rule for [`Erase`](crate::Erase): erases the agent's inputs, [closes](Context::close) its outputs
@@ -131,7 +131,7 @@ pub trait Value<'n>: Send + Sized + 'n {
 /// ```
 #[diagnostic::on_unimplemented(
     message = "the value type `{Self}` cannot be duplicated",
-    note = "in `inet!`, put `#[derive(Duplicate)]` on the type"
+    note = "in `inet!`, put `#[derive(Duplicate)]` on the type; a Rust type must be `Clone`"
 )]
 pub trait Duplicate<'n>: Value<'n> {
     /// Copies this agent, and sets the copying of its inputs going.
@@ -172,41 +172,13 @@ pub trait Duplicate<'n>: Value<'n> {
 ///
 /// ```
 /// use inets::Host;
-/// use std::time::Duration;
 ///
-/// let Host(wait) = inets::with_net(|net| {
-///     let port = net.pos(Host(Duration::from_secs(2)))?;
+/// let Host(letters) = inets::with_net(|net| {
+///     let port = net.pos(Host("abc".chars()))?;
 ///     net.read(port)
 /// })?;
-/// assert_eq!(wait.as_secs(), 2);
+/// assert_eq!(letters.count(), 3);
 /// # Ok::<(), inets::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Host<T>(pub T);
-
-macro_rules! portless {
-    ($([$($generics:tt)*] $ty:ty),* $(,)?) => {$(
-        impl<'n, $($generics)*> Value<'n> for $ty where Self: Send + 'n {}
-
-        impl<'n, $($generics)*> Shareable<'n> for $ty where Self: Send + 'n {
-            #[inline]
-            fn finish(self, ret: Neg<'n, Self>, net: &mut Context<'n>) -> Result<(), Stop> {
-                net.link(self, ret)
-            }
-        }
-
-        impl<'n, $($generics)*> Duplicate<'n> for $ty where Self: Clone + Send + 'n {
-            #[inline]
-            fn duplicate(self, _: &mut Context<'n>) -> Result<(Self, Self), Stop> {
-                Ok((Clone::clone(&self), self))
-            }
-        }
-    )*};
-}
-
-portless!([] i8, [] i16, [] i32, [] i64, [] i128, [] isize, [] f32, [] f64, [] bool, [] char);
-portless!([] u8, [] u16, [] u32, [] u64, [] u128, [] usize, [] (), [] core::cmp::Ordering);
-portless!([T] Host<T>, [T] Option<T>, [T, E] Result<T, E>, [T, const N: usize] [T; N]);
-portless!([A, B] (A, B), [A, B, C] (A, B, C), [A, B, C, D] (A, B, C, D), ['a, T: ?Sized] &'a T);
-#[cfg(feature = "alloc")]
-portless!([] alloc::string::String, [T] alloc::vec::Vec<T>, [T: ?Sized] alloc::boxed::Box<T>);

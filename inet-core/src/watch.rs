@@ -9,14 +9,17 @@ use crate::schedule::slice::Goal;
 use crate::sync::AtomicPtr;
 use crate::until::Input;
 use crate::wire::{Word, cell::has_producer, thunk};
-use crate::{Context, Pos, Stop, Value};
-use alloc::{vec, vec::Vec};
+use crate::{Context, Inputs, Stop};
+use alloc::vec::Vec;
 use core::sync::atomic::AtomicBool;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::{cell::Cell, marker::PhantomData, mem, ptr, ptr::NonNull};
 
 /// The parts that a sweep may look at, each time a worker looks at its turn.
 const SWEPT: usize = 64;
+
+/// Adds the ports of a result, which stay borrowed for as long as its root does.
+pub(crate) type Visit<'n, R> = for<'a> fn(&'a R, &mut Inputs<'a, 'n>);
 
 /// The parts of a result that have not been seen yet. Each is looked into once.
 struct Unseen {
@@ -35,7 +38,7 @@ pub(crate) struct Watch<'a, 'n> {
     next: AtomicPtr<()>,
     arena: &'n Arena,
     cancel: Option<&'a AtomicBool>,
-    port: PhantomData<&'a ()>,
+    root: PhantomData<&'a ()>,
 }
 
 /// Whether a look behind this port would find anything new.
@@ -51,23 +54,18 @@ unsafe fn has_moved(cell: NonNull<()>) -> bool {
 }
 
 impl<'a, 'n> Watch<'a, 'n> {
-    pub(crate) fn new<T: Value<'n>>(
+    pub(crate) fn new<R>(
         arena: &'n Arena,
-        port: &'a Pos<'n, T>,
+        root: &'a R,
+        visit: Visit<'n, R>,
         cancel: Option<&'a AtomicBool>,
     ) -> Self {
-        let unseen = Cell::new(Some(Unseen {
-            awaited: vec![Input::new(port)],
-            thunks: Vec::new(),
-            credit: 0,
-        }));
-        Self {
-            unseen,
-            next: AtomicPtr::new(port.target.as_ptr()),
-            arena,
-            cancel,
-            port: PhantomData,
-        }
+        let mut awaited = Vec::new();
+        visit(root, &mut Inputs::new(&mut |input| awaited.push(input)));
+        let next =
+            AtomicPtr::new(awaited.last().map_or(ptr::null_mut(), |last| last.cell.as_ptr()));
+        let unseen = Cell::new(Some(Unseen { awaited, thunks: Vec::new(), credit: 0 }));
+        Self { unseen, next, arena, cancel, root: PhantomData }
     }
 
     pub(crate) fn is_cancelled(&self) -> bool {

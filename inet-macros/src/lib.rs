@@ -7,6 +7,7 @@
 
 mod check;
 mod cost;
+mod derive;
 mod expand;
 mod import;
 mod parse;
@@ -57,4 +58,11 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
 fn warning(error: &syn::Error) -> proc_macro2::TokenStream {
     let (note, name) = (error.to_string(), syn::Ident::new("ViciousCircle", error.span()));
     quote::quote!(const _: () = { #[deprecated(note = #note)] struct ViciousCircle; let _ = #name; };)
+}
+
+/// The derive for a Rust type with no ports.
+#[proc_macro_derive(Value, attributes(inets))]
+pub fn derive_value(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let input = syn::parse_macro_input!(input as syn::DeriveInput);
+    derive::value(&input).unwrap_or_else(syn::Error::into_compile_error).into()
 }

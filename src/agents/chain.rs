@@ -4,7 +4,7 @@
 //! consumer for an element. An agent's constructor is such a function.
 //!
 //! ```
-//! use inets::{Convert, arith::Add, chain::Chain, pair::Pair};
+//! use inets::arith::Add;
 //!
 //! inets::inet! {
 //!     use inets::chain::{Append, Chain, Filter, Fold, Length, Map, Zip};
@@ -26,14 +26,8 @@
 //!     }
 //! }
 //!
-//! inets::with_net(|net| {
-//!     let xs = Chain::<i64>::from_host(net, vec![1, 2, 3])?;
-//!     let (sum, count, pairs) = survey(net, xs)?;
-//!     net.reduce(&inets::Seq::new())?;
-//!     assert_eq!((net.read(sum)?, net.read(count)?), (4 + 16, 2));
-//!     assert_eq!(Chain::to_host(net, pairs)?, [(4, 'x')]);
-//!     Ok(())
-//! })?;
+//! let (sum, count, pairs) = inets::run_net!(&inets::Seq::new(), survey(in vec![1, 2, 3]))?;
+//! assert_eq!((sum, count, pairs), (4 + 16, 2, vec![(4, 'x')]));
 //! # Ok::<(), inets::Error>(())
 //! ```
 
@@ -81,6 +75,29 @@ where
     fn dismantle(this: Self, net: &mut Context<'n>) -> Result<(), Stop> {
         net.close(this.0);
         net.erase(this.1)
+    }
+}
+
+impl<'n, T: Value<'n>> Chain<'n, T> {
+    /// The chain whose elements are the subnets at `ports`. It waits for none of them.
+    ///
+    /// ```
+    /// use inets::{Seq, chain::Chain};
+    ///
+    /// let rows = inets::with_net(|net| {
+    ///     let ports = vec![net.list([1, 2])?, net.list([3])?];
+    ///     let chain = Chain::from_ports(net, ports)?;
+    ///     net.reduce_and_read(&Seq::new(), chain)
+    /// })?;
+    /// assert_eq!(rows, [vec![1, 2], vec![3]]);
+    /// # Ok::<(), inets::Error>(())
+    /// ```
+    pub fn from_ports(
+        net: &mut Context<'n>,
+        ports: impl IntoIterator<Item = Pos<'n, T>, IntoIter: DoubleEndedIterator>,
+    ) -> Result<Pos<'n, Self>, Stop> {
+        let end = net.pos(Self::End)?;
+        ports.into_iter().try_rfold(end, |rest, port| net.pos(Self::Link(port, rest)))
     }
 }
 

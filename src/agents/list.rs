@@ -24,14 +24,8 @@
 //! use std::sync::mpsc::{Sender, channel};
 //!
 //! let (to, pairs) = channel();
-//! let results = inets::with_net(|net| {
-//!     let sum = sum_of_even_squares(net, 6)?;
-//!     let (xs, ys) = (net.list([1])?, net.list([2, 3])?);
-//!     let count = report(net, xs, ys, to)?;
-//!     net.reduce(&inets::Seq::new())?;
-//!     Ok((net.read(sum)?, net.read(count)?))
-//! })?;
-//! assert_eq!(results, (4 + 16 + 36, 3));
+//! assert_eq!(inets::run_net!(&inets::Seq::new(), sum_of_even_squares(6))?, 4 + 16 + 36);
+//! assert_eq!(inets::run_net!(&inets::Seq::new(), report(in vec![1], in vec![2, 3], to))?, 3);
 //! assert_eq!(Vec::from_iter(pairs), [(1, 'a'), (2, 'b')]);
 //! # Ok::<(), inets::Error>(())
 //! ```

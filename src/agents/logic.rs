@@ -12,11 +12,7 @@
 //!     }
 //! }
 //!
-//! let choice = inets::with_net(|net| {
-//!     let choice = pick(net, true, false)?;
-//!     net.reduce(&inets::Seq::new())?;
-//!     net.read(choice)
-//! })?;
+//! let choice = inets::run_net!(&inets::Seq::new(), pick(true, false))?;
 //! assert_eq!(choice, 'y');
 //! # Ok::<(), inets::Error>(())
 //! ```

@@ -5,10 +5,8 @@ pub mod chain;
 #[cfg(feature = "std")]
 mod channel;
 #[cfg(feature = "alloc")]
-pub mod convert;
+mod convert;
 pub mod list;
 pub mod logic;
 pub mod pair;
 pub mod share;
-#[cfg(feature = "alloc")]
-pub mod unfold;

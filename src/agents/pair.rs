@@ -9,11 +9,7 @@
 //!     }
 //! }
 //!
-//! let picked = inets::with_net(|net| {
-//!     let (left, right) = pick(net)?;
-//!     net.reduce(&inets::Seq::new())?;
-//!     Ok((net.read(left)?, net.read(right)?))
-//! })?;
+//! let picked = inets::run_net!(&inets::Seq::new(), pick())?;
 //! assert_eq!(picked, (1, 'b'));
 //! # Ok::<(), inets::Error>(())
 //! ```

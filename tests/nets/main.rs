@@ -17,4 +17,6 @@ mod hosted;
 mod paper;
 mod results;
 mod rounds;
+mod running;
 mod shuffled;
+mod values;

@@ -28,7 +28,8 @@ impl<'n> Building<'_, 'n> {
             .map_or_else(|| Ok(port.expect("there is a port unless building has failed")), Err)
     }
 
-    pub(super) fn attempt<R>(
+    /// Takes `step`, unless building has failed.
+    pub fn attempt<R>(
         &mut self,
         step: impl FnOnce(&mut Context<'n>) -> Result<R, Stop>,
     ) -> Option<R> {
@@ -60,7 +61,7 @@ impl<'n> Building<'_, 'n> {
 pub struct Slot<H>(Rc<Cell<Option<H>>>);
 
 impl<H> Slot<H> {
-    pub(super) fn set(self, host: H) {
+    pub(crate) fn set(self, host: H) {
         self.0.set(Some(host));
     }
 
