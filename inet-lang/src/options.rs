@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::diagnostic::Diagnostic;
 use crate::engine::RoundReport;
+use crate::program::Input;
 
 /// How to check and run programs.
 ///
@@ -17,6 +18,7 @@ use crate::engine::RoundReport;
 #[must_use]
 pub struct Options {
     pub(crate) constants: Vec<(String, i64)>,
+    pub(crate) inputs: Vec<Input>,
     pub(crate) allow_use: bool,
     pub(crate) weak: bool,
     pub(crate) until: Option<String>,
@@ -52,14 +54,22 @@ impl Options {
     /// The settings that matter before a program runs.
     pub(crate) fn for_program(&self) -> inet_program::Options {
         let Self { allow_use, seed, max_memory, .. } = *self;
-        inet_program::Options { constants: self.constants.clone(), allow_use, seed, max_memory }
+        inet_program::Options {
+            constants: self.constants.clone(),
+            inputs: self.inputs.clone(),
+            allow_use,
+            seed,
+            max_memory,
+        }
     }
 
     /// Full reduction, seed 0, 4 GiB of memory, and no limit on interactions.
     pub fn new() -> Self {
-        let inet_program::Options { constants, allow_use, seed, max_memory } = Default::default();
+        let inet_program::Options { constants, inputs, allow_use, seed, max_memory } =
+            Default::default();
         Self {
             constants,
+            inputs,
             allow_use,
             weak: false,
             until: None,
@@ -85,6 +95,26 @@ impl Options {
     /// If `name` is not a capitalised identifier, or `value` needs more than 63 bits.
     pub fn define(mut self, name: &str, value: i64) -> Result<Self, Diagnostic> {
         self.constants = self.for_program().define(name, value)?.constants;
+        Ok(self)
+    }
+
+    /// Says that data from outside will be connected to `name`, by
+    /// [`Session::connect`](crate::Session::connect). A matrix has a `size`, which defines the
+    /// constants `NAME_ROWS` and `NAME_COLUMNS` unless the program or [`define`](Self::define) does.
+    ///
+    /// ```
+    /// use inet_lang::{Options, Source, check};
+    ///
+    /// let options = Options::new().input("grid", Some([3, 4]))?;
+    /// let warnings = check(Source::new("a.in", "cells ~ GRID_ROWS * GRID_COLUMNS;"), &options);
+    /// assert_eq!(warnings[0].message(), "the program never uses the input `grid`");
+    /// # Ok::<(), inet_lang::Diagnostic>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If `name` cannot be a name, if a size needs more than 63 bits, or if another matrix has the same constants.
+    pub fn input(mut self, name: &str, size: Option<[i64; 2]>) -> Result<Self, Diagnostic> {
+        self.inputs = self.for_program().input(name, size)?.inputs;
         Ok(self)
     }
 

@@ -16,6 +16,7 @@ mod decode;
 pub mod diagnostic;
 mod format;
 pub mod limits;
+mod lint;
 #[doc(hidden)]
 pub mod operator;
 mod options;
@@ -35,10 +36,10 @@ pub use options::Options;
 pub use source::{Source, Span};
 pub use typed::{export, types};
 
-use program::{Program, Reader};
+use program::Reader;
 
 /// Finds every syntax, linearity and arity error in a program and the files it uses, without
-/// running it. Warnings are included.
+/// running it. Warnings of likely slips are included, such as a pair that can form and has no rule.
 ///
 /// ```
 /// use inet_program::{Options, Source, check};
@@ -49,7 +50,7 @@ use program::{Program, Reader};
 /// ```
 pub fn check(source: Source, options: &Options) -> Vec<Diagnostic> {
     match Reader::new(source, options.allow_use) {
-        Ok(reader) => reader.read_all(&mut Program::new(&options.constants, true)),
+        Ok(reader) => lint::read(reader, options),
         Err(error) => vec![error],
     }
 }

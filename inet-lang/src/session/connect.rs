@@ -78,6 +78,20 @@ impl Session {
         self.globals.insert(ident, Global { word, is_spent: false });
         Ok(())
     }
+
+    /// A warning for each [input](crate::Options::input) that no statement so far has used.
+    ///
+    /// ```
+    /// use inet_lang::{Options, Session, Source};
+    ///
+    /// let mut session = Session::new(Options::new().input("edgse", None)?);
+    /// session.run(Source::new("a.in", "edges;"), &inet_exec_seq::Seq::new(), &mut Vec::new())?;
+    /// assert_eq!(session.unused_inputs()[0].span().unwrap().text(), "edges");
+    /// # Ok::<(), inet_lang::Error>(())
+    /// ```
+    pub fn unused_inputs(&self) -> Vec<Diagnostic> {
+        self.engine.program.unused_inputs().collect()
+    }
 }
 
 fn build(

@@ -2,12 +2,12 @@
 
 use super::Session;
 use super::print::{PrintState, Printer};
-use crate::diagnostic::{Diagnostic, DiagnosticKind, counted};
+use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::engine::Fault;
 use crate::ir::Kind;
 use crate::limits::{MAX_INT, MIN_INT};
 use crate::operator::Undefined;
-use crate::program::{Program, Rule, Shape, Symbol};
+use crate::program::{Rule, Symbol};
 use crate::source::{Extent, Span};
 use crate::word::Word;
 
@@ -109,8 +109,7 @@ impl Session {
                     DiagnosticKind::Runtime,
                     format!("no rule for the pair `{a} ~ {b}`"),
                 );
-                suggest(
-                    program,
+                program.suggest_rule(
                     pair.map(|agent| Kind::of(agent).symbol()),
                     error.label(statement, "while reducing this"),
                 )
@@ -139,64 +138,5 @@ impl Session {
         let unused = rest.len();
         String::from_utf8_lossy(&buffer[..buffer.len() - unused]).into_owned()
             + if printed.is_ok() { "" } else { "..." }
-    }
-}
-
-/// How unlike two agents are, if they are alike enough for one to be a slip for the other.
-fn distance(program: &Program, found: Symbol, wanted: Symbol) -> Option<usize> {
-    if found == wanted {
-        return Some(0);
-    }
-    let shapes = [found, wanted].map(|symbol| program.symbols[symbol].shape);
-    let [a, b] = [found, wanted].map(|symbol| program.name(symbol).to_lowercase());
-    if shapes[0] != shapes[1] || shapes[0] == Shape::Internal || a.len().max(b.len()) > 100 {
-        return None;
-    }
-    let edits = strsim::osa_distance(&a, &b);
-    (edits <= a.len().max(b.len()) / 3).then_some(1 + edits)
-}
-
-/// Adds the rule that nearly matches, or else the agents that the first does have rules for.
-fn suggest(program: &Program, pair: [Symbol; 2], error: Diagnostic) -> Diagnostic {
-    let readings = || {
-        program
-            .rules
-            .all()
-            .flat_map(|rule| [0, 1].map(|side| (rule, [rule.heads[side], rule.heads[1 - side]])))
-    };
-    let scored = readings().filter_map(|(rule, heads)| {
-        Some((
-            distance(program, pair[0], heads[0])? + distance(program, pair[1], heads[1])?,
-            rule,
-            heads,
-        ))
-    });
-    if let Some((_, rule, heads)) = scored.min_by_key(|&(score, ..)| score) {
-        let side = usize::from(pair[0] == heads[0]);
-        let [found, wanted] = [pair[side], heads[side]].map(|symbol| {
-            format!(
-                "`{}` with {}",
-                program.name(symbol),
-                counted(program.symbols[symbol].arity, "port")
-            )
-        });
-        let error = error
-            .note(format!("the nearest rule, `{}`, is for {wanted}, not {found}", rule.title()));
-        return if rule.is_builtin {
-            error
-        } else {
-            error.label(rule.source.span(rule.extent), "this rule nearly matches")
-        };
-    }
-    let mut partners: Vec<_> =
-        readings().filter(|(_, heads)| heads[0] == pair[0]).map(|(_, heads)| heads[1]).collect();
-    partners.dedup();
-    let mut names: Vec<_> =
-        partners.iter().take(8).map(|&symbol| format!("`{}`", program.name(symbol))).collect();
-    names.extend((partners.len() > names.len()).then(|| "others".into()));
-    match (program.name(pair[0]), &names[..]) {
-        _ if pair == [Symbol::INT; 2] => error.note("two integers cannot interact"),
-        (name, []) => error.note(format!("`{name}` has no rules at all")),
-        (name, _) => error.note(format!("`{name}` has rules for {}", names.join(", "))),
     }
 }

@@ -88,9 +88,11 @@ pub struct Session {
 impl Session {
     /// A session with only the built-in rules.
     pub fn new(options: Options) -> Self {
+        let mut engine = Engine::new(&options);
+        engine.program.add_inputs(&options.inputs);
         Self {
             net: OwnedNet::empty(),
-            engine: Engine::new(&options),
+            engine,
             options,
             globals: Globals::default(),
             serial: 0,

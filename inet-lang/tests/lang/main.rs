@@ -19,3 +19,4 @@ mod runner;
 mod scale;
 mod streams;
 mod waiting;
+mod warnings;

@@ -44,13 +44,7 @@ impl Drawing<'_> {
     fn term(&mut self, term: &Term<Ref>) -> Option<Class> {
         let mut stack = Vec::new();
         for node in term {
-            let count = match node.form {
-                Form::Unary(_) | Form::Test(_) => 1,
-                Form::Binary(_) | Form::Logic(_) => 2,
-                Form::Cons(heads) => heads as usize + 1,
-                Form::Named(Ref::Agent(symbol)) => self.program.symbols[symbol].arity,
-                Form::Int(_) | Form::Named(_) => 0,
-            };
+            let count = self.program.children(node.form);
             let first = stack.len().saturating_sub(count);
             let mut ports = stack.drain(first..);
             let end = match node.form {

@@ -7,8 +7,8 @@ use super::{Program, Ref, Wire};
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::limits::MAX_USE_DEPTH;
 use crate::source::{Source, Span};
-use crate::syntax::Parser;
-use crate::syntax::tree::{Arm, Body, Command, Statement};
+use crate::syntax::tree::{Arm, Body, Command, Name, Statement};
+use crate::syntax::{Ident, Parser};
 
 /// A checked statement that describes a net.
 #[derive(Debug)]
@@ -27,6 +27,25 @@ pub enum Step {
     Nothing,
 }
 
+impl Step {
+    /// The names that it connects, prints or frees, which are those that live between statements.
+    pub(crate) fn living_names(&self) -> impl Iterator<Item = (Ident, Span)> {
+        let (wires, names, span): (&[Wire], &[Name], _) = match self {
+            Self::Net(net) => (&net.wires, &[], Some(&net.span)),
+            Self::Command(Command::Print(names) | Command::Free(names), span) => {
+                (&[], names, Some(span))
+            }
+            Self::Command(Command::PrintNat(name), span) => {
+                (&[], std::slice::from_ref(name), Some(span))
+            }
+            _ => (&[], &[], None),
+        };
+        let ends = wires.iter().filter(|wire| wire.second_end.is_none()).map(|wire| &wire.name);
+        ends.chain(names)
+            .filter_map(move |name| Some((name.ident, span?.source().span(name.extent))))
+    }
+}
+
 #[derive(Debug)]
 pub struct Reader {
     /// The open files, outermost first, each with its canonical path.
@@ -42,9 +61,19 @@ impl Reader {
     }
 
     /// Reads and checks every statement up to `exit`, and runs none.
-    pub fn read_all(mut self, program: &mut Program) -> Vec<Diagnostic> {
+    pub fn read_all(self, program: &mut Program) -> Vec<Diagnostic> {
+        self.read_each(program, |_, _| {})
+    }
+
+    /// Does the same, and calls `visit` after each statement.
+    pub(crate) fn read_each(
+        mut self,
+        program: &mut Program,
+        mut visit: impl FnMut(&mut Program, &Step),
+    ) -> Vec<Diagnostic> {
         let mut diagnostics = Vec::new();
         while let Some(step) = self.next(program, &mut diagnostics) {
+            visit(program, &step);
             match step {
                 Step::Command(Command::Exit, _) => break,
                 Step::Net(net) => {
@@ -65,6 +94,14 @@ impl Reader {
 
     /// Reads and checks the next statement.
     pub fn next(
+        &mut self,
+        program: &mut Program,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<Step> {
+        self.statement(program, diagnostics).inspect(|step| program.note_uses(step))
+    }
+
+    fn statement(
         &mut self,
         program: &mut Program,
         diagnostics: &mut Vec<Diagnostic>,

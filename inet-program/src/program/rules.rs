@@ -135,6 +135,11 @@ impl Rules {
         self.replacing.as_ref().filter(|(since, _)| *since > version).map(|(_, rule)| &**rule)
     }
 
+    /// The user's rule with these patterns.
+    pub(crate) fn own(&self, heads: [Symbol; 2]) -> Option<&Arc<Rule>> {
+        self.user.get(&pair_key(heads)).map(|(_, rule)| rule)
+    }
+
     /// What this agent has rules for. A wildcard is [`Symbol::ANY`].
     pub fn partners(&self, symbol: Symbol) -> &[Symbol] {
         self.partners.get(&symbol).map_or(&[], Vec::as_slice)
@@ -163,8 +168,7 @@ impl Rules {
         if let Some(reaction) = native(Symbol::WAIT).or_else(|| native(Symbol::VOID)) {
             return Some(reaction);
         }
-        let exact = self.user.get(&pair_key(pair)).map(|(_, rule)| rule);
-        if let Some(rule) = exact.or_else(|| self.builtin.get(&pair_key(pair))) {
+        if let Some(rule) = self.own(pair).or_else(|| self.builtin.get(&pair_key(pair))) {
             // Of two agents of one kind, Inpla matches the second against the left pattern.
             return Some(Reaction::Rule { rule, side: usize::from(rule.heads[0] == pair[1]) });
         }

@@ -26,6 +26,7 @@ pub(super) fn refusal(message: impl Into<String>, span: Span) -> Diagnostic {
 pub(super) fn script(source: Source, options: &Options) -> Result<Script, Diagnostic> {
     let (mut program, mut steps, mut diagnostics) =
         (Program::new(&options.constants, false), Vec::new(), Vec::new());
+    program.add_inputs(&options.inputs);
     Reader::new(Source::new("<built-in>", MERGER), false)?.read_all(&mut program);
     let ident = program.idents.intern("Merger.");
     let merger = program.symbols.find(ident, 1, Shape::Named).unwrap_or(Symbol::MERGER);

@@ -79,14 +79,10 @@ impl Grower<'_> {
         let mut stack: Vec<Term> = Vec::new();
         for node in nodes {
             let (span, program) = (self.source.span(node.extent), &self.script.program);
-            let count = match node.form {
-                Form::Test(_) => continue,
-                Form::Unary(_) => 1,
-                Form::Binary(_) | Form::Logic(_) => 2,
-                Form::Cons(heads) => heads as usize + 1,
-                Form::Named(Ref::Agent(symbol)) => program.symbols[symbol].arity,
-                Form::Int(_) | Form::Named(_) => 0,
-            };
+            if let Form::Test(_) = node.form {
+                continue;
+            }
+            let count = program.children(node.form);
             let mut ports = stack.split_off(stack.len() - count);
             let depth = 1 + ports.iter().map(|port| port.depth).max().unwrap_or(0);
             if depth > MAX_DEPTH {

@@ -74,6 +74,17 @@ impl Checker<'_> {
             found.label(span, format!("with {}", counted(expected, "port")))
         };
         let diagnostic = first.into_iter().fold(self.about(kind, name, &message), label);
-        self.blame(name.ident, diagnostic.note("agents of different arity share no rules"));
+        let diagnostic = diagnostic.note("agents of different arity share no rules");
+        let is_bare = arity == 0 && !in_pattern;
+        self.blame(
+            name.ident,
+            if is_bare { self.offer_percent(name.ident, diagnostic) } else { diagnostic },
+        );
+    }
+
+    /// Adds that `%f` may be meant, if this is a function's name.
+    pub(super) fn offer_percent(&self, ident: Ident, diagnostic: Diagnostic) -> Diagnostic {
+        let advice = self.program.percent_advice(ident);
+        advice.into_iter().fold(diagnostic, Diagnostic::note)
     }
 }

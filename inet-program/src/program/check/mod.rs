@@ -7,7 +7,7 @@ mod term;
 use std::collections::HashSet;
 
 use super::scope::{Scope, Wire};
-use super::{Constant, Program, Ref};
+use super::{Constant, Origin, Program, Ref};
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::source::{Extent, Source};
 use crate::syntax::Ident;
@@ -45,9 +45,14 @@ impl Checker<'_> {
 
     /// The first definition stands, which lets the command line override a program's constant.
     pub fn define_constant(mut self, name: Name, value: i64) {
-        let constant = Constant { value, span: Some(self.source.span(name.extent)) };
-        let first = self.program.constants.entry(name.ident).or_insert(constant);
-        if let Some(span) = first.span.clone().filter(|_| first.value != value) {
+        let own = || Constant { value, origin: Origin::Program(self.source.span(name.extent)) };
+        let first = self.program.constants.entry(name.ident).or_insert_with(own);
+        if let Origin::Input = first.origin {
+            *first = own();
+        } else if let Origin::Program(span) = &first.origin
+            && first.value != value
+        {
+            let span = span.clone();
             let message = format!("is already {}, and stays so", first.value);
             let warning = self.about(DiagnosticKind::Warning, name, &message);
             self.report(warning.label(span, "first defined here"));

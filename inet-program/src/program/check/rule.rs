@@ -135,7 +135,8 @@ impl Checker<'_> {
         for wire in std::mem::take(&mut self.scope.wires) {
             if wire.second_end.is_none() {
                 let error = self.about(DiagnosticKind::Linearity, wire.name, "occurs only once");
-                self.blame(wire.name.ident, error.note("every name must occur twice in a rule"));
+                let error = error.note("every name must occur twice in a rule");
+                self.blame(wire.name.ident, self.offer_percent(wire.name.ident, error));
             }
         }
         body
