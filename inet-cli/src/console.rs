@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
+use anstream::ColorChoice;
 use inet_lang::{Console, Error, Event, Options, Stats};
 
 use crate::status::{Outcome, Refusal, Status};
@@ -12,8 +13,6 @@ use crate::{quantity, render};
 const PROGRESS_INTERACTIONS: u64 = 1 << 24;
 const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 const PROGRESS_GAP: Duration = Duration::from_millis(100);
-
-const CLEAR_LINE: &str = "\r\x1b[K";
 
 /// Asks for progress if standard error is a terminal that can redraw a line.
 pub fn with_progress(options: Options) -> Options {
@@ -40,7 +39,8 @@ pub struct Terminal {
     /// The session's interactions before this source.
     earlier: u64,
     next_progress: Instant,
-    shows_progress: bool,
+    /// The length of the progress line that is on show.
+    shown: usize,
     warnings: usize,
     pub has_reduced: bool,
 }
@@ -53,7 +53,7 @@ impl Terminal {
             started,
             earlier: before.interactions,
             next_progress: started + PROGRESS_DELAY,
-            shows_progress: false,
+            shown: 0,
             warnings: 0,
             has_reduced: false,
         }
@@ -70,9 +70,21 @@ impl Terminal {
         quantity::summary(stats, self.started.elapsed().as_secs_f64())
     }
 
+    /// Puts `line` in place of the progress line.
+    fn redraw(&mut self, line: &str) {
+        // This turns escape codes on in a Windows console that has them. Any other gets spaces.
+        let mut stream = anstream::stderr();
+        let eraser = match stream.current_choice() {
+            ColorChoice::AlwaysAnsi => "\x1b[K".into(),
+            _ => " ".repeat(self.shown) + "\r",
+        };
+        let _ = stream.write_all(format!("\r{eraser}{line}").as_bytes());
+        self.shown = line.len();
+    }
+
     fn clear_progress(&mut self) {
-        if std::mem::take(&mut self.shows_progress) {
-            let _ = io::stderr().write_all(CLEAR_LINE.as_bytes());
+        if self.shown > 0 {
+            self.redraw("");
         }
     }
 
@@ -116,9 +128,8 @@ impl Console for Terminal {
                 }
             }
             Event::Progress(stats) if Instant::now() >= self.next_progress => {
-                (self.next_progress, self.shows_progress) = (Instant::now() + PROGRESS_GAP, true);
-                let line = format!("{CLEAR_LINE}reducing: {}", self.summary(stats));
-                let _ = io::stderr().write_all(line.as_bytes());
+                self.next_progress = Instant::now() + PROGRESS_GAP;
+                self.redraw(&format!("reducing: {}", self.summary(stats)));
             }
             Event::Reduced(_) => {
                 self.has_reduced = true;

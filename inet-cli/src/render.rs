@@ -139,6 +139,10 @@ pub fn error(message: &str) {
     emit(&Report::error().with_message(printable(message)), &Excerpts(Vec::new()));
 }
 
+pub fn warning(message: &str) {
+    emit(&Report::warning().with_message(printable(message)), &Excerpts(Vec::new()));
+}
+
 /// Writes a line to standard error. If that is closed, there is nowhere to say so.
 pub fn remark(line: &str) {
     let _ = writeln!(io::stderr(), "{line}");

@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clap::Args;
-use inet_lang::{Options, Session};
+use inet_lang::Options;
 
-use crate::data::Input;
+use crate::data::Inputs;
 use crate::executor::Choice;
 use crate::quantity::parse_bytes;
 use crate::status::{Refusal, Status};
@@ -34,22 +34,6 @@ impl Constants {
             .rev()
             .try_fold(Options::new(), define)
             .map_err(|error| Refusal::usage(error.message()))
-    }
-}
-
-#[derive(Debug, Args)]
-pub struct Inputs {
-    /// Connect the name NAME to the contents of a CSV, JSON or Matrix Market file
-    #[arg(long = "input", value_name = "NAME=FILE", value_parser = Input::parse)]
-    inputs: Vec<Input>,
-}
-
-impl Inputs {
-    /// A session in which they are connected.
-    pub fn session(&self, options: Options) -> Result<Session, Refusal> {
-        let mut session = Session::new(options);
-        reading(|| self.inputs.iter().try_for_each(|input| input.connect(&mut session)))
-            .map(|()| session)
     }
 }
 

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use crate::data::Inputs;
 use crate::settings::Constants;
 use crate::status::Outcome;
 use crate::{input, render};
 
-/// List every syntax, linearity and arity error in a program, without running it
+/// List a program's errors and likely slips, without running it
 #[derive(Debug, Args)]
 pub struct Check {
     /// The program, or `-` for standard input
@@ -16,11 +17,14 @@ pub struct Check {
 
     #[command(flatten)]
     constants: Constants,
+
+    #[command(flatten)]
+    inputs: Inputs,
 }
 
 impl Check {
     pub fn execute(self) -> Outcome {
-        let options = self.constants.options()?;
+        let (options, _) = self.inputs.read(self.constants.options()?, &self.file)?;
         Ok(render::diagnostics(&inet_lang::check(input::read(&self.file)?, &options)))
     }
 }

@@ -9,9 +9,10 @@ use inet_exec_seq::{Profile, Seq};
 use inet_lang::RuleCount;
 
 use crate::console::{self, Terminal};
+use crate::data::Inputs;
 use crate::output::Destination;
 use crate::quantity::grouped;
-use crate::settings::{Bounds, Inputs, interrupt_flag};
+use crate::settings::{Bounds, interrupt_flag};
 use crate::status::{Outcome, Status};
 use crate::{input, plot, render};
 
@@ -66,10 +67,14 @@ impl Measure {
             let rounds = rounds.clone();
             move |width| rounds.lock().unwrap_or_else(PoisonError::into_inner).add_round(width)
         });
-        let mut session =
-            self.inputs.session(console::with_progress(options).cancel(interrupt_flag()))?;
+        let mut session = self
+            .inputs
+            .session(console::with_progress(options).cancel(interrupt_flag()), &self.file)?;
         let mut terminal = Terminal::muted();
         let ending = session.run(source, &Seq::new(), &mut terminal);
+        if ending.is_ok() {
+            render::diagnostics(&session.unused_inputs());
+        }
         let (status, profile) = (
             terminal.finish(ending.as_ref().err()),
             rounds.lock().unwrap_or_else(PoisonError::into_inner),

@@ -1,6 +1,6 @@
 //! The prompt.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering::Relaxed;
 
 use inet_lang::{Ending, Error, Source};
@@ -18,9 +18,10 @@ pub fn execute(settings: &Settings) -> Outcome {
     // The editor installs its own handler for Ctrl-C, which ours must replace.
     let mut prompt = Prompt::new().map_err(terminal_failure)?;
     let (executor, interrupted) = (settings.executor.start()?, interrupt_flag());
-    let mut session = settings
-        .inputs
-        .session(settings.options()?.undo_failures(true).cancel(interrupted.clone()))?;
+    let mut session = settings.inputs.session(
+        settings.options()?.undo_failures(true).cancel(interrupted.clone()),
+        Path::new("-"),
+    )?;
     let version = env!("CARGO_PKG_VERSION");
     render::remark(&format!(
         "inet {version}. End a statement with `;`. Leave with `exit;` or Ctrl-D."

@@ -38,7 +38,8 @@ impl Run {
             }
         }
         let mut ending = Ok(Ending::Finished);
-        let mut session = self.settings.inputs.session(options.cancel(interrupt_flag()))?;
+        let mut session =
+            self.settings.inputs.session(options.cancel(interrupt_flag()), &self.file)?;
         let mut terminal = Terminal::new(session.stats());
         while matches!(ending, Ok(Ending::Finished)) {
             let next =
@@ -49,6 +50,9 @@ impl Run {
             ending = executor.run(&mut session, source, &mut terminal);
         }
         let status = terminal.finish(ending.as_ref().err());
+        if ending.is_ok() {
+            render::diagnostics(&session.unused_inputs());
+        }
         if self.settings.stats {
             render::remark(&terminal.summary(session.stats()));
         }

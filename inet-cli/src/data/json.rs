@@ -6,15 +6,32 @@ use struson::reader::{
     ValueType,
 };
 
-use super::{Flaw, integer};
+use super::number::integer;
+use super::{Flaw, Place};
 
 const AGENT: &str = "expected an agent: an object with one key, such as {\"Pair\": [1, 2]}";
 
-fn place(position: &JsonReaderPosition) -> (u64, u64) {
+fn place(position: &JsonReaderPosition) -> Place {
     position.line_pos.map_or((1, 1), |at| (at.line + 1, at.column + 1))
 }
 
-pub(super) fn read(text: &str, data: &mut Data) -> Result<(), Flaw> {
+/// Adds a string: as the list of its code points if it `is_text`, and otherwise as the agent that it names.
+fn string(string: &str, is_text: bool, place: Place, data: &mut Data) -> Result<(), Flaw> {
+    if is_text {
+        let codes = string.chars().try_for_each(|c| data.int(u32::from(c).into()));
+        return codes.and_then(|()| data.list(string.chars().count())).map_err(Flaw::of(place));
+    }
+    let is_agent = string.starts_with(char::is_uppercase) && data.agent(string, 0).is_ok();
+    is_agent.then_some(()).ok_or_else(|| {
+        Flaw::new(
+            place,
+            "this value is not an integer, a list or an agent's name, such as \"Leaf\"",
+        )
+        .advise("`--text` reads every string as the list of its code points")
+    })
+}
+
+pub(super) fn read(text: &str, is_text: bool, data: &mut Data) -> Result<(), Flaw> {
     let settings = ReaderSettings {
         max_nesting_depth: None,
         track_path: false,
@@ -56,7 +73,13 @@ pub(super) fn read(text: &str, data: &mut Data) -> Result<(), Flaw> {
                 reader.begin_array().map_err(flaw)?;
                 continue;
             }
-            Some(_) => {
+            Some(ValueType::Boolean) => {
+                data.int(reader.next_bool().map_err(flaw)?.into()).map_err(Flaw::of(here))?
+            }
+            Some(ValueType::String) => {
+                string(reader.next_str().map_err(flaw)?, is_text, here, data)?
+            }
+            Some(ValueType::Null) => {
                 return Err(Flaw::new(here, "this value is not an integer, a list or an agent"));
             }
             None => {

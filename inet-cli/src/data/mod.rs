@@ -1,108 +1,85 @@
 //! Reads the files of `--input`.
 
+mod dimacs;
+mod file;
+mod inputs;
 mod json;
 mod market;
+mod matrix;
+mod number;
 mod table;
 
-use std::path::PathBuf;
+use std::path::Path;
 
-use inet_lang::{Data, Diagnostic, DiagnosticKind, Session, Source};
+use inet_lang::{Data, Diagnostic};
 
-use crate::status::{Refusal, Status};
+pub use inputs::Inputs;
+use number::Values;
 
-#[derive(Clone, Debug)]
-pub struct Input {
-    name: String,
-    file: PathBuf,
-}
+/// A line and a column, from 1.
+type Place = (u64, u64);
 
-/// What is wrong with a file, and at which line and column from 1.
+/// What is wrong with a file.
+#[derive(Clone)]
 struct Flaw {
-    place: (u64, u64),
+    place: Option<Place>,
     message: String,
 }
 
 impl Flaw {
-    fn new(place: (u64, u64), message: impl Into<String>) -> Self {
-        Self { place, message: message.into() }
+    fn new(place: Place, message: impl Into<String>) -> Self {
+        Self { place: Some(place), message: message.into() }
     }
 
-    fn of(place: (u64, u64)) -> impl FnOnce(Diagnostic) -> Self {
+    fn of(place: Place) -> impl FnOnce(Diagnostic) -> Self {
         move |error| Self::new(place, error.message())
     }
-}
 
-/// `text` as an integer. A number may have a point or an exponent, if its value is whole.
-fn integer(text: &str, place: (u64, u64)) -> Result<i64, Flaw> {
-    let whole = || {
-        let (digits, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-        let (before, after) = digits.split_once('.').unwrap_or((digits, ""));
-        let (after, exponent) = (after.trim_end_matches('0'), exponent.parse::<i32>().ok()?);
-        let (digits, shift) = (
-            [before, after].concat().parse::<i128>().ok()?,
-            exponent.checked_sub(after.len().try_into().ok()?)?,
-        );
-        let scale = 10_i128.checked_pow(shift.unsigned_abs())?;
-        if shift < 0 {
-            (digits % scale == 0).then(|| digits / scale)
-        } else {
-            digits.checked_mul(scale)
-        }?
-        .try_into()
-        .ok()
-    };
-    text.parse().ok().or_else(whole).ok_or_else(|| {
-        let shown: String = text.chars().take(40).collect();
-        Flaw::new(
-            place,
-            if text.is_empty() {
-                "a value is missing".into()
-            } else {
-                format!("`{shown}` is not an integer of 63 bits")
-            },
+    fn of_file(message: impl Into<String>) -> Self {
+        Self { place: None, message: message.into() }
+    }
+
+    fn no_data() -> Self {
+        Self::of_file(
+            "the file has text but no data: expected rows of numbers, JSON, Matrix Market or a DIMACS graph",
         )
-    })
+    }
+
+    fn advise(self, advice: &str) -> Self {
+        Self { message: format!("{}; {advice}", self.message), ..self }
+    }
 }
 
-impl Input {
-    pub fn parse(text: &str) -> Result<Self, String> {
-        let (name, file) =
-            text.split_once('=').ok_or("expected NAME=FILE, such as edges=graph.csv")?;
-        Ok(Self { name: name.trim().into(), file: file.into() })
-    }
+/// How to read one file.
+struct Reading<'a> {
+    values: Values,
+    columns: Option<&'a [String]>,
+    is_text: bool,
+}
 
-    pub fn connect(&self, session: &mut Session) -> Result<(), Refusal> {
-        session.connect(&self.name, &self.read()?).map_err(|error| Refusal {
-            status: if error.kind() == DiagnosticKind::Limit {
-                Status::Limit
-            } else {
-                Status::Usage
-            },
-            message: format!("cannot connect `{}`: {}", self.file.display(), error.message()),
-        })
-    }
+/// What a file has turned out to be.
+enum Contents {
+    /// With its rows and its columns.
+    Matrix([i64; 2]),
+    Json,
+    Table(table::Table),
+}
 
-    fn read(&self) -> Result<Data, Refusal> {
-        let source = Source::open(&self.file)
-            .map_err(|error| crate::input::unreadable(&self.file, &error))?;
-        let has = |extension: &str| {
-            self.file.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
-        };
-        let (text, mut data) = (source.text(), Data::new());
-        let outcome = if market::has_banner(text) || has("mtx") {
-            market::read(text, &mut data)
-        } else if has("json")
-            || (text.trim_start().starts_with(['[', '{']) && !has("csv") && !has("tsv"))
-        {
-            json::read(text, &mut data)
-        } else {
-            table::read(text, &mut data)
-        };
-        outcome.map(|()| data).map_err(|Flaw { place: (line, column), message }| {
-            Refusal::usage(crate::render::printable(&format!(
-                "`{}`, line {line}, column {column}: {message}",
-                self.file.display()
-            )))
-        })
-    }
+/// Reads `text` in the format that it, or else its name, shows.
+fn parse(text: &str, path: &Path, reading: &Reading<'_>) -> Result<(Data, Contents), Flaw> {
+    let (has, mut data) = (|extension: &str| file::has_extension(path, extension), Data::new());
+    let is_table = has("csv") || has("tsv");
+    let contents = if market::has_banner(text) || has("mtx") {
+        Contents::Matrix(market::read(text, reading.values, &mut data)?)
+    } else if dimacs::has_problem_line(text) {
+        Contents::Matrix(dimacs::read(text, reading.values, &mut data)?)
+    } else if has("json") || !is_table && text.trim_start().starts_with(['[', '{']) {
+        json::read(text, reading.is_text, &mut data).map(|()| Contents::Json)?
+    } else if text.trim().is_empty() || is_table && table::is_bare_header(text) {
+        data.list(0).map_err(Flaw::of((1, 1)))?;
+        Contents::Table(table::Table { rows: 0, has_fractions: false })
+    } else {
+        Contents::Table(table::read(text, reading.columns, reading.values, &mut data)?)
+    };
+    Ok((data, contents))
 }

@@ -5,11 +5,15 @@ use std::io::{BufRead, BufReader, Write};
 
 use crate::{Finished, inet, run};
 
-fn given(name: &str, bytes: impl AsRef<[u8]>, flags: &[&str]) -> Finished {
+pub fn given(name: &str, bytes: impl AsRef<[u8]>, flags: &[&str]) -> Finished {
+    given_to("data;", name, bytes, flags)
+}
+
+pub fn given_to(program: &str, name: &str, bytes: impl AsRef<[u8]>, flags: &[&str]) -> Finished {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join(name);
     fs::write(&file, bytes).unwrap();
-    run(&[&["--input", &format!("data={}", file.display())], flags].concat(), "data;")
+    run(&[flags, &["--input", &format!("data={}", file.display())]].concat(), program)
 }
 
 #[test]
@@ -21,13 +25,20 @@ fn a_table_reads_the_same_however_it_was_saved() {
         "\u{feff}from,to\r\n1,-2\r\n\r\n30,4\r\n,\r\n",
         "Edges, as of 2026\n\n\"from\";\"to\";\n \"1\" ; -2.0;\n\"30\";\"4\";\n",
         "# 2 edges\n  1   -2\n 30    4\n",
+        "1 \t-2\n30\t 4\t\n",
+        "1 -2\n30\t4\n",
+        "1\t\t-2\n30\t4\n",
+        "\t1\t\t-2\n\t30\t\t4\n",
     ];
     for bytes in texts.map(str::as_bytes).into_iter().chain([&wide[..]]) {
         let finished = given("t.csv", bytes, &[]);
         assert_eq!(finished.out, "[(1,-2),(30,4)]\n", "{}", finished.err);
     }
     assert_eq!(given("t.txt", "n\n5\n6\n", &[]).out, "[5,6]\n");
-    assert_eq!(given("t.csv", "a,b\n", &[]).out, "[]\n");
+    assert_eq!(given("t.txt", "1 2 1\t120\n2 3 1\t125\n", &[]).out, "[(1,2,1,120),(2,3,1,125)]\n");
+    for empty in ["a,b\n", ""].map(|text| given("t.csv", text, &[])) {
+        assert!(empty.out == "[]\n" && empty.err.contains("has no rows"), "{}", empty.err);
+    }
 }
 
 #[test]
@@ -60,6 +71,10 @@ fn a_bad_value_is_refused_with_its_line_and_column() {
         ("t.csv", "1\n#N/A\n3\n", "line 2, column 1: `#N/A`"),
         ("t.csv", "1,2\n3,4,5\n", "line 2, column 3: this row has 3 columns"),
         ("t.csv", "1;12.000\n", "thousands or a fraction"),
+        ("t.csv", "n\nNA\n3\n", "line 2, column 1: `NA`"),
+        ("t.tsv", "a\tb\tc\n1\t\t3\n", "line 2, column 2: a value is missing"),
+        ("t.tsv", "a\tb\n1\t2 500\n", "line 2, column 2: `2 500`"),
+        ("t.txt", "1 2\u{a0}500\n", "line 1, column 2"),
         ("t.csv", "a,b\nc,d\n", "line 2, column 1"),
         ("t.csv", "4611686018427387904\n", "outside the integers"),
         ("t.json", "[1,\n [2, \"x\"]]", "line 2, column 6: this value is not an integer"),

@@ -6,6 +6,7 @@ mod cargo;
 mod data;
 mod export;
 mod fmt;
+mod inputs;
 mod pictures;
 mod programs;
 #[cfg(unix)]

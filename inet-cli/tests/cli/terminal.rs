@@ -53,6 +53,21 @@ fn the_prompt_survives_errors_and_interrupts_and_keeps_history() {
 }
 
 #[test]
+fn progress_has_no_escape_codes_where_the_terminal_is_not_to_get_them() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_inet"));
+    command.args(["run", "-"]).env("TERM", "xterm").env("NO_COLOR", "1");
+    let mut terminal = spawn_command(command, Some(60_000)).unwrap();
+    terminal.send_line(SPIN).unwrap();
+    let mut before_line = || terminal.exp_string("reducing: ").unwrap();
+    let (first, second) = (before_line(), before_line());
+    let (line, eraser) = second.split_once('\r').unwrap();
+    assert!(!first.contains('\x1b') && line.ends_with("heap"), "{first:?} {line:?}");
+    assert_eq!(eraser, " ".repeat("reducing: ".len() + line.len()) + "\r");
+    terminal.send_control('c').unwrap();
+    assert_eq!(status(terminal), 130);
+}
+
+#[test]
 fn a_long_run_shows_progress_and_ctrl_c_ends_it_with_130() {
     let folder = tempfile::tempdir().unwrap();
     let program = folder.path().join("spin.in");
