@@ -23,6 +23,9 @@ mod ty;
 #[proc_macro]
 pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let request = syn::parse_macro_input!(input as import::Request);
+    if let Some(calls) = parse::cfg::split(&request.root, &request.body) {
+        return calls.into();
+    }
     let mut block = parse::block(request.body.clone());
     let stages = import::schedule(&mut block);
     let exports = import::exports(&request, &block, &stages, request.signatures.len(), &[]);
@@ -36,13 +39,19 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
         scope = scope::Scope::new(&request, &block, &mut Vec::new());
     }
     // Rules are checked only against sound declarations, so that one mistake gives one error.
-    let program = if errors.is_empty() { check::block(&scope, &block, &mut errors) } else { None };
+    let program = if errors.is_empty() {
+        check::block(&scope, &block, check::Copies::Allowed, &mut errors)
+    } else {
+        None
+    };
     let findings =
         program.as_ref().map(|program| prove::block(&scope, program)).unwrap_or_default();
     let proved = program
         .as_ref()
         .map_or_else(|| vec![true; stages.len()], |program| findings.proved(program));
     let last_exports = import::exports(&request, &block, &stages, usize::MAX, &proved);
+    let program =
+        program.and_then(|program| check::without_copies(&scope, &block, program, &mut errors));
     let mut warnings = findings.certain;
     if block.is_deadlock_free {
         errors.extend(findings.doubts.into_iter().flatten().next());

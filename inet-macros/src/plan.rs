@@ -25,6 +25,8 @@ pub struct Steps<'b> {
     /// Whether the waits come after every call. Otherwise the last call is a loop that they leave alone.
     pub waits_last: bool,
     pub branches: Vec<Steps<'b>>,
+    /// Those of each of the stage's insets.
+    pub insets: Vec<Steps<'b>>,
     /// The names that have one end here or in a later stage, and the other elsewhere, each with
     /// whether this end supplies a value.
     pub free: Vec<(usize, bool)>,
@@ -104,7 +106,7 @@ impl Call {
     }
 }
 
-/// Which of the block's agents the rules of each one mention.
+/// Which agents and types the rules of each agent mention, or the body of each net.
 pub fn mentions(program: &Program) -> Graph {
     fn mark(term: &Term, item: usize, graph: &mut Graph) {
         if let Term::Agent(agent) = term {
@@ -113,8 +115,9 @@ pub fn mentions(program: &Program) -> Graph {
         }
     }
     let mut graph = Graph::default();
-    for (item, rules) in program.rules.iter().enumerate() {
-        let stages = rules.iter().flat_map(|rule| rule.body.first.all());
+    for (item, (rules, net)) in program.rules.iter().zip(&program.nets).enumerate() {
+        let stages =
+            rules.iter().map(|rule| &rule.body).chain(net).flat_map(|body| body.first.all());
         for (positive, negative) in stages.flat_map(|stage| &stage.connections) {
             mark(positive, item, &mut graph);
             mark(negative, item, &mut graph);
@@ -144,12 +147,27 @@ impl<'b> Steps<'b> {
     pub fn reverse_sends(&mut self) {
         self.sends.reverse();
         let waited = self.waits.iter_mut().map(|(_, then)| then);
-        self.branches.iter_mut().chain(waited).for_each(Self::reverse_sends);
+        self.branches
+            .iter_mut()
+            .chain(&mut self.insets)
+            .chain(waited)
+            .for_each(Self::reverse_sends);
+    }
+
+    /// Makes these the steps of an inset. More of the rule follows them, so none is a loop and each may fork.
+    fn go_on(&mut self, forks: &impl Fn(&Call) -> bool) {
+        self.waits_last = false;
+        self.calls.iter_mut().for_each(|call| (call.loops, call.forks) = (false, forks(call)));
+        self.branches.iter_mut().for_each(|branch| branch.go_on(forks));
     }
 
     /// These steps and all that follow them.
     pub fn all(&self) -> Vec<&Self> {
-        let later = self.branches.iter().chain(self.waits.iter().map(|(_, steps)| steps));
+        let later = self
+            .branches
+            .iter()
+            .chain(&self.insets)
+            .chain(self.waits.iter().map(|(_, steps)| steps));
         [self].into_iter().chain(later.flat_map(Self::all)).collect()
     }
 
@@ -157,10 +175,14 @@ impl<'b> Steps<'b> {
         self.all().into_iter().flat_map(|steps| &steps.calls)
     }
 
-    /// The most calls on one way through the rule.
+    /// The most calls on one way through the rule, if each loop has two rounds.
     pub fn most_calls(&self) -> usize {
         let waited: usize = self.waits.iter().map(|(_, then)| then.most_calls()).sum();
-        self.calls.len() + waited + self.branches.iter().map(Self::most_calls).max().unwrap_or(0)
+        let inset: usize = self.insets.iter().map(|inset| 2 * inset.most_calls()).sum();
+        self.calls.len()
+            + waited
+            + inset
+            + self.branches.iter().map(Self::most_calls).max().unwrap_or(0)
     }
 
     /// The wires that the stage waits for whatever any condition says, and that it has already, in order.
@@ -245,6 +267,14 @@ impl Planner<'_> {
             .iter()
             .flat_map(|(wait, then)| then.free.iter().copied().chain([(wait.name, true)]))
             .for_each(|end| toggle(&mut free, end));
+        let mut insets: Vec<_> =
+            stage.insets.iter().map(|(_, inset)| self.steps(&inset.inner)).collect();
+        for (steps, (_, inset)) in insets.iter_mut().zip(&stage.insets) {
+            steps.go_on(&|call| call.forks || (inset.repeats() && self.is_worth_offering(call)));
+            // A round that fails may leave a name with one end.
+            steps.free.retain(|_| !inset.repeats());
+            steps.free.iter().for_each(|&end| toggle(&mut free, end));
+        }
         free.extend(branches.iter().flat_map(|branch| &branch.free));
         free.sort_unstable();
         free.dedup();
@@ -255,6 +285,7 @@ impl Planner<'_> {
             waits,
             waits_last: false,
             branches,
+            insets,
             free,
         };
         for (producer, negative) in connections {
@@ -356,6 +387,10 @@ impl Planner<'_> {
         }
     }
 
+    fn is_worth_offering(&self, call: &Call) -> bool {
+        !call.is_lazy(self.scope) && self.may_be_slow.get(call.consumer.symbol.item) != Some(&false)
+    }
+
     fn order(&self, calls: &mut Vec<Call>) {
         let scope = self.scope;
         let feeds =
@@ -381,12 +416,11 @@ impl Planner<'_> {
         let order = graph.order(last, |at| calls[at].recurs);
         let mut unplaced: Vec<_> = calls.drain(..).map(Some).collect();
         for (&at, forks) in order.iter().zip(graph.forks(&order)) {
-            calls.extend(unplaced[at].take().map(|call| Call {
-                forks: forks
-                    && !call.is_lazy(scope)
-                    && self.may_be_slow.get(call.consumer.symbol.item) != Some(&false),
-                ..call
-            }));
+            calls.extend(
+                unplaced[at]
+                    .take()
+                    .map(|call| Call { forks: forks && self.is_worth_offering(&call), ..call }),
+            );
         }
         if let Some(call) = calls.last_mut() {
             call.loops = call.recurs && is_linear;

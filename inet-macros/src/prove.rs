@@ -130,8 +130,10 @@ impl Prover<'_> {
 
     fn stage(&mut self, body: &Body, steps: &Steps<'_>, outside: &Classes) {
         steps.branches.iter().for_each(|branch| self.stage(body, branch, outside));
+        steps.insets.iter().for_each(|round| self.stage(body, round, &Classes::new()));
         let mut drawing = Drawing {
             scope: self.scope,
+            is_net: !self.scope.is_agent(self.item),
             body,
             net: Net::default(),
             labels: Vec::new(),
@@ -200,6 +202,7 @@ enum Label {
 
 struct Drawing<'a> {
     scope: &'a Scope,
+    is_net: bool,
     body: &'a Body,
     net: Net,
     labels: Vec<Label>,
@@ -275,6 +278,9 @@ impl Drawing<'_> {
             .iter()
             .any(|&vertex| matches!(self.labels[vertex], Label::Outside))
         {
+            true if self.is_net => {
+                ". The outputs of a `net` are always in one class, since a later net may join them"
+            }
             true => {
                 ". Ports of one class may be connected out there: declare another `#[partition(…)]` if these never are"
             }

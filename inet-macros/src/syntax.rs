@@ -80,6 +80,8 @@ pub enum Role {
 }
 
 pub struct Rule {
+    /// Its place among the rules of the block.
+    pub number: usize,
     pub left: Pat,
     pub right: Pat,
     pub guard: Option<Expr>,
@@ -112,13 +114,55 @@ pub struct Let {
 pub enum Part {
     Connection(Box<[Expr; 2]>),
     Choice(Box<Choice>),
+    Inset(Box<Inset<Body>>),
     Fail(Span, Box<Expr>),
 }
 
 #[derive(Clone)]
 pub struct Choice {
-    pub condition: Expr,
-    pub branches: [Body; 2],
+    pub test: Test,
+    pub branches: Vec<Body>,
+}
+
+#[derive(Clone)]
+pub enum Test {
+    If(Expr),
+    /// With the pattern and the guard of each branch.
+    Match(Expr, Vec<(Pat, Option<Expr>)>),
+}
+
+impl Test {
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match self {
+            Self::If(condition) => vec![condition],
+            Self::Match(subject, cases) => {
+                [subject].into_iter().chain(cases.iter().flat_map(|(_, guard)| guard)).collect()
+            }
+        }
+    }
+}
+
+/// A group of connections that runs where it stands, among the Rust expressions of the others.
+#[derive(Clone)]
+pub struct Inset<T> {
+    pub head: Head,
+    pub inner: T,
+}
+
+/// Only a loop is written as such. The others keep Rust that [cannot be copied](crate::tokens::is_unique) in one place.
+#[derive(Clone)]
+pub enum Head {
+    For(Box<(Pat, Expr)>),
+    /// A choice, whose branches would otherwise each get a copy of what stands beside it.
+    Apart,
+    /// All of the rule of this number, which is reached in several ways, with the variables that it takes.
+    Shared(usize, Vec<Ident>),
+}
+
+impl<T> Inset<T> {
+    pub fn repeats(&self) -> bool {
+        matches!(self.head, Head::For(_))
+    }
 }
 
 // These give the names and the Rust in a body, to be searched. They do not give it back as it was written.
@@ -143,9 +187,21 @@ impl ToTokens for Part {
             Self::Connection(sides) => sides.iter().for_each(|side| side.to_tokens(tokens)),
             Self::Fail(_, error) => error.to_tokens(tokens),
             Self::Choice(choice) => {
-                let Choice { condition, branches } = &**choice;
-                tokens.extend(quote!(#condition #(#branches)*));
+                let Choice { test, branches } = &**choice;
+                tokens.extend(quote!(#test #(#branches)*));
+            }
+            Self::Inset(inset) => {
+                if let Head::For(head) = &inset.head {
+                    head.1.to_tokens(tokens);
+                }
+                inset.inner.to_tokens(tokens);
             }
         }
+    }
+}
+
+impl ToTokens for Test {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        self.expressions().iter().for_each(|expr| expr.to_tokens(tokens));
     }
 }

@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod circles;
+mod control;
 mod demand;
 mod derives;
 // Two of its nets have a vicious circle on purpose.
@@ -9,8 +10,10 @@ mod derives;
 mod features;
 mod generated;
 mod modules;
+mod patterns;
 #[path = "../refusals/mod.rs"]
 mod refusals;
+mod rust;
 mod waiting;
 
 #[test]

@@ -15,12 +15,13 @@ use std::{env, fs};
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Parts of the messages that the library's traits give to rustc.
-const OUR_WORDS: [&str; 5] = [
+const OUR_WORDS: [&str; 6] = [
     "does not consume",
     "is not a producer",
     "is not a value type",
     "cannot be duplicated",
     "vicious circle",
+    "waits for a wire",
 ];
 
 /// rustc's errors that have no code.

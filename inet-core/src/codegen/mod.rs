@@ -5,6 +5,7 @@ mod copy;
 mod function;
 mod lazy;
 mod outline;
+mod rules;
 mod spares;
 
 #[cfg(feature = "alloc")]
@@ -23,6 +24,7 @@ pub use core::hint::cold_path;
 pub use function::{Outcome, apart, arrived, prepay, rarely, refund, result};
 pub use lazy::{LazyDup, complete, duplicate_lazily, send_lazily, want};
 pub use outline::outline;
+pub use rules::{OutlastsMove, Rule, carried, outlasts_move, run_rule, with_rule};
 pub use spares::{Spares, keep, name, pos, recycle, refit, reserve, take};
 
 /// A producer in hand, or the port that will supply it.

@@ -2,18 +2,19 @@
 
 mod body;
 mod coverage;
-mod host;
+pub mod host;
 mod nested;
 mod pair;
 mod patterns;
-mod report;
+pub mod report;
 mod stage;
 mod staging;
-mod uses;
+pub mod uses;
 mod wiring;
 
 use crate::scope::{Scope, Shape, Symbol};
-use crate::syntax::{Block, Kind, Let};
+use crate::syntax::{Block, Head, Inset, Kind, Let, Test};
+use crate::tokens::is_unique;
 use crate::ty::Ty;
 use proc_macro2::{Span, TokenStream};
 use syn::{Error, Expr, Ident, Pat};
@@ -29,7 +30,18 @@ pub struct Program {
     pub nets: Vec<Option<Body>>,
 }
 
+/// What becomes of Rust that is [unique](is_unique), where a check would put it in several places.
+#[derive(Clone, Copy)]
+pub enum Copies<'a> {
+    /// It is copied like any other, which gives the simplest program to prove.
+    Allowed,
+    /// It goes in an [`Inset`]. `shared` has the numbers of the rules that are reached in several ways.
+    Avoided { shared: &'a [usize] },
+}
+
 pub struct Rule {
+    /// That of the rule as it was written, which may give several of these.
+    pub number: usize,
     pub consumer: Vec<Binding>,
     pub producer: Matched,
     pub guard: Option<Expr>,
@@ -41,12 +53,12 @@ pub struct Rule {
 impl Rule {
     /// Its Rust, but for the errors that it fails with.
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
-        let stages = self.body.first.all().into_iter();
-        self.guard.iter().chain(stages.flat_map(|stage| {
-            let lets = stage.lets.iter().map(|binding| &binding.value);
-            let values = stage.values.iter().map(|(value, _)| value);
-            lets.chain(values).chain(stage.choice.iter().map(|choice| &choice.0))
-        }))
+        self.guard.iter().chain(self.body.first.all().into_iter().flat_map(Stage::expressions))
+    }
+
+    /// Whether any of its Rust passes `test`.
+    pub fn has_rust(&self, test: impl Fn(&Expr) -> bool) -> bool {
+        self.guard.iter().any(&test) || self.body.first.has_rust(test)
     }
 }
 
@@ -97,17 +109,19 @@ pub struct Body {
     pub first: Stage,
 }
 
-/// What a rule does at one time. After its `let`s, it has a choice, or a failure, or connections
-/// and waits.
+/// What a rule does at one time. After its `let`s, it has a choice, or a failure, or connections,
+/// insets and waits.
 #[derive(Default)]
 pub struct Stage {
     pub lets: Vec<Let>,
-    pub choice: Option<Box<(Expr, [Stage; 2])>>,
+    pub choice: Option<(Test, Vec<Stage>)>,
     pub failure: Option<(Span, Expr)>,
     /// The Rust expressions in the connections, in source order, with the types they must have.
     pub values: Vec<(Expr, Ty)>,
     /// Each with its positive side first.
     pub connections: Vec<(Term, Term)>,
+    /// Each with the number of values that come before it.
+    pub insets: Vec<(usize, Inset<Stage>)>,
     pub waits: Vec<Wait>,
 }
 
@@ -126,8 +140,27 @@ impl Stage {
             .choice
             .iter()
             .flat_map(|choice| &choice.1)
+            .chain(self.insets.iter().map(|(_, inset)| &inset.inner))
             .chain(self.waits.iter().map(|wait| &wait.then));
         [self].into_iter().chain(later.flat_map(Self::all)).collect()
+    }
+
+    /// Its own Rust, but for the error that it fails with.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        let loops = self.insets.iter().filter_map(|(_, inset)| match &inset.head {
+            Head::For(head) => Some(&head.1),
+            _ => None,
+        });
+        (self.lets.iter().map(|binding| &binding.value))
+            .chain(self.choice.iter().flat_map(|(test, _)| test.expressions()))
+            .chain(self.values.iter().map(|(value, _)| value))
+            .chain(loops)
+    }
+
+    /// Whether any Rust here or in a later stage passes `test`.
+    pub fn has_rust(&self, test: impl Fn(&Expr) -> bool) -> bool {
+        let errors = |stage: &Self| stage.failure.iter().any(|(_, error)| test(error));
+        self.all().into_iter().any(|stage| stage.expressions().any(&test) || errors(stage))
     }
 }
 
@@ -164,15 +197,43 @@ pub struct Agent {
     pub span: Span,
 }
 
-pub fn block(scope: &Scope, block: &Block, errors: &mut Vec<Error>) -> Option<Program> {
+/// `program`, which is that of `block`, with its unique Rust in one place.
+pub fn without_copies(
+    scope: &Scope,
+    block: &Block,
+    program: Program,
+    errors: &mut Vec<Error>,
+) -> Option<Program> {
+    let (mut shared, mut has_any) =
+        (Vec::new(), program.nets.iter().flatten().any(|net| net.first.has_rust(is_unique)));
+    for rule in block.rules.iter().filter(|rule| is_unique(&rule.body) || is_unique(&rule.guard)) {
+        has_any = true;
+        if program.rules.iter().flatten().filter(|way| way.number == rule.number).count() > 1 {
+            shared.push(rule.number);
+            errors.extend(rule.guard.as_ref().filter(is_unique).map(report::copied));
+        }
+    }
+    if has_any {
+        self::block(scope, block, Copies::Avoided { shared: &shared }, errors)
+    } else {
+        Some(program)
+    }
+}
+
+pub fn block(
+    scope: &Scope,
+    block: &Block,
+    copies: Copies<'_>,
+    errors: &mut Vec<Error>,
+) -> Option<Program> {
     let mut program = Program { rules: Vec::new(), decisions: Vec::new(), nets: Vec::new() };
     for (item, declaration) in block.declarations.iter().enumerate() {
         program.rules.push(Vec::new());
         program.decisions.push(None);
         program.nets.push(match &declaration.kind {
-            Kind::Net { fields, body } => {
-                pair::net(scope, item, fields, body).map_err(|error| errors.push(error)).ok()
-            }
+            Kind::Net { fields, body } => pair::net(scope, item, fields, body, copies)
+                .map_err(|error| errors.push(error))
+                .ok(),
             _ => None,
         });
     }
@@ -197,11 +258,12 @@ pub fn block(scope: &Scope, block: &Block, errors: &mut Vec<Error>) -> Option<Pr
         if rules.iter().all(|(rule, sides)| nested::is_flat(scope, rule, sides)) {
             for (rule, sides) in rules {
                 program.rules[item].extend(
-                    pair::rule(scope, rule, sides).map_err(&mut report).unwrap_or_default(),
+                    pair::rule(scope, rule, sides, copies).map_err(&mut report).unwrap_or_default(),
                 );
             }
         } else if is_sound
-            && let Ok((decision, leaves)) = nested::compile(scope, rules).map_err(&mut report)
+            && let Ok((decision, leaves)) =
+                nested::compile(scope, rules, copies).map_err(&mut report)
         {
             (program.decisions[item], program.rules[item]) = (Some(decision), leaves);
         }

@@ -6,13 +6,13 @@
 
 use super::body::Checker;
 use super::pair::{self, Sides};
-use super::{Arm, Binding, Decision, Matched, Rule, Then, host, patterns, report};
+use super::{Arm, Binding, Copies, Decision, Matched, Rule, Then, host, patterns, report};
 use crate::scope::{Scope, Slot, Symbol};
 use crate::syntax::{self, Part, Role};
 use crate::ty::Ty;
 use proc_macro2::Span;
 use quote::quote;
-use syn::{Error, Ident, Pat, Result, parse_quote};
+use syn::{Error, Ident, Pat, Result, parse_quote, spanned::Spanned};
 
 #[derive(Clone)]
 struct Place {
@@ -59,6 +59,7 @@ struct State<'r> {
 
 struct Builder<'s> {
     scope: &'s Scope,
+    copies: Copies<'s>,
     agent: Symbol,
     leaves: Vec<Rule>,
     is_reached: Vec<bool>,
@@ -76,28 +77,27 @@ fn place(role: Role, ty: Ty, structural: bool) -> Place {
 
 /// Whether the rule needs nothing but the two agents of its pair.
 pub fn is_flat(scope: &Scope, rule: &syntax::Rule, sides: &Sides<'_>) -> bool {
-    let read = rule.guard.as_ref().map(host::read_by).unwrap_or_default();
-    let fits = |(slot, pat): (&Slot, &&Pat)| match slot.role {
-        Role::In => {
-            patterns::is_open(pat) && host::variable(pat).is_none_or(|name| !read.contains(name))
-        }
+    let is_read = |name: &Ident| host::guard_reads(rule.guard.as_ref(), name);
+    let fits = |(slot, pat): (&Slot, &Pat)| match slot.role {
+        Role::In => patterns::is_open(pat) && !host::variable(pat).is_some_and(is_read),
         _ => scope.shared(&slot.ty).is_none() || patterns::is_open(pat),
     };
     let principal = scope.principal(sides.consumer);
     let is_flat = |pat: &Pat| match patterns::producer(scope, &principal, pat) {
-        Some((Ok(symbol), args)) => {
+        Some(Ok((symbol, args))) => {
             scope.shared(&principal).is_none()
                 && patterns::slots(scope, symbol, &principal).iter().zip(&args).all(fits)
         }
-        _ => true,
+        _ => patterns::named(pat).is_none() || scope.type_of(&principal).is_none(),
     };
     scope.slots(sides.consumer).iter().zip(&sides.args).all(fits)
-        && patterns::alternatives(sides.producer).into_iter().all(is_flat)
+        && patterns::alternatives(sides.producer).iter().all(is_flat)
 }
 
 pub fn compile(
     scope: &Scope,
     rules: &[(&syntax::Rule, Sides<'_>)],
+    copies: Copies<'_>,
 ) -> Result<(Decision, Vec<Rule>)> {
     let agent = rules[0].1.consumer;
     let mut places: Vec<_> =
@@ -105,13 +105,13 @@ pub fn compile(
     let (principal, ty) = (places.len(), scope.principal(agent));
     places.push(Place { form: in_hand(scope, &ty), ty, structural: false, known: None });
     let rows = rules.iter().enumerate().map(|(index, (rule, sides))| {
-        let mut pats: Vec<_> = sides.args.iter().map(|&pat| pat.clone()).enumerate().collect();
+        let mut pats: Vec<_> = sides.args.iter().cloned().enumerate().collect();
         let at = if std::ptr::eq(sides.producer, &rule.left) { 0 } else { principal };
         pats.insert(at, (principal, sides.producer.clone()));
         Row { index, rule, pats, rebuilt: Vec::new() }
     });
     let mut builder =
-        Builder { scope, agent, leaves: Vec::new(), is_reached: vec![false; rules.len()] };
+        Builder { scope, copies, agent, leaves: Vec::new(), is_reached: vec![false; rules.len()] };
     let decision = builder.decide(&State { places, rows: rows.collect(), failed: Vec::new() })?;
     match builder.is_reached.iter().position(|is_reached| !is_reached) {
         Some(index) => Err(report::unreachable(scope.name(agent), rules[index].0.source())),
@@ -128,9 +128,9 @@ impl Builder<'_> {
 
     /// The place that `row` needs next: one in hand if there is any, and otherwise a port.
     fn need(&self, places: &[Place], row: &Row<'_>) -> Option<usize> {
-        let read = row.rule.guard.as_ref().map(host::read_by).unwrap_or_default();
         let waits = |(at, pat): &&(usize, Pat)| {
-            let is_read = host::variable(pat).is_some_and(|name| read.contains(name));
+            let is_read = host::variable(pat)
+                .is_some_and(|name| host::guard_reads(row.rule.guard.as_ref(), name));
             places[*at].form == Form::Port(Role::In)
                 && (!patterns::is_open(pat) || (is_read && !self.scope.has_wires(&places[*at].ty)))
         };
@@ -234,8 +234,8 @@ impl Builder<'_> {
             for pat in patterns::alternatives(&row.pats[position].1) {
                 let mut row = row.clone();
                 row.pats[position].1 = pat.clone();
-                let agent = (!patterns::is_open(pat))
-                    .then(|| patterns::checked(scope, &whole, pat))
+                let agent = (!patterns::is_open(&pat))
+                    .then(|| patterns::checked(scope, &whole, &pat))
                     .transpose()?;
                 symbols.extend(
                     agent
@@ -267,7 +267,9 @@ impl Builder<'_> {
             let rows = rows
                 .iter()
                 .filter(|(_, agent)| agent.as_ref().is_none_or(|agent| agent.0 == symbol));
-            let rows = rows.map(|(row, agent)| self.open(row, agent, &places, at)).collect();
+            let rows = rows
+                .map(|(row, agent)| self.open(row, agent, &places, at))
+                .collect::<Result<_>>()?;
             let next = self.decide(&State { places, rows, failed: state.failed.clone() })?;
             cases.push((
                 symbol,
@@ -298,30 +300,46 @@ impl Builder<'_> {
         agent: &Option<(Symbol, Vec<Pat>)>,
         places: &[Place],
         at: usize,
-    ) -> Row<'r> {
+    ) -> Result<Row<'r>> {
         let mut row = row.clone();
         let position = row.pats.iter().position(|(place, _)| *place == at);
         let (Some(position), Some((symbol, parts))) = (position, &places[at].known) else {
-            return row;
+            return Ok(row);
         };
-        let pat = &row.pats[position].1;
-        let pats = match (agent, host::variable(pat)) {
-            (Some((_, args)), _) => args.clone(),
-            _ if places[at].form != Form::Opened => return row,
-            (None, None) => vec![pat.clone(); parts.len()],
-            (None, Some(name)) => {
-                let span = Span::mixed_site().located_at(name.span());
-                let names: Vec<_> =
-                    parts.iter().map(|part| Ident::new(&format!("__part{part}"), span)).collect();
-                let (owner, producer) =
-                    (&self.scope.items[symbol.item].name, self.scope.name(*symbol));
-                let whole = syn::parse_quote_spanned!(name.span()=> #owner::#producer(#(#names),*));
-                row.rebuilt.push(Part::Connection(Box::new([parse_quote!(#name), whole])));
-                names.iter().map(|name| parse_quote!(#name)).collect()
+        let (pat, is_opened) = (row.pats[position].1.clone(), places[at].form == Form::Opened);
+        let name = host::variable(&pat).or(patterns::named(&pat).map(|(name, _)| name));
+        let mut pats = match agent {
+            Some((_, args)) => args.clone(),
+            None if is_opened => vec![syn::parse_quote_spanned!(pat.span()=> _); parts.len()],
+            None => return Ok(row),
+        };
+        if let Some(name) = name.filter(|_| is_opened) {
+            let span = Span::mixed_site().located_at(name.span());
+            let names: Vec<_> =
+                parts.iter().map(|part| Ident::new(&format!("__part{part}"), span)).collect();
+            for ((pat, own), &part) in pats.iter_mut().zip(&names).zip(parts) {
+                let other = host::variable(pat).or(patterns::named(pat).map(|(name, _)| name));
+                if let (Some(other), Form::Port(_)) = (other, places[part].form) {
+                    let message = format!(
+                        "this wire is part of the agent that is named before the `@`, so it cannot also be `{other}`: write `_`"
+                    );
+                    return Err(Error::new_spanned(other, message));
+                }
+                *pat = if let Pat::Wild(_) = pat {
+                    parse_quote!(#own)
+                } else {
+                    parse_quote!(#own @ (#pat))
+                };
             }
-        };
-        row.pats.splice(position..=position, parts.iter().copied().zip(pats));
-        row
+            let (owner, producer) = (&self.scope.items[symbol.item].name, self.scope.name(*symbol));
+            let whole = syn::parse_quote_spanned!(name.span()=> #owner::#producer(#(#names),*));
+            row.rebuilt.push(Part::Connection(Box::new([parse_quote!(#name), whole])));
+        }
+        // What is shared stays whole beside its parts.
+        let whole = name.filter(|_| !is_opened).map(|name| (at, parse_quote!(#name)));
+        row.pats
+            .splice(position..=position, whole.into_iter().chain(parts.iter().copied().zip(pats)));
+        Ok(row)
     }
 
     fn leaf(&mut self, places: &[Place], row: &Row<'_>) -> Result<usize> {
@@ -347,18 +365,13 @@ impl Builder<'_> {
                 *structural,
             )?;
         }
-        let (syntax::Rule { guard, body, .. }, source) = (row.rule, row.rule.source());
-        let body = syntax::Body {
-            lets: body.lets.clone(),
-            parts: [&row.rebuilt[..], &body.parts].concat(),
-        };
-        let body = checker.finish(guard.as_ref(), &body)?;
         self.leaves.push(Rule {
+            number: row.rule.number,
             consumer: bindings,
             producer: Matched::Erased,
-            guard: guard.clone(),
-            body,
-            source,
+            guard: row.rule.guard.clone(),
+            body: checker.finish_rule(row.rule, &row.rebuilt, self.copies)?,
+            source: row.rule.source(),
         });
         Ok(self.leaves.len() - 1)
     }

@@ -1,7 +1,7 @@
 //! Left-hand sides: which two agents a rule is for, and what it binds.
 
 use super::patterns::{self, parts};
-use super::{Binding, Body, Matched, Origin, Rule, body::Checker, host, report};
+use super::{Binding, Body, Copies, Matched, Origin, Rule, body::Checker, host, report};
 use crate::scope::{Scope, Shape, Slot, Symbol};
 use crate::syntax::{self, Field, Role};
 use crate::ty::Ty;
@@ -15,7 +15,7 @@ fn consumer<'p>(scope: &Scope, pat: &'p Pat) -> Option<(Symbol, Vec<&'p Pat>)> {
 /// The two agents of a rule, as they were written.
 pub struct Sides<'r> {
     pub consumer: Symbol,
-    pub args: Vec<&'r Pat>,
+    pub args: Vec<Pat>,
     pub producer: &'r Pat,
 }
 
@@ -57,12 +57,18 @@ pub fn sides<'r>(scope: &Scope, rule: &'r syntax::Rule) -> Result<Sides<'r>> {
             format!("the rules of `{name}` belong where it is defined; declare a new agent here");
         return Err(Error::new_spanned(written, message));
     }
+    let args = patterns::filled(scope, symbol, &args);
     report::arity(scope, symbol, args.len(), written)?;
     Ok(Sides { consumer: symbol, args, producer })
 }
 
 /// Checks a rule that needs only its pair. Gives a rule for each alternative of its producer.
-pub fn rule(scope: &Scope, rule: &syntax::Rule, sides: &Sides<'_>) -> Result<Vec<Rule>> {
+pub fn rule(
+    scope: &Scope,
+    rule: &syntax::Rule,
+    sides: &Sides<'_>,
+    copies: Copies<'_>,
+) -> Result<Vec<Rule>> {
     let &Sides { consumer: symbol, ref args, producer } = sides;
     let principal = scope.principal(symbol);
     let alternatives = match producer {
@@ -77,20 +83,27 @@ pub fn rule(scope: &Scope, rule: &syntax::Rule, sides: &Sides<'_>) -> Result<Vec
         let consumer =
             slots.map(|(slot, pat)| bind(&mut checker, slot, pat, false)).collect::<Result<_>>()?;
         let producer = matched(&mut checker, &principal, producer)?;
-        let body = checker.finish(rule.guard.as_ref(), &rule.body)?;
-        Ok(Rule { consumer, producer, guard: rule.guard.clone(), body, source: rule.source() })
+        let body = checker.finish_rule(rule, &[], copies)?;
+        Ok(Rule {
+            number: rule.number,
+            consumer,
+            producer,
+            guard: rule.guard.clone(),
+            body,
+            source: rule.source(),
+        })
     };
     alternatives.into_iter().map(one).collect()
 }
 
 fn matched(checker: &mut Checker<'_>, principal: &Ty, pat: &Pat) -> Result<Matched> {
     let scope = checker.scope;
-    if let Some((symbol, args)) = patterns::producer(scope, principal, pat) {
-        let symbol = symbol?;
+    if let Some(found) = patterns::producer(scope, principal, pat) {
+        let (symbol, args) = found?;
         report::arity(scope, symbol, args.len(), pat)?;
         let (params, type_args) = (&scope.items[symbol.item].params, checker.instantiate(symbol));
         checker.expect(principal, &scope.principal(symbol).substitute(params, &type_args), pat)?;
-        let bindings = scope.slots(symbol).iter().zip(args).map(|(slot, pat)| {
+        let bindings = scope.slots(symbol).iter().zip(&args).map(|(slot, pat)| {
             let slot = Slot {
                 class: slot.class,
                 role: slot.role,
@@ -141,12 +154,18 @@ pub fn bind(
 }
 
 /// Checks the body of a `net` against its ports.
-pub fn net(scope: &Scope, item: usize, fields: &[Field], body: &syntax::Body) -> Result<Body> {
+pub fn net(
+    scope: &Scope,
+    item: usize,
+    fields: &[Field],
+    body: &syntax::Body,
+    copies: Copies<'_>,
+) -> Result<Body> {
     let mut checker = Checker::new(scope);
     if let Shape::Net(slots) = &scope.items[item].shape {
         for (slot, Field { name, .. }) in slots.iter().zip(fields) {
             bind(&mut checker, slot, &syn::parse_quote!(#name), false)?;
         }
     }
-    checker.finish(None, body)
+    checker.finish(None, body, copies)
 }

@@ -5,8 +5,9 @@ use crate::scope::{Scope, Slot, Symbol};
 use crate::syntax::Role;
 use crate::ty::{Ty, Unifier};
 use quote::ToTokens;
+use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
-use syn::{Error, Lit, Pat, Path, Result, parse_quote};
+use syn::{Error, Ident, Lit, Pat, Path, Result, parse_quote};
 
 /// The name and arguments of a pattern that has the form of an agent.
 pub fn parts(pat: &Pat) -> Option<(Path, Vec<&Pat>)> {
@@ -20,25 +21,50 @@ pub fn parts(pat: &Pat) -> Option<(Path, Vec<&Pat>)> {
     }
 }
 
+/// `args` of `symbol`, with a `_` for each field that a `..` among them stands for.
+pub fn filled(scope: &Scope, symbol: Symbol, args: &[&Pat]) -> Vec<Pat> {
+    let mut filled: Vec<Pat> = args.iter().copied().cloned().collect();
+    let rests = Vec::from_iter((0..args.len()).filter(|&at| matches!(args[at], Pat::Rest(_))));
+    if let [at] = rests[..] {
+        let missing = (scope.slots(symbol).len() + 1).saturating_sub(args.len());
+        filled.splice(at..=at, vec![syn::parse_quote_spanned!(args[at].span()=> _); missing]);
+    }
+    filled
+}
+
+/// The two sides of `name @ pattern`.
+pub fn named(pat: &Pat) -> Option<(&Ident, &Pat)> {
+    let Pat::Ident(pat) = pat else { return None };
+    pat.subpat.as_ref().map(|(_, inner)| (&pat.ident, &**inner))
+}
+
+/// `pat` with something else after its `@`.
+fn with_inner(pat: &Pat, inner: Pat) -> Pat {
+    let mut pat = pat.clone();
+    if let Pat::Ident(syn::PatIdent { subpat: Some((_, old)), .. }) = &mut pat {
+        **old = inner;
+    }
+    pat
+}
+
 /// Whether it is a name or `_`.
 pub fn is_open(pat: &Pat) -> bool {
     matches!(pat, Pat::Wild(_)) || host::variable(pat).is_some()
 }
 
-pub fn alternatives(pat: &Pat) -> Vec<&Pat> {
+pub fn alternatives(pat: &Pat) -> Vec<Pat> {
     match pat {
         Pat::Or(or) => or.cases.iter().flat_map(alternatives).collect(),
         Pat::Paren(inner) => alternatives(&inner.pat),
-        _ => vec![pat],
+        _ if let Some((_, inner)) = named(pat) => {
+            alternatives(inner).into_iter().map(|inner| with_inner(pat, inner)).collect()
+        }
+        _ => vec![pat.clone()],
     }
 }
 
 /// The producer that `pat` names at a place of type `ty`, if it has that form.
-pub fn producer<'p>(
-    scope: &Scope,
-    ty: &Ty,
-    pat: &'p Pat,
-) -> Option<(Result<Symbol>, Vec<&'p Pat>)> {
+pub fn producer(scope: &Scope, ty: &Ty, pat: &Pat) -> Option<Result<(Symbol, Vec<Pat>)>> {
     let (path, args) = parts(pat).filter(|(path, _)| {
         !scope.lookup(path).is_empty()
             || (!matches!(ty, Ty::Opaque(_)) && report::names_an_agent(scope, path))
@@ -48,19 +74,20 @@ pub fn producer<'p>(
     let own = scope
         .symbols()
         .find(|symbol| Some(symbol.item) == declared && path.is_ident(scope.name(*symbol)));
-    Some((own.map_or_else(|| report::resolve(scope, &path), Ok), args))
+    let symbol = own.map_or_else(|| report::resolve(scope, &path), Ok);
+    Some(symbol.map(|symbol| (symbol, filled(scope, symbol, &args))))
 }
 
 /// The same for a pattern that must be a producer of that type.
 pub fn checked(scope: &Scope, ty: &Ty, pat: &Pat) -> Result<(Symbol, Vec<Pat>)> {
-    let ty = scope.shared(ty).unwrap_or(ty);
-    let Some((symbol, args)) = producer(scope, ty, pat) else {
+    let (ty, pat) = (scope.shared(ty).unwrap_or(ty), named(pat).map_or(pat, |(_, inner)| inner));
+    let Some(found) = producer(scope, ty, pat) else {
         return Err(Error::new_spanned(
             pat,
             format!("expected a name, `_` or a producer of `{ty}`"),
         ));
     };
-    let symbol = symbol?;
+    let (symbol, args) = found?;
     let found = scope.principal(symbol).substitute(&[], &[]);
     if symbol.variant.is_none() {
         return Err(Error::new_spanned(
@@ -71,7 +98,7 @@ pub fn checked(scope: &Scope, ty: &Ty, pat: &Pat) -> Result<(Symbol, Vec<Pat>)> 
         return Err(report::mismatch(ty, &found, pat));
     }
     report::arity(scope, symbol, args.len(), pat)?;
-    Ok((symbol, args.into_iter().cloned().collect()))
+    Ok((symbol, args))
 }
 
 /// The fields of a producer that is found at a place of type `ty`. Those of a shared one are all
@@ -100,8 +127,12 @@ pub fn slots(scope: &Scope, symbol: Symbol, ty: &Ty) -> Vec<Slot> {
 
 /// `pat`, with the full path for each producer of `ty`, which is a declared type with no ports.
 pub fn qualified(scope: &Scope, ty: &Ty, pat: &Pat) -> Pat {
+    if scope.type_of(ty).is_none() {
+        return pat.clone();
+    }
     let one = |pat: &Pat| match producer(scope, ty, pat) {
-        Some((Ok(symbol), args)) if scope.type_of(ty) == Some(symbol.item) => {
+        _ if let Some((_, inner)) = named(pat) => with_inner(pat, qualified(scope, ty, inner)),
+        Some(Ok((symbol, args))) if scope.type_of(ty) == Some(symbol.item) => {
             let (owner, name) = (&scope.items[symbol.item].path, scope.name(symbol));
             if args.is_empty() {
                 parse_quote!(#owner::#name)
@@ -111,7 +142,7 @@ pub fn qualified(scope: &Scope, ty: &Ty, pat: &Pat) -> Pat {
         }
         _ => pat.clone(),
     };
-    match &alternatives(pat).into_iter().map(one).collect::<Vec<Pat>>()[..] {
+    match &alternatives(pat).iter().map(one).collect::<Vec<Pat>>()[..] {
         [only] => only.clone(),
         several => parse_quote!((#(#several)|*)),
     }

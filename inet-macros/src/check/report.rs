@@ -14,14 +14,14 @@ pub fn repeats(earlier: &Error, error: &Error) -> bool {
 }
 
 /// Whether `path` is spelt like an agent: `Name`, or `Type::Name` for a declared type. A constant
-/// in capitals is not.
+/// in capitals is not, and nor is a variant of Rust's prelude.
 pub fn names_an_agent(scope: &Scope, path: &Path) -> bool {
     let Some(last) = path.segments.last() else { return false };
     let name = last.ident.to_string();
     let capitalised = name.starts_with(char::is_uppercase)
         && (name.chars().count() == 1 || name.contains(char::is_lowercase));
     let local = match path.segments.len() {
-        1 => true,
+        1 => !["None", "Some", "Ok", "Err"].contains(&&*name),
         2 => scope.type_named(&path.segments[0].ident).is_some(),
         _ => false,
     };
@@ -105,4 +105,11 @@ pub fn unreachable(consumer: &syn::Ident, rule: impl ToTokens) -> Error {
          and rules are tried in order"
     );
     Error::new_spanned(rule, message)
+}
+
+/// For Rust that is [unique](crate::tokens::is_unique), and that the macro cannot keep in one place.
+pub fn copied(rust: impl ToTokens) -> Error {
+    let message = "this Rust may declare a `static`, and its rule is matched in several ways that would \
+                   each need a copy of it: move it into a function, and call that here";
+    Error::new_spanned(rust, message)
 }

@@ -4,8 +4,9 @@ use super::body::Checker;
 use super::staging::{self, Script};
 use super::uses::Names;
 use super::wiring::Occurrence;
-use super::{Agent, Body, Name, Origin, Stage, Term, Wait, host};
-use crate::syntax;
+use super::{Agent, Body, Copies, Name, Origin, Stage, Term, Wait, host, patterns, uses};
+use crate::syntax::{self, Head, Inset, Part, Test};
+use crate::tokens::{formats, mentions};
 use crate::ty::{Ty, Unifier};
 use syn::{Error, Expr, Ident, Result};
 
@@ -17,10 +18,34 @@ struct Course {
 }
 
 impl Checker<'_> {
-    pub fn finish(mut self, guard: Option<&Expr>, body: &syntax::Body) -> Result<Body> {
-        if let Some(guard) = guard {
-            self.condition(guard)?;
+    /// Checks the guard and the body of `rule`. The connections `rebuilt` go before those of the body.
+    pub fn finish_rule(
+        mut self,
+        rule: &syntax::Rule,
+        rebuilt: &[Part],
+        copies: Copies<'_>,
+    ) -> Result<Body> {
+        self.bind_tested(rule.guard.iter().flat_map(host::bound_by_guard))?;
+        let mut body = rule.body.clone();
+        if matches!(copies, Copies::Avoided { shared } if shared.contains(&rule.number)) {
+            let mut taken = Vec::from_iter(self.attributes.iter().map(|(name, _)| name.clone()));
+            taken.retain(|name| mentions(&body, name) || formats(&body, name));
+            taken.sort();
+            taken.dedup();
+            let whole =
+                Inset { head: Head::Shared(rule.number, taken), inner: std::mem::take(&mut body) };
+            body.parts.push(Part::Inset(Box::new(whole)));
         }
+        body.parts.splice(..0, rebuilt.iter().cloned());
+        self.finish(rule.guard.as_ref(), &body, copies)
+    }
+
+    pub fn finish(
+        mut self,
+        guard: Option<&Expr>,
+        body: &syntax::Body,
+        copies: Copies<'_>,
+    ) -> Result<Body> {
         let with = |is_output: bool| {
             let ports =
                 self.names.iter().filter(|name| (name.origin == Origin::Output) == is_output);
@@ -34,6 +59,7 @@ impl Checker<'_> {
             locals: Vec::new(),
             given: Vec::new(),
             untaken: Vec::new(),
+            may_copy: matches!(copies, Copies::Allowed),
         };
         let (mut first, mut courses) = self.stage(&staging::script(names, body)?, true)?;
         self.keep_wires_out(guard)?;
@@ -51,12 +77,43 @@ impl Checker<'_> {
         Ok(Body { names: self.names, first })
     }
 
-    fn condition(&mut self, condition: &Expr) -> Result<()> {
-        for ident in host::bound_by_guard(condition) {
-            self.must_be_new(&ident, false)?;
+    /// Binds the variables of a condition or of a loop. They may hide a wire that has been waited for.
+    fn bind_tested(&mut self, variables: impl IntoIterator<Item = Ident>) -> Result<()> {
+        for ident in variables {
+            if self.attribute(&ident).is_none() {
+                self.must_be_new(&ident, false)?;
+            }
             self.attributes.push((ident, Ty::Unknown));
         }
         Ok(())
+    }
+
+    /// `test`, in which the producers of a variable's declared type need no path.
+    fn qualified(&self, test: &Test) -> Test {
+        let mut test = test.clone();
+        if let Test::Match(subject, cases) = &mut test
+            && let Some(ty) = uses::bare(subject).and_then(|name| self.attribute(name))
+        {
+            let ty = self.types.resolve(ty);
+            cases.iter_mut().for_each(|(pat, _)| *pat = patterns::qualified(self.scope, &ty, pat));
+        }
+        test
+    }
+
+    /// The local names of a loop are its own, and it may have no round at all.
+    fn inset(&mut self, inset: &Inset<Script>) -> Result<(Stage, Vec<Course>)> {
+        let Head::For(head) = &inset.head else { return self.stage(&inset.inner, false) };
+        self.keep_wires_out([&head.1])?;
+        let (retired, visible, outside) =
+            (self.retired.len(), self.attributes.len(), self.names.len());
+        self.retired.extend((0..outside).filter(|&name| self.names[name].origin == Origin::Local));
+        self.bind_tested(host::bound_by(&head.0))?;
+        let (stage, mut courses) = self.stage(&inset.inner, false)?;
+        self.attributes.truncate(visible);
+        self.retired.truncate(retired);
+        self.retired.extend(outside..self.names.len());
+        courses.push(Course { stages: Vec::new(), fails: false });
+        Ok((stage, courses))
     }
 
     /// Gives courses that together take in every later stage. `erases` if the ports that were left as
@@ -72,7 +129,11 @@ impl Checker<'_> {
         for binding in &script.lets {
             self.bind_attributes(&binding.pat, &Ty::Unknown, false)?;
         }
-        script.connections.iter().try_for_each(|[left, right]| self.connection(left, right))?;
+        let mut values_before = vec![0];
+        for [left, right] in &script.connections {
+            self.connection(left, right)?;
+            values_before.push(self.values.len());
+        }
         stage.values = std::mem::take(&mut self.values);
         let rust = script
             .lets
@@ -81,19 +142,28 @@ impl Checker<'_> {
             .chain(stage.values.iter().map(|(value, _)| value));
         self.keep_wires_out(rust.chain(script.failure.iter().map(|(_, error)| error)))?;
         let mut courses = vec![Course { stages: vec![number], fails: script.failure.is_some() }];
-        if let Some(choice) = &script.choice {
-            let ((condition, [yes, no]), outside) = (&**choice, self.attributes.len());
-            self.keep_wires_out([condition])?;
-            self.condition(condition)?;
-            let (yes, these) = self.branch(yes, erases)?;
-            self.attributes.truncate(outside);
-            let (no, those) = self.branch(no, erases)?;
-            (stage.choice, courses) = (
-                Some(Box::new((condition.clone(), [yes, no]))),
-                together(&courses, &[these, those].concat()),
-            );
+        if let Some((test, scripts)) = &script.choice {
+            let (test, mut branches, mut later) = (self.qualified(test), Vec::new(), Vec::new());
+            self.keep_wires_out(test.expressions().into_iter().take(1))?;
+            for (at, script) in scripts.iter().enumerate() {
+                let outside = self.attributes.len();
+                self.bind_tested(host::bound_by_test(&test, at))?;
+                if let Test::Match(_, cases) = &test {
+                    self.keep_wires_out(&cases[at].1)?;
+                }
+                let (branch, courses) = self.branch(script, erases)?;
+                self.attributes.truncate(outside);
+                branches.push(branch);
+                later.extend(courses);
+            }
+            (stage.choice, courses) = (Some((test, branches)), together(&courses, &later));
         } else if erases && !script.always_fails() {
             self.erase_unused()?;
+        }
+        for (at, inset) in &script.insets {
+            let (inner, later) = self.inset(inset)?;
+            stage.insets.push((values_before[*at], Inset { head: inset.head.clone(), inner }));
+            courses = together(&courses, &later);
         }
         for (variable, then) in &script.waits {
             let name = self.wire(variable);
@@ -193,6 +263,9 @@ impl Checker<'_> {
         }
         for branch in stage.choice.iter_mut().flat_map(|choice| &mut choice.1) {
             self.complete(branch, connections)?;
+        }
+        for (_, inset) in &mut stage.insets {
+            self.complete(&mut inset.inner, connections)?;
         }
         for Wait { variable, ty, then, .. } in &mut stage.waits {
             *ty = self.types.resolve(ty);

@@ -1,24 +1,26 @@
 //! Splits a right-hand side into what happens at once, and what waits for a wire or a condition.
 //!
-//! A `let`, a connection or an `if` waits for the wires that it reads. Those that need none of the
+//! A `let`, a connection, a choice or a loop waits for the wires that it reads. Those that need none of the
 //! same wires wait apart. Those that share one wait for their wires in one order: that in which data
 //! flows, and otherwise that in which they are first read.
 
 use super::host;
 use super::uses::{How, Names, Uses};
-use crate::syntax::{Body, Choice, Let, Part};
-use crate::tokens::{formats, mentions};
+use crate::syntax::{Body, Choice, Head, Inset, Let, Part, Test};
+use crate::tokens::{formats, is_unique, mentions};
 use proc_macro2::Span;
 use quote::ToTokens;
-use syn::{Error, Expr, Ident, Result};
+use syn::{Error, Expr, Ident, Pat, Result};
 
-/// After its `let`s, it has a choice, or a failure, or connections and waits.
+/// After its `let`s, it has a choice, or a failure, or connections, insets and waits.
 #[derive(Default)]
 pub struct Script {
     pub lets: Vec<Let>,
-    pub choice: Option<Box<(Expr, [Script; 2])>>,
+    pub choice: Option<(Test, Vec<Script>)>,
     pub failure: Option<(Span, Expr)>,
     pub connections: Vec<[Expr; 2]>,
+    /// Each with the number of connections before it.
+    pub insets: Vec<(usize, Inset<Script>)>,
     pub waits: Vec<(Ident, Script)>,
 }
 
@@ -26,6 +28,7 @@ impl Script {
     pub fn always_fails(&self) -> bool {
         self.failure.is_some()
             || self.choice.as_ref().is_some_and(|choice| choice.1.iter().all(Self::always_fails))
+            || self.insets.iter().any(|(_, inset)| !inset.repeats() && inset.inner.always_fails())
             || self.waits.iter().any(|(_, script)| script.always_fails())
     }
 }
@@ -101,9 +104,8 @@ fn entries(names: &Names<'_>, body: &Body) -> Vec<Entry> {
     for part in &body.parts {
         let uses = names.of_part(part);
         let (first, code) = match part {
-            Part::Choice(choice) => {
-                (names.of_rust(&choice.condition), choice.condition.to_token_stream())
-            }
+            Part::Choice(choice) => (names.of_test(&choice.test), choice.test.to_token_stream()),
+            Part::Inset(inset) if !inset.repeats() => (Vec::new(), part.to_token_stream()),
             _ => (uses.clone(), part.to_token_stream()),
         };
         let mut new = entry(&names, uses, first);
@@ -182,14 +184,15 @@ fn leads(edges: &[Edge], from: &Ident, to: &Ident, certainly: bool) -> bool {
 /// `outer` is how data flows in the parts that have been staged around this one.
 fn stage(names: &Names<'_>, body: &Body, outer: &[Edge]) -> Result<Script> {
     let mut entries = entries(names, body);
-    let is_ready =
-        |part: &Part, entry: &Entry| entry.needs.is_empty() && !matches!(part, Part::Connection(_));
+    let is_ready = |part: &Part, entry: &Entry| {
+        entry.needs.is_empty() && matches!(part, Part::Choice(_) | Part::Fail(..))
+    };
     let ready = body
         .parts
         .iter()
         .zip(&entries[body.lets.len()..])
         .position(|(part, entry)| is_ready(part, entry));
-    let (mut script, mut names) = (Script::default(), names.clone());
+    let (mut script, outside, mut names) = (Script::default(), names, names.clone());
     for (binding, _) in body.lets.iter().zip(&entries).filter(|(_, entry)| entry.needs.is_empty()) {
         script.lets.push(binding.clone());
         names.attributes.extend(host::bound_by(&binding.pat));
@@ -200,22 +203,51 @@ fn stage(names: &Names<'_>, body: &Body, outer: &[Edge]) -> Result<Script> {
             let mut around =
                 select(body, |entry| entry >= body.lets.len() || !entries[entry].needs.is_empty());
             around.parts.remove(at);
-            script.choice = Some(Box::new((
-                choice.condition.clone(),
-                branches(&names, choice, &around, at, outer)?,
-            )));
+            if !names.may_copy && is_unique(&around) {
+                let (mut body, parts) = (body.clone(), vec![body.parts[at].clone()]);
+                let inner = Body { lets: Vec::new(), parts };
+                body.parts[at] = Part::Inset(Box::new(Inset { head: Head::Apart, inner }));
+                return stage(outside, &body, outer);
+            }
+            script.choice =
+                Some((choice.test.clone(), branches(&names, choice, &around, at, outer)?));
         }
         _ => {
             spread(&mut entries, body);
             for part in select(body, |entry| entries[entry].needs.is_empty()).parts {
-                if let Part::Connection(sides) = part {
-                    script.connections.push(*sides);
+                match part {
+                    Part::Connection(sides) => script.connections.push(*sides),
+                    Part::Inset(ref own) => {
+                        let inner = match &own.head {
+                            Head::For(head) => each_round(&names, &part, &head.0, &own.inner)?,
+                            _ => stage(&names, &own.inner, outer)?,
+                        };
+                        script.insets.push((
+                            script.connections.len(),
+                            Inset { head: own.head.clone(), inner },
+                        ));
+                    }
+                    _ => {}
                 }
             }
             script.waits = waits(&names, body, &entries, outer)?;
         }
     }
     Ok(script)
+}
+
+/// The `body` of the loop `whole`, once all the wires that it reads have come.
+fn each_round(names: &Names<'_>, whole: &Part, pat: &Pat, body: &Body) -> Result<Script> {
+    if let Some((name, _)) = names.of_part(whole).iter().find(|(_, how)| *how != How::Reads) {
+        let message = format!(
+            "`{name}` does not have both its ends in this loop, so it cannot be connected in each round: \
+             to send on or gather a result for each item, write an agent that calls itself on the rest"
+        );
+        return Err(Error::new_spanned(name, message));
+    }
+    let mut names = names.clone();
+    names.attributes.extend(host::bound_by(pat));
+    stage(&names.in_loop(body), body, &[])
 }
 
 /// The entries of `body` that `keeps` accepts.
@@ -233,14 +265,16 @@ fn branches(
     around: &Body,
     at: usize,
     outer: &[Edge],
-) -> Result<[Script; 2]> {
-    let one = |branch: &Body, bound: Vec<Ident>| {
+) -> Result<Vec<Script>> {
+    let keyword = if let Test::If(_) = choice.test { "if" } else { "match" };
+    let one = |(index, branch): (usize, &Body)| {
+        let bound = host::bound_by_test(&choice.test, index);
         let own = branch.lets.iter().flat_map(|binding| host::bound_by(&binding.pat));
         if let Some(name) =
             own.chain(bound.clone()).find(|name| may_use(around, std::slice::from_ref(name)))
         {
             let message = format!(
-                "`{name}` is bound in this branch and also used beside the `if`: rename one"
+                "`{name}` is bound in this branch and also used beside the `{keyword}`: rename one"
             );
             return Err(Error::new_spanned(name, message));
         }
@@ -250,8 +284,7 @@ fn branches(
         body.parts.splice(at..at, branch.parts.iter().cloned());
         stage(&names, &body, outer)
     };
-    let [yes, no] = &choice.branches;
-    Ok([one(yes, host::bound_by_guard(&choice.condition))?, one(no, Vec::new())?])
+    choice.branches.iter().enumerate().map(one).collect()
 }
 
 fn waits(

@@ -2,7 +2,7 @@
 
 use super::{host, report};
 use crate::scope::Scope;
-use crate::syntax::{Body, Let, Part, Role};
+use crate::syntax::{Body, Head, Let, Part, Role, Test};
 use crate::tokens::{formats, mentions};
 use syn::{Expr, Ident};
 
@@ -34,6 +34,8 @@ pub struct Names<'s> {
     pub given: Vec<Ident>,
     /// Wires that no term takes. Only these are looked for inside macros, whose tokens may mean anything.
     pub untaken: Vec<Ident>,
+    /// Whether Rust that is [unique](crate::tokens::is_unique) may go into several branches, as it may for a proof.
+    pub may_copy: bool,
 }
 
 /// The agent that `expr` is, with its arguments.
@@ -75,6 +77,14 @@ impl Names<'_> {
         }
     }
 
+    /// The names in the body of a loop, where no wire from outside is left.
+    pub fn in_loop(&self, body: &Body) -> Self {
+        let mut inner =
+            Self { inputs: Vec::new(), given: Vec::new(), untaken: Vec::new(), ..self.clone() };
+        inner.survey(body);
+        inner
+    }
+
     /// Whether an expression that reads `name` has to wait for it.
     pub fn is_wire(&self, name: &Ident) -> bool {
         (self.inputs.contains(name) || self.locals.contains(name))
@@ -95,14 +105,56 @@ impl Names<'_> {
         lets.chain(body.parts.iter().flat_map(|part| inner.of_part(part))).collect()
     }
 
+    /// The uses that `find` gives where these variables are bound, but for theirs.
+    fn within(&self, bound: Vec<Ident>, find: impl FnOnce(&Self) -> Uses) -> Uses {
+        let mut inner = self.clone();
+        inner.attributes.extend(bound.iter().cloned());
+        find(&inner).into_iter().filter(|(name, _)| !bound.contains(name)).collect()
+    }
+
+    pub fn of_test(&self, test: &Test) -> Uses {
+        match test {
+            Test::If(condition) => self.of_rust(condition),
+            Test::Match(subject, cases) => {
+                let guards = cases.iter().flat_map(|(pat, guard)| {
+                    self.within(host::bound_by(pat), |inner| {
+                        guard.iter().flat_map(|guard| inner.of_rust(guard)).collect()
+                    })
+                });
+                self.of_rust(subject).into_iter().chain(guards).collect()
+            }
+        }
+    }
+
     pub fn of_part(&self, part: &Part) -> Uses {
         match part {
             Part::Fail(_, error) => self.of_rust(error),
             Part::Choice(choice) => {
-                let [yes, no] = &choice.branches;
-                let mut inner = self.clone();
-                inner.attributes.extend(host::bound_by_guard(&choice.condition));
-                [self.of_rust(&choice.condition), inner.of_body(yes), self.of_body(no)].concat()
+                let branches = choice.branches.iter().enumerate().flat_map(|(at, branch)| {
+                    self.within(host::bound_by_test(&choice.test, at), |inner| {
+                        inner.of_body(branch)
+                    })
+                });
+                self.of_test(&choice.test).into_iter().chain(branches).collect()
+            }
+            Part::Inset(inset) => {
+                let Head::For(head) = &inset.head else { return self.of_body(&inset.inner) };
+                let each = self.within(host::bound_by(&head.0), |inner| {
+                    let mut inner = inner.clone();
+                    inner.untaken.extend(inner.in_loop(&inset.inner).untaken);
+                    inner.of_body(&inset.inner)
+                });
+                let is_own = |name: &Ident| {
+                    let hows = Vec::from_iter(
+                        each.iter().filter(|(other, _)| other == name).map(|(_, how)| how),
+                    );
+                    hows.len() > 1
+                        && hows.iter().any(|how| matches!(how, How::Gives | How::Joins))
+                        && !self.inputs.contains(name)
+                        && !self.outputs.contains(name)
+                };
+                let outer = each.iter().filter(|(name, _)| !is_own(name)).cloned();
+                self.of_rust(&head.1).into_iter().chain(outer).collect()
             }
             Part::Connection(sides) => {
                 let [left, right] = &**sides;

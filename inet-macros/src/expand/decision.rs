@@ -8,6 +8,7 @@ use super::{hidden, hidden_at};
 use crate::check::{Arm, Binding, Decision, Then};
 use crate::scope::Symbol;
 use crate::syntax::Role;
+use crate::tokens::is_unique;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
@@ -87,7 +88,7 @@ impl Site<'_> {
         }
     }
 
-    /// The rest is written twice: in place, and as the rule of an agent that waits.
+    /// The rest is written as the rule of an agent that waits, and if it can be copied, also in place.
     fn wait(&self, place: usize, ports: &[(usize, bool)], next: &Decision) -> TokenStream {
         let (unit, variable) = (self.unit(), field_name(place));
         let ports: Vec<_> =
@@ -99,7 +100,8 @@ impl Site<'_> {
             &ports,
             &quote!(#no_spare #later),
         );
-        let now = self.is_in_place().then(|| self.decision(next));
+        let is_copied = self.is_in_place() && !unit.has_rust(self.item(), is_unique);
+        let now = is_copied.then(|| self.decision(next));
         let wait = unit.wait_later(&later, now.is_some());
         let later = if self.form() == Form::Function {
             unit.with_new_outputs(self.item(), &wait)

@@ -3,14 +3,14 @@
 
 use super::Unit;
 use crate::scope::{Item, Scope};
-use crate::syntax::{Field, Role};
+use crate::syntax::{Declaration, Field, Role};
 use crate::tokens::mentions;
 use crate::ty::{self, Ty};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{
-    GenericArgument, GenericParam, Generics, Ident, PathArguments, Type, WherePredicate,
+    GenericArgument, GenericParam, Generics, Ident, Lifetime, PathArguments, Type, WherePredicate,
     parse_quote,
 };
 
@@ -46,6 +46,26 @@ impl VisitMut for Qualify<'_> {
     }
 }
 
+/// Leaves out the lifetimes that a declaration has as parameters, since a type may be used in another.
+struct Unname<'a>(&'a [Declaration]);
+
+impl VisitMut for Unname<'_> {
+    fn visit_lifetime_mut(&mut self, lifetime: &mut Lifetime) {
+        let mut params = self.0.iter().flat_map(|declaration| declaration.generics.lifetimes());
+        if lifetime.ident != "n" && params.any(|param| param.lifetime == *lifetime) {
+            *lifetime = Lifetime::new("'_", lifetime.span());
+        }
+    }
+
+    fn visit_type_fn_ptr_mut(&mut self, _: &mut syn::TypeFnPtr) {}
+
+    fn visit_trait_bound_mut(&mut self, bound: &mut syn::TraitBound) {
+        if bound.lifetimes.is_none() {
+            visit_mut::visit_trait_bound_mut(self, bound);
+        }
+    }
+}
+
 /// A generic parameter with no bounds or default.
 #[derive(Clone)]
 pub struct Param {
@@ -66,6 +86,8 @@ pub struct Header {
     written: Vec<WherePredicate>,
     /// What the core asks of every parameter.
     implied: Vec<TokenStream>,
+    /// What the block [checks elsewhere](super::assumed).
+    assumed: Vec<TokenStream>,
 }
 
 impl Header {
@@ -86,6 +108,12 @@ impl Header {
 
     /// Every bound, each followed by a comma.
     pub fn bounds(&self) -> TokenStream {
+        let (own, assumed) = (self.parameter_bounds(), &self.assumed);
+        quote!(#own #(#assumed,)*)
+    }
+
+    /// Those on its parameters.
+    pub fn parameter_bounds(&self) -> TokenStream {
         let Self { written, implied, .. } = self;
         quote!(#(#written,)* #(#implied,)*)
     }
@@ -124,7 +152,11 @@ impl Unit<'_> {
             }
             (Ty::Known(name, _), None) if ty::is_primitive(name) => quote!(#ty),
             (Ty::Param(_), _) => quote!(#ty),
-            (Ty::Opaque(written), _) => self.rust_type(item, &written.0).into_token_stream(),
+            (Ty::Opaque(written), _) => {
+                let mut ty = self.rust_type(item, &written.0);
+                Unname(self.declarations).visit_type_mut(&mut ty);
+                ty.into_token_stream()
+            }
             _ => quote!(_),
         }
     }
@@ -182,6 +214,8 @@ impl Unit<'_> {
         let (own, rest) = params.into_iter().partition(|param| {
             (is_type && (signature.branded || param.name != "n")) || mentions(&fields, &param.name)
         });
-        Header { own, rest, written, implied }
+        let assumed =
+            self.assumed.get(item).into_iter().flatten().map(|ty| quote!(#ty: #root::Value<'n>));
+        Header { own, rest, written, implied, assumed: assumed.collect() }
     }
 }

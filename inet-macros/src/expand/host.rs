@@ -1,8 +1,12 @@
-//! The Rust inside a rule.
+//! The Rust inside a rule. All of it is written out here, and that which is [unique](is_unique) only once.
 
-use super::{Unit, hidden_at};
-use syn::Expr;
+use super::{Unit, hidden, hidden_at};
+use crate::check::report;
+use crate::tokens::is_unique;
+use proc_macro2::TokenStream;
+use quote::quote;
 use syn::visit_mut::{self, VisitMut};
+use syn::{Error, Expr, Ident};
 
 /// Makes `?` in a rule's Rust fail the run.
 struct Failing;
@@ -28,8 +32,60 @@ impl VisitMut for Failing {
     fn visit_item_mut(&mut self, _: &mut syn::Item) {}
 }
 
+/// The unique Rust that has been written.
+#[derive(Default)]
+pub struct Written {
+    expressions: Vec<*const Expr>,
+    /// Each shared rule of the present agent: its number, the names of what it takes, and its closure.
+    shared: Vec<(usize, Vec<String>, TokenStream)>,
+    pub refusal: Option<Error>,
+}
+
 impl Unit<'_> {
+    /// The variable that holds the shared rule `number`. The first way to that rule gives its `closure`. Any other must
+    /// pass the same `parameters`, or else `rust` is refused.
+    pub fn shared_rule(
+        &self,
+        number: usize,
+        parameters: Vec<String>,
+        rust: &TokenStream,
+        closure: impl FnOnce() -> TokenStream,
+    ) -> Ident {
+        let known = self
+            .written
+            .borrow()
+            .shared
+            .iter()
+            .find(|rule| rule.0 == number)
+            .map(|rule| rule.1 == parameters);
+        match known {
+            Some(true) => {}
+            Some(false) => self.written.borrow_mut().refusal = Some(report::copied(rust)),
+            None => {
+                let closure = closure();
+                self.written.borrow_mut().shared.push((number, parameters, closure));
+            }
+        }
+        hidden(&format!("rule{number}"))
+    }
+
+    /// `code`, with the shared rules that it has asked for in their variables.
+    pub fn with_shared_rules(&self, code: TokenStream) -> TokenStream {
+        let (private, net) = (self.private(), hidden("net"));
+        self.written.borrow_mut().shared.drain(..).fold(code, |code, (number, _, closure)| {
+            let rule = hidden(&format!("rule{number}"));
+            quote!(#private::with_rule(#net, move |#rule, #net| { #code }, #closure))
+        })
+    }
+
     pub fn host(&self, expr: &Expr) -> Expr {
+        if is_unique(expr) {
+            let Written { expressions, refusal, .. } = &mut *self.written.borrow_mut();
+            if expressions.contains(&std::ptr::from_ref(expr)) {
+                *refusal = Some(report::copied(expr));
+            }
+            expressions.push(expr);
+        }
         let mut expr = expr.clone();
         Failing.visit_expr_mut(&mut expr);
         expr

@@ -66,16 +66,20 @@ impl Unit<'_> {
         }
     }
 
-    /// Whether `callee`'s rules can be written inside `caller`'s: it is strict, is defined here, and has no
-    /// generics or the very same ones.
+    /// Whether `callee`'s rules can be written inside `caller`'s: it is strict, is defined here, has no Rust that
+    /// depends on where it stands, and has no generics or the very same ones.
     fn can_inline(&self, caller: usize, callee: &Agent) -> bool {
         let Some(declaration) =
             self.declarations.get(callee.symbol.item).filter(|d| !d.external && !d.is_lazy)
         else {
             return false;
         };
+        let item = callee.symbol.item;
+        if item != caller && self.stays_home[item] {
+            return false;
+        }
         let generics = |item: usize| {
-            self.header(item).all().to_string() + &self.header(item).bounds().to_string()
+            self.header(item).all().to_string() + &self.header(item).parameter_bounds().to_string()
         };
         let params = self.scope.items[callee.symbol.item].params.iter().cloned().map(Ty::Param);
         declaration.generics.params.is_empty()
@@ -194,10 +198,12 @@ impl<'a> Machine<'a> {
             };
         }
         let (state, ty, again) = (state(0), self.state_type(self.members[0]), label("again", 0));
-        quote! {
+        // rustc would speak of the loop in its errors, so there is none unless it is needed.
+        let repeat = self.loops().then(|| quote!(#again: loop));
+        self.unit.with_shared_rules(quote! {
             let mut #state: #ty = ((#arguments,), #cell);
-            #again: loop { #code }
-        }
+            #repeat { #code }
+        })
     }
 
     /// The fields and the producer, and the cell that the producer came in.
@@ -215,7 +221,7 @@ impl<'a> Machine<'a> {
     pub fn jump(&self, at: usize, callee: &Agent) -> Option<Jump> {
         let to = self.members.iter().position(|&member| member == callee.symbol.item)?;
         match to {
-            _ if !self.unit.can_inline(self.members[at], callee) => None,
+            _ if !self.loops() || !self.unit.can_inline(self.members[at], callee) => None,
             _ if to == 0 || to == at => Some(Jump::Back(state(to), label("again", to))),
             _ if to > at => Some(Jump::Forward(state(to), label("enter", to))),
             _ => None,

@@ -1,5 +1,6 @@
 //! Writes the Rust for a block.
 
+mod assumed;
 mod body;
 mod convert;
 mod decision;
@@ -20,9 +21,11 @@ use crate::cost;
 use crate::plan::{self, Plan};
 use crate::scope::{Scope, Symbol};
 use crate::syntax::{Block, Declaration, Kind};
+use crate::tokens::has_word;
 use inet_flow::Graph;
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
+use std::cell::RefCell;
 use syn::Ident;
 
 /// All that is known about a block.
@@ -36,10 +39,15 @@ struct Unit<'a> {
     plans: Vec<Vec<Plan<'a>>>,
     may_be_slow: Vec<bool>,
     is_lazy: bool,
+    /// Whether each agent's rules must be written in no other agent's function.
+    stays_home: Vec<bool>,
     /// Which agents each can end by jumping to, as a consumer and as a function.
     jumps: [Graph; 2],
     /// How each agent's function is written.
     styles: Vec<style::Style>,
+    /// For each declaration, the Rust types that it takes to be value types.
+    assumed: Vec<Vec<&'a syn::Type>>,
+    written: RefCell<host::Written>,
 }
 
 impl Unit<'_> {
@@ -85,12 +93,20 @@ pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenSt
         plans,
         may_be_slow,
         is_lazy: block.is_lazy,
+        stays_home: Vec::new(),
         jumps: Default::default(),
         styles: Vec::new(),
+        assumed: program
+            .map_or_else(Vec::new, |program| assumed::find(scope, &block.declarations, program)),
+        written: RefCell::default(),
     };
+    let names_itself = |item: usize| unit.has_rust(item, |expr| has_word(expr, &["Self"]));
+    unit.stays_home = (0..block.declarations.len())
+        .map(|item| unit.is_written_once(item) || names_itself(item))
+        .collect();
     unit.jumps = [body::Form::Consumer, body::Form::Function].map(|form| unit.find_jumps(form));
     unit.styles = unit.find_styles();
-    let mut tokens = TokenStream::new();
+    let mut tokens = unit.check_assumptions().unwrap_or_default();
     for (item, declaration) in block.declarations.iter().enumerate() {
         tokens.extend(match &declaration.kind {
             _ if declaration.external => continue,
@@ -104,6 +120,7 @@ pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenSt
             Kind::Net { fields, .. } => rules::net(&unit, item, fields),
         });
     }
+    tokens.extend(unit.written.take().refusal.map(syn::Error::into_compile_error));
     tokens
 }
 

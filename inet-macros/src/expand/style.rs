@@ -7,8 +7,9 @@ use crate::check::{Binding, Rule};
 use crate::plan::{Call, Plan};
 use crate::scope::Symbol;
 use crate::syntax::Role;
-use crate::tokens::has_word;
+use crate::tokens::{has_word, is_unique};
 use quote::ToTokens;
+use syn::Expr;
 
 /// The most rules and waits that one call may bring into its caller.
 const MAX_WEIGHT: usize = 48;
@@ -118,11 +119,14 @@ impl<'a> Unit<'a> {
         self.may_be_slow.get(item) == Some(&true) && self.planned(item).any(loops)
     }
 
-    /// Whether its Rust must be written once, as a consumer's: each copy would have its own `static`, and
-    /// `return` would mean something else in a function.
+    /// Whether its Rust is written only as a consumer's, and in no other agent's function: some is
+    /// [unique](is_unique), or has a `return`, which would mean something else there.
     pub fn is_written_once(&self, item: usize) -> bool {
-        let mut rust = self.planned(item).flat_map(|(rule, _)| rule.expressions());
-        rust.any(|expr| has_word(expr, &["static", "thread_local", "return"]))
+        self.has_rust(item, |expr| is_unique(expr) || has_word(expr, &["return"]))
+    }
+
+    pub fn has_rust(&self, item: usize, test: impl Fn(&Expr) -> bool) -> bool {
+        self.planned(item).any(|(rule, _)| rule.has_rust(&test))
     }
 
     fn streams(&self, item: usize) -> bool {

@@ -1,12 +1,14 @@
 //! From tokens to [`Block`].
 
 mod body;
+pub mod cfg;
+mod elision;
 mod partition;
 
 use crate::syntax::{Block, Declaration, Field, Import, Kind, Role, Rule, Variant};
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream, Parser, discouraged::Speculative};
-use syn::{Attribute, Error, Generics, Ident, Pat, Path, Result, Token, UseTree, Visibility};
+use syn::{Attribute, Error, Generics, Ident, Pat, Path, Result, Token, Type, UseTree, Visibility};
 
 mod keyword {
     syn::custom_keyword!(agent);
@@ -50,6 +52,7 @@ pub fn block(tokens: TokenStream) -> Block {
     };
     let outcome = parser.parse2(tokens);
     block.errors.extend(outcome.err());
+    block.errors.extend(elision::name_lifetimes(&mut block.declarations).err());
     block.errors.truncate(1);
     block
 }
@@ -66,8 +69,9 @@ fn skip_item(input: ParseStream<'_>) -> Result<()> {
 }
 
 fn item(input: ParseStream<'_>, block: &mut Block) -> Result<()> {
-    let attrs = attributes(input)?;
-    let vis: Visibility = input.parse()?;
+    let (attrs, is_kept) = cfg::attributes(input)?;
+    let (vis, mut left_out) = (input.parse::<Visibility>()?, Block::default());
+    let block = if is_kept { block } else { &mut left_out };
     if starts_declaration(input) {
         let mut declaration = declaration(input, attrs, vis)?;
         let outputs = declaration.fields().iter().filter(|field| field.role == Role::Out).count();
@@ -100,7 +104,7 @@ fn item(input: ParseStream<'_>, block: &mut Block) -> Result<()> {
             "Rust items go outside `inet!`; declare a value type with `type` and a consumer with `agent`",
         ));
     } else {
-        block.rules.push(rule(input)?);
+        block.rules.push(rule(input, block.rules.len())?);
     }
     Ok(())
 }
@@ -110,14 +114,6 @@ fn starts_declaration(input: ParseStream<'_>) -> bool {
         || input.peek(Token![extern])
         || (input.peek(keyword::lazy) && (input.peek2(Ident) || input.peek2(Token![type])))
         || ((input.peek(keyword::agent) || input.peek(keyword::net)) && input.peek2(Ident))
-}
-
-fn attributes(input: ParseStream<'_>) -> Result<Vec<Attribute>> {
-    let attrs = input.call(Attribute::parse_outer)?;
-    match attrs.iter().find(|attr| attr.path().is_ident("cfg")) {
-        Some(cfg) => Err(Error::new_spanned(cfg, "put `cfg` on a whole `inet!` block")),
-        None => Ok(attrs),
-    }
 }
 
 fn imports(mut path: Path, tree: &UseTree, found: &mut Vec<Import>) -> Result<()> {
@@ -147,7 +143,7 @@ fn imports(mut path: Path, tree: &UseTree, found: &mut Vec<Import>) -> Result<()
 
 impl Parse for Declaration {
     fn parse(input: ParseStream<'_>) -> Result<Self> {
-        declaration(input, attributes(input)?, input.parse()?)
+        declaration(input, input.call(Attribute::parse_outer)?, input.parse()?)
     }
 }
 
@@ -171,18 +167,19 @@ fn declaration(
     let kind = if is_type {
         generics.where_clause = input.parse()?;
         syn::braced!(inner in input);
-        Kind::Type(inner.parse_terminated(variant, Token![,])?.into_iter().collect())
+        Kind::Type(inner.parse_terminated(variant, Token![,])?.into_iter().flatten().collect())
     } else if is_agent {
         let mut fields = fields(input)?;
         partition::apply(&mut attrs, &mut fields, false)?;
         cross(input, "expected `><` and the value type of the agent's principal port")?;
-        let principal = input.parse()?;
+        let principal = Box::new(rust_type(input)?);
         generics.where_clause = input.parse()?;
         input.parse::<Token![;]>()?;
         Kind::Agent { fields, principal }
     } else {
         let mut fields = fields(input)?;
         partition::apply(&mut attrs, &mut fields, false)?;
+        partition::join_outputs(&mut fields);
         if let Some(field) = fields.iter().find(|field| field.name.is_none()) {
             return Err(Error::new_spanned(&field.ty, "a net's ports need names: `name: in Type`"));
         }
@@ -192,9 +189,9 @@ fn declaration(
     Ok(Declaration { attrs, vis, external, is_lazy, name, generics, kind })
 }
 
-fn variant(input: ParseStream<'_>) -> Result<Variant> {
-    let mut variant =
-        Variant { attrs: attributes(input)?, name: input.parse()?, fields: fields(input)? };
+fn variant(input: ParseStream<'_>) -> Result<Option<Variant>> {
+    let (attrs, is_kept) = cfg::attributes(input)?;
+    let mut variant = Variant { attrs, name: input.parse()?, fields: fields(input)? };
     if input.peek(syn::token::Brace) {
         let name = &variant.name;
         return Err(input.error(format!(
@@ -202,7 +199,7 @@ fn variant(input: ParseStream<'_>) -> Result<Variant> {
         )));
     }
     partition::apply(&mut variant.attrs, &mut variant.fields, true)?;
-    Ok(variant)
+    Ok(is_kept.then_some(variant))
 }
 
 fn fields(input: ParseStream<'_>) -> Result<Vec<Field>> {
@@ -211,11 +208,11 @@ fn fields(input: ParseStream<'_>) -> Result<Vec<Field>> {
     }
     let inner;
     syn::parenthesized!(inner in input);
-    Ok(inner.parse_terminated(field, Token![,])?.into_iter().collect())
+    Ok(inner.parse_terminated(field, Token![,])?.into_iter().flatten().collect())
 }
 
-fn field(input: ParseStream<'_>) -> Result<Field> {
-    let attrs = attributes(input)?;
+fn field(input: ParseStream<'_>) -> Result<Option<Field>> {
+    let (attrs, is_kept) = cfg::attributes(input)?;
     let mut name = None;
     if input.peek(Ident) && input.peek2(Token![:]) && !input.peek2(Token![::]) {
         name = Some(input.parse()?);
@@ -228,7 +225,43 @@ fn field(input: ParseStream<'_>) -> Result<Field> {
     } else {
         Role::Attribute
     };
-    Ok(Field { attrs, name, role, class: 0, ty: input.parse()? })
+    Ok(is_kept.then_some(Field { attrs, name, role, class: 0, ty: rust_type(input)? }))
+}
+
+fn rust_type(input: ParseStream<'_>) -> Result<Type> {
+    let tokens: TokenStream = input.fork().parse()?;
+    input.parse().map_err(|error| inner_port(tokens, 0).unwrap_or(error))
+}
+
+/// The error for an `in` or `out` inside the type that `tokens` start with, which is in `depth` brackets.
+fn inner_port(tokens: TokenStream, mut depth: isize) -> Option<Error> {
+    let tokens = Vec::from_iter(tokens);
+    for (at, token) in tokens.iter().enumerate() {
+        match (token, tokens.get(at + 1)) {
+            (TokenTree::Punct(punct), _) => match punct.as_char() {
+                ',' | ';' if depth <= 0 => break,
+                '<' => depth += 1,
+                '>' => depth -= 1,
+                _ => {}
+            },
+            (TokenTree::Group(group), _)
+                if let Some(error) = inner_port(group.stream(), depth + 1) =>
+            {
+                return Some(error);
+            }
+            (TokenTree::Ident(role), Some(TokenTree::Ident(ty)))
+                if role == "in" || role == "out" =>
+            {
+                let message = format!(
+                    "a port cannot stand inside a Rust type: give each port a field of its own, or for any \
+                     number of them write `{role} Chain<{ty}>`, with `use inets::chain::Chain;` in this block"
+                );
+                return Some(Error::new_spanned(quote::quote!(#role #ty), message));
+            }
+            _ => {}
+        }
+    }
+    None
 }
 
 fn cross(input: ParseStream<'_>, otherwise: &str) -> Result<()> {
@@ -239,11 +272,11 @@ fn cross(input: ParseStream<'_>, otherwise: &str) -> Result<()> {
     input.parse::<Token![<]>().map(drop)
 }
 
-fn rule(input: ParseStream<'_>) -> Result<Rule> {
+fn rule(input: ParseStream<'_>, number: usize) -> Result<Rule> {
     let left = Pat::parse_multi(input)?;
     cross(input, "expected `><` between the two agents of a rule")?;
     let right = Pat::parse_multi(input)?;
     let guard = input.parse::<Option<Token![if]>>()?.map(|_| input.parse()).transpose()?;
     input.parse::<Token![=>]>()?;
-    Ok(Rule { left, right, guard, body: body::of_rule(input)? })
+    Ok(Rule { number, left, right, guard, body: body::of_rule(input)? })
 }

@@ -41,3 +41,12 @@ pub fn apply(attrs: &mut Vec<Attribute>, fields: &mut [Field], is_producer: bool
     }
     Ok(())
 }
+
+/// Puts all the outputs of a `net` in one class, whatever it declares, since its caller may give any two to one later net.
+pub fn join_outputs(fields: &mut [Field]) {
+    let outputs = fields.iter().filter(|field| field.role == Role::Out);
+    let classes: Vec<_> = outputs.map(|field| field.class).collect();
+    for field in fields.iter_mut().filter(|field| classes.contains(&field.class)) {
+        field.class = classes[0];
+    }
+}

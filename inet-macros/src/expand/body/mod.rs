@@ -5,14 +5,16 @@
 //! In a function, the outputs are such names too, and their positive ends are returned.
 
 mod calls;
+mod rust;
 mod terms;
 
-use super::{Unit, hidden, hidden_at};
+use super::{Unit, hidden};
 use crate::check::{Agent, Name, Origin, Wait};
 use crate::plan::{Call, Plan, Steps};
-use crate::syntax::{Let, Role};
+use crate::syntax::Role;
+use crate::tokens::is_unique;
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use quote::quote;
 use std::cell::Cell;
 use syn::{Ident, Lifetime};
 
@@ -58,6 +60,8 @@ pub enum Goal {
     Results(Vec<usize>),
     /// The outputs of a net.
     Outputs(TokenStream),
+    /// It does not return, since more of the rule follows.
+    GoOn,
 }
 
 impl Goal {
@@ -182,39 +186,24 @@ impl<'a> Writer<'a> {
     }
 
     fn stage(mut self, goal: &Goal) -> TokenStream {
-        let (unit, steps @ Steps { stage, .. }) = (self.unit, self.steps);
-        for Let { pat, ty, value } in &stage.lets {
-            let (ty, value) = (ty.iter().map(|ty| unit.rust_type(self.item, ty)), unit.host(value));
-            self.code.extend(quote!(let #pat #(: #ty)* = #value;));
-        }
-        if let (Some(choice), [yes, no]) = (&stage.choice, &steps.branches[..]) {
-            let (condition, [yes, no]) = (
-                unit.host(&choice.0),
-                [yes, no].map(|branch| Self { bill: None, ..self.at(branch) }.stage(goal)),
-            );
-            self.code.extend(quote!(if #condition { #yes } else { #no }));
+        if self.rust(goal).is_break() {
             return self.code;
-        } else if let Some((span, error)) = &stage.failure {
-            let (net, error) = (hidden_at("net", *span), unit.host(error));
-            self.code.extend(
-                quote_spanned!(*span=> return ::core::result::Result::Err(#net.fail(#error));),
-            );
-            return self.code;
-        }
-        // Rust's part runs first and in the order written, wherever the plan moves the connections.
-        for (index, (value, ty)) in stage.values.iter().enumerate() {
-            let (variable, ty, value) =
-                (self.value(index), unit.inferred_type(self.item, ty), unit.host(value));
-            self.code.extend(quote!(let #variable: #ty = #value;));
         }
         let ending = self.ending(goal);
-        let fast_paths = if self.jumps.is_some() { MAX_FAST_PATHS } else { 0 };
+        let repeats = self.may_copy_waits() && !matches!(goal, Goal::GoOn);
+        let fast_paths = if repeats { MAX_FAST_PATHS } else { 0 };
         self.rest(0, &ending, goal, fast_paths)
+    }
+
+    /// Whether what follows the stage's waits may be written a second time, for a value that has come.
+    fn may_copy_waits(&self) -> bool {
+        self.jumps.is_some()
+            && !self.steps.stage.waits.iter().any(|wait| wait.then.has_rust(is_unique))
     }
 
     fn ending(&self, goal: &Goal) -> Ending<'a> {
         let form = if goal.results().is_some() { Form::Function } else { Form::Consumer };
-        if let Goal::Outputs(_) = goal {
+        if let Goal::Outputs(_) | Goal::GoOn = goal {
             Ending::Return
         } else if let Some((wait, then)) = self.steps.last_wait() {
             Ending::Wait(wait, then)
@@ -318,7 +307,7 @@ impl<'a> Writer<'a> {
             Ending::Wait(wait, then) => {
                 let supply = self.end(wait.name, Role::In);
                 let (is_paid, refund) = (self.charge(), self.refund());
-                let now = self.jumps.is_some().then(|| self.at(then).stage(goal));
+                let now = self.may_copy_waits().then(|| self.at(then).stage(goal));
                 let mut later = self.seldom(self.steps);
                 later.code.extend(refund);
                 let agent = later.continuation(wait, then);
@@ -340,6 +329,7 @@ impl<'a> Writer<'a> {
 
     fn finish(&mut self, goal: &Goal) {
         let value = match goal {
+            Goal::GoOn => return,
             Goal::Nothing => quote!(()),
             Goal::Outputs(outputs) => outputs.clone(),
             Goal::Results(names) => {

@@ -1,0 +1,5 @@
+inets::inet! {
+    type Rose { Node(u32, Vec<in Rose>) }
+}
+
+fn main() {}

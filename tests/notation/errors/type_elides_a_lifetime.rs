@@ -1,0 +1,5 @@
+inets::inet! {
+    type Word { Text(&str) }
+}
+
+fn main() {}
