@@ -3,12 +3,9 @@
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use inet_lang::Source;
+use inet_lang::{EXTENSIONS, Source};
 
 use crate::status::{Refusal, Status};
-
-/// Those of Inpla programs. Other tools use the first too.
-pub const EXTENSIONS: &[&str] = &["in", "inpla"];
 
 /// The file that a name stands for. As in Inpla, its extension may be left out.
 pub fn resolve(file: &Path) -> PathBuf {

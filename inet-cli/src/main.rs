@@ -21,7 +21,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use commands::{check, completions, draw, fmt, profile, repl, run, typed};
+use commands::{check, completions, draw, fmt, lsp, profile, repl, run, typed};
 use settings::Settings;
 
 const EXAMPLES: &str = "\
@@ -70,6 +70,7 @@ enum Command {
     Profile(profile::Measure),
     Types(typed::Types),
     Export(typed::Export),
+    Lsp(lsp::Lsp),
     Completions(completions::Completions),
 }
 
@@ -99,6 +100,7 @@ fn main() -> ExitCode {
         (Some(Command::Profile(profile)), _) => profile.execute(),
         (Some(Command::Types(types)), _) => types.execute(),
         (Some(Command::Export(export)), _) => export.execute(),
+        (Some(Command::Lsp(lsp)), _) => lsp.execute(),
         (Some(Command::Completions(completions)), _) => completions.execute(Cli::command()),
         (None, None) if std::io::stdin().is_terminal() => repl::execute(&settings),
         (None, file) => {

@@ -39,7 +39,7 @@ pub use engine::RuleCount;
 pub use error::Error;
 pub use inet_core::{Executor, Stats};
 pub use inet_program::{
-    Diagnostic, DiagnosticKind, Formatter, Label, Source, Span, is_incomplete, limits,
+    Diagnostic, DiagnosticKind, EXTENSIONS, Formatter, Label, Source, Span, is_incomplete, limits,
 };
 pub use options::Options;
 pub use session::{Ending, Session};

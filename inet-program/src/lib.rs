@@ -33,7 +33,9 @@ pub use diagnostic::{Diagnostic, DiagnosticKind, Label};
 pub use format::Formatter;
 pub use options::Options;
 #[doc(inline)]
-pub use source::{Source, Span};
+pub use source::{EXTENSIONS, Source, Span};
+#[doc(hidden)]
+pub use typed::declarations;
 pub use typed::{export, types};
 
 use program::Reader;

@@ -4,12 +4,28 @@ use std::fmt;
 use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
+use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use crate::decode::{decode, normalise};
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::limits::MAX_SOURCE_BYTES;
+
+/// The extensions of programs' files. Other tools also use the first.
+///
+/// ```
+/// assert!(inet_program::EXTENSIONS.contains(&"inpla"));
+/// ```
+pub const EXTENSIONS: &[&str] = &["in", "inpla"];
+
+/// What stands in for the disk when a program in an editor says `use`.
+pub trait Files: Send + Sync + RefUnwindSafe {
+    /// The absolute path of what the file `from` calls `written`.
+    fn locate(&self, written: &Path, from: &Path) -> PathBuf;
+
+    fn open(&self, path: &Path) -> io::Result<Source>;
+}
 
 /// The text of a program and the name that diagnostics give it. Clones share the text.
 ///
@@ -27,12 +43,13 @@ struct Text {
     /// The lines that came before it in the same stream.
     lines_before: usize,
     line_starts: OnceLock<Vec<usize>>,
+    files: Option<Arc<dyn Files>>,
 }
 
 impl Source {
     /// A program held in memory.
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self::from_parts(name.into(), None, normalise(text.into()))
+        Self::from_parts(name.into(), None, normalise(text.into()), None)
     }
 
     /// Reads a program in UTF-8, UTF-16, UTF-32 or a legacy code page.
@@ -40,7 +57,7 @@ impl Source {
     /// # Errors
     /// Those of `reader`, and [`io::ErrorKind::FileTooLarge`] past [`MAX_SOURCE_BYTES`].
     pub fn read(name: impl Into<String>, reader: impl Read) -> io::Result<Self> {
-        Ok(Self::from_parts(name.into(), None, read_text(reader, 0)?))
+        Ok(Self::from_parts(name.into(), None, read_text(reader, 0)?, None))
     }
 
     /// Reads a file as [`Source::read`] does. Its `use` commands also look beside it.
@@ -51,11 +68,44 @@ impl Source {
         let path = path.as_ref();
         let file = File::open(path)?;
         let text = read_text(&file, file.metadata()?.len())?;
-        Ok(Self::from_parts(path.display().to_string(), Some(path.to_owned()), text))
+        Ok(Self::from_parts(path.display().to_string(), Some(path.to_owned()), text, None))
     }
 
-    fn from_parts(name: String, path: Option<PathBuf>, text: String) -> Self {
-        Self(Arc::new(Text { name, path, text, lines_before: 0, line_starts: OnceLock::new() }))
+    fn from_parts(
+        name: String,
+        path: Option<PathBuf>,
+        text: String,
+        files: Option<Arc<dyn Files>>,
+    ) -> Self {
+        Self(Arc::new(Text {
+            name,
+            path,
+            text,
+            lines_before: 0,
+            line_starts: OnceLock::new(),
+            files,
+        }))
+    }
+
+    /// The same text, as the one of `files` at that path.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn among(&self, path: &Path, files: Arc<dyn Files>) -> Self {
+        Self::from_parts(self.name().into(), Some(path.into()), self.text().into(), Some(files))
+    }
+
+    /// The path that a `use` in this source stands for.
+    pub(crate) fn locate(&self, written: &Path) -> PathBuf {
+        let located =
+            self.0.files.as_ref().zip(self.path()).map(|(files, from)| files.locate(written, from));
+        located.unwrap_or_else(|| written.into())
+    }
+
+    pub(crate) fn open_used(&self, path: &Path) -> io::Result<Self> {
+        match &self.0.files {
+            Some(files) => Ok(files.open(path)?.among(path, files.clone())),
+            None => Self::open(path),
+        }
     }
 
     /// Makes a source that has just been read the next part of a stream. It then counts its lines on,

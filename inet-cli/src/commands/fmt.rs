@@ -6,11 +6,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use inet_lang::limits::MAX_SOURCE_BYTES;
-use inet_lang::{Diagnostic, Formatter};
+use inet_lang::{Diagnostic, EXTENSIONS, Formatter};
 
-use crate::input::{self, EXTENSIONS};
 use crate::status::{Outcome, Refusal, Status};
-use crate::{console, render};
+use crate::{console, input, render};
 
 /// Format Inpla programs, and the `inet!` blocks in Rust files
 #[derive(Debug, Args)]

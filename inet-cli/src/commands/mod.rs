@@ -4,6 +4,7 @@ pub mod check;
 pub mod completions;
 pub mod draw;
 pub mod fmt;
+pub mod lsp;
 pub mod profile;
 pub mod repl;
 pub mod run;

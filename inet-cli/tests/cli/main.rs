@@ -7,6 +7,7 @@ mod data;
 mod export;
 mod fmt;
 mod inputs;
+mod lsp;
 mod pictures;
 mod programs;
 #[cfg(unix)]

@@ -138,6 +138,7 @@ impl Reader {
         if !self.allow_use {
             return Err(Diagnostic::new(DiagnosticKind::Invalid, "`use` is not allowed here"));
         }
+        let written = &*from.locate(written);
         let beside = from.path().and_then(Path::parent).map(|folder| folder.join(written));
         let beside = beside.filter(|path| path != written);
         let path =
@@ -154,7 +155,7 @@ impl Reader {
             let message = format!("`use` is nested deeper than the limit of {MAX_USE_DEPTH} files");
             return Err(Diagnostic::new(DiagnosticKind::Limit, message));
         }
-        let source = Source::open(path).map_err(|error| {
+        let source = from.open_used(path).map_err(|error| {
             let is_limit = error.kind() == io::ErrorKind::FileTooLarge;
             let kind = if is_limit { DiagnosticKind::Limit } else { DiagnosticKind::Invalid };
             let failure =

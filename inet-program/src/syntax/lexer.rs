@@ -96,12 +96,12 @@ pub fn tokens(text: &str) -> impl Iterator<Item = (Token, Extent)> {
     })
 }
 
-/// The length of the comment that `text` starts with, if it ends.
+/// The length of the comment that `text` starts with, if it starts with one that ends.
 pub fn comment_length(text: &str) -> Option<usize> {
     if text.starts_with("//") {
         return Some(text.find('\n').unwrap_or(text.len()));
     }
-    Some(text[2..].find("*/")? + 4)
+    Some(text.strip_prefix("/*")?.find("*/")? + 4)
 }
 
 pub fn is_agent_name(text: &str) -> bool {
@@ -167,29 +167,31 @@ fn punctuation(c: char) -> Token {
     }
 }
 
+pub const KEYWORDS: &[(&str, Token)] = &[
+    ("and", Token::Logic(Logic::And)),
+    ("const", Token::Keyword(Keyword::Const)),
+    ("else", Token::Keyword(Keyword::Else)),
+    ("end", Token::Keyword(Keyword::End)),
+    ("exit", Token::Keyword(Keyword::Exit)),
+    ("free", Token::Keyword(Keyword::Free)),
+    ("if", Token::Keyword(Keyword::If)),
+    ("ifce", Token::Keyword(Keyword::Interface)),
+    ("in", Token::Keyword(Keyword::In)),
+    ("int", Token::Keyword(Keyword::Int)),
+    ("interface", Token::Keyword(Keyword::Interface)),
+    ("let", Token::Keyword(Keyword::Let)),
+    ("memstat", Token::Keyword(Keyword::MemStat)),
+    ("not", Token::Not),
+    ("or", Token::Logic(Logic::Or)),
+    ("prnat", Token::Keyword(Keyword::PrintNat)),
+    ("rand", Token::Keyword(Keyword::Rand)),
+    ("then", Token::Keyword(Keyword::Then)),
+    ("use", Token::Keyword(Keyword::Use)),
+    ("where", Token::Keyword(Keyword::Where)),
+];
+
 fn keyword(word: &str) -> Token {
-    Token::Keyword(match word {
-        "and" => return Token::Logic(Logic::And),
-        "or" => return Token::Logic(Logic::Or),
-        "not" => return Token::Not,
-        "const" => Keyword::Const,
-        "else" => Keyword::Else,
-        "end" => Keyword::End,
-        "exit" => Keyword::Exit,
-        "free" => Keyword::Free,
-        "if" => Keyword::If,
-        "in" => Keyword::In,
-        "int" => Keyword::Int,
-        "ifce" | "interface" => Keyword::Interface,
-        "let" => Keyword::Let,
-        "memstat" => Keyword::MemStat,
-        "prnat" => Keyword::PrintNat,
-        "rand" => Keyword::Rand,
-        "then" => Keyword::Then,
-        "use" => Keyword::Use,
-        "where" => Keyword::Where,
-        _ => return Token::Name,
-    })
+    KEYWORDS.iter().find(|(known, _)| *known == word).map_or(Token::Name, |&(_, token)| token)
 }
 
 fn annotation(text: &str) -> Option<usize> {
@@ -215,7 +217,7 @@ fn string(text: &str) -> (Token, usize) {
 }
 
 /// The value of a string token. A backslash that starts no escape stands for itself.
-pub(super) fn unquote(token: &str) -> String {
+pub fn unquote(token: &str) -> String {
     let mut chars = token.chars();
     chars.next();
     chars.next_back();

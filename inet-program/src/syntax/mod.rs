@@ -4,6 +4,7 @@ mod character;
 mod cursor;
 mod ident;
 pub mod lexer;
+mod recover;
 mod statement;
 mod term;
 pub mod tree;
@@ -11,7 +12,8 @@ pub mod tree;
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 pub use ident::{Ident, Idents};
 pub use lexer::{is_agent_name, is_identifier};
-pub use statement::{Parser, is_incomplete};
+pub use recover::is_incomplete;
+pub use statement::Parser;
 
 /// Fails unless `text` can be written as a name.
 pub fn check_name(text: &str) -> Result<(), Diagnostic> {

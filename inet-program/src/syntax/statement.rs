@@ -2,7 +2,7 @@
 
 use super::Idents;
 use super::cursor::{Cursor, Parsed};
-use super::lexer::{Keyword, Token, next_token, unquote};
+use super::lexer::{Keyword, Token, unquote};
 use super::tree::{
     Arm, Body, Command, Form, Name, Node, Statement, Term, Written, WrittenRule, extent_of,
 };
@@ -22,6 +22,11 @@ impl Parser {
         Self { source, at: 0 }
     }
 
+    /// The offset at which reading goes on.
+    pub fn position(&self) -> usize {
+        self.at
+    }
+
     /// The next statement and its extent. After an error, reading resumes at the following one.
     pub fn next(
         &mut self,
@@ -35,38 +40,15 @@ impl Parser {
         }
         let first = cursor.extent;
         let parsed = match cursor.statement() {
-            Ok(statement) => cursor.terminator().map(|()| (statement, first.to(cursor.previous))),
-            Err(error) => {
-                cursor.skip_statement();
-                Err(error)
+            Ok(statement) if cursor.eat(Token::Semicolon) => {
+                Ok((statement, first.to(cursor.previous)))
             }
+            Ok(_) => Err(cursor.recover(first, cursor.unexpected("`;`"), true)),
+            Err(error) => Err(cursor.recover(first, error, false)),
         };
         self.at = cursor.extent.start as usize;
         Some(parsed)
     }
-}
-
-/// Whether `text` stops in the middle of a statement or a comment.
-pub fn is_incomplete(text: &str) -> bool {
-    let (mut at, mut in_bindings, mut open) = (0, false, false);
-    loop {
-        let (token, extent) = next_token(text, at);
-        at = extent.end as usize;
-        match token {
-            Token::End => return open,
-            Token::UnclosedString => return false,
-            Token::Keyword(Keyword::Let) | Token::OpenBrace => in_bindings = true,
-            _ if ends_bindings(token) => in_bindings = false,
-            _ => {}
-        }
-        open = in_bindings || token != Token::Semicolon;
-    }
-}
-
-/// Whether `token` closes bindings, or shows that their end is missing.
-fn ends_bindings(token: Token) -> bool {
-    use Token::{Abbreviation, CloseBrace, Cross, Tilde};
-    matches!(token, Token::Keyword(Keyword::In) | CloseBrace | Tilde | Cross | Abbreviation)
 }
 
 /// A test whose alternative is still to come.
@@ -78,30 +60,6 @@ struct OpenTest {
 }
 
 impl Cursor<'_> {
-    fn terminator(&mut self) -> Parsed<()> {
-        self.expect(Token::Semicolon, "`;`").inspect_err(|_| {
-            // A term on a new line most likely starts the next statement.
-            let starts_statement = matches!(self.token, Token::Name | Token::Agent);
-            if !(starts_statement && self.starts_line()) {
-                self.skip_statement();
-            }
-        })
-    }
-
-    fn skip_statement(&mut self) {
-        while self.token != Token::End && (self.token != Token::Semicolon || self.in_bindings) {
-            match self.token {
-                Token::UnclosedString => {
-                    self.advance();
-                    return;
-                }
-                Token::Keyword(Keyword::Let) | Token::OpenBrace => self.in_bindings = true,
-                token => self.in_bindings &= !ends_bindings(token),
-            }
-            self.advance();
-        }
-    }
-
     fn keyword(&mut self, keyword: Keyword) -> bool {
         self.eat(Token::Keyword(keyword))
     }

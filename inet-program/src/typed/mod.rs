@@ -3,6 +3,7 @@
 //! Which agents are functions is [inferred](crate::program::Directions) as for the compiler. The
 //! direction of every other port, and each wire's type, then follow by unification.
 
+mod describe;
 mod directions;
 mod export;
 mod infer;
@@ -16,6 +17,7 @@ mod unify;
 use crate::diagnostic::Diagnostic;
 use crate::options::Options;
 use crate::source::Source;
+pub use describe::declarations;
 
 /// The value types and agents of a program, declared as `inet!` would declare them.
 ///

@@ -272,6 +272,15 @@ impl<'t> Declarations<'t> {
         )
     }
 
+    /// Declares a function with a parameter for each type that its rules leave open.
+    pub fn most_general(&mut self, function: Symbol, name: &str) -> String {
+        let is_open = |ty: &&Type| matches!(self.typing.types.structure(**ty), Structure::Unknown);
+        let open = self.typing.functions[&function].generic.iter().filter(is_open);
+        let instance: Instance =
+            open.enumerate().map(|(number, &ty)| (ty, Ty::Parameter(number))).collect();
+        self.agent(function, &applied(name, ANGLED, (0..instance.len()).map(parameter)), &instance)
+    }
+
     pub fn family(&mut self, root: Type) -> String {
         let Family { name, producers, integer, .. } = &self.families[&root];
         let (name, producers, integer) = (name.clone(), producers.clone(), integer.clone());
@@ -304,16 +313,9 @@ pub(super) fn all(typing: &Typing<'_>) -> String {
         symbol != typing.script.merger
             && typing.functions[&symbol].cases.iter().any(|case| !case.rule.is_builtin)
     };
-    for (&symbol, function) in typing.functions.iter().filter(|(symbol, _)| is_own(**symbol)) {
-        let open = function
-            .generic
-            .iter()
-            .filter(|ty| matches!(typing.types.structure(**ty), Structure::Unknown));
-        let instance: Instance =
-            open.enumerate().map(|(number, &ty)| (ty, Ty::Parameter(number))).collect();
-        let name =
-            applied(&declarations.functions[&symbol], ANGLED, (0..instance.len()).map(parameter));
-        agents.push(declarations.agent(symbol, &name, &instance));
+    for &symbol in typing.functions.keys().filter(|&&symbol| is_own(symbol)) {
+        let name = declarations.functions[&symbol].clone();
+        agents.push(declarations.most_general(symbol, &name));
     }
     let roots: Vec<_> = declarations.families.keys().copied().collect();
     let mut types: Vec<_> = roots.into_iter().map(|root| declarations.family(root)).collect();
