@@ -36,6 +36,12 @@ macro_rules! run_net {
             ),
         }
     };
+    ($($other:tt)*) => {
+        ::core::compile_error!(
+            "expected `run_net!(executor, name(arguments))` with the name of a `net`; \
+             to build one in a closure, use `with_net` and `Net::reduce_and_read`"
+        )
+    };
 }
 
 /// Takes the arguments one by one. The two lists are the statements that convert some of them, and all that the call gets.
