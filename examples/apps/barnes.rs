@@ -15,7 +15,7 @@ inets::inet! {
         ret ~ Tree::Cell(centre, square.half, Box::new([a, b, c, d]));
 
     agent Move(out Vec<Body>, Vec<Body>) >< Arc<Tree>;
-    Move(ret, bodies) >< tree if bodies.len() < 64 => ret ~ bodies.into_iter().map(|body| tree.moved(body)).collect::<Vec<_>>();
+    Move(ret, bodies)     >< tree if bodies.len() < 64 => ret ~ tree.move_all(bodies);
     Move(ret, mut bodies) >< tree =>
         let back = bodies.split_off(bodies.len() / 2);
         Move(a, bodies) ~ tree.clone(), Move(b, back) ~ tree, ret ~ [a, b].concat();
@@ -67,8 +67,7 @@ impl crate::App for Galaxy {
 
     fn plain(&self) -> [Body; 2] {
         summary((0..self.steps).fold(self.bodies.clone(), |bodies, _| {
-            let tree = Tree::new(bodies.clone(), WORLD);
-            bodies.into_iter().map(|body| tree.moved(body)).collect()
+            Tree::new(bodies.clone(), WORLD).move_all(bodies)
         }))
     }
 }
@@ -138,6 +137,10 @@ impl Tree {
                 Self::Cell(centre, square.half, Box::new(quarters))
             }
         }
+    }
+
+    fn move_all(&self, bodies: Vec<Body>) -> Vec<Body> {
+        bodies.into_iter().map(|body| self.moved(body)).collect()
     }
 
     fn moved(&self, body: Body) -> Body {

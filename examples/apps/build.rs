@@ -7,10 +7,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::AcqRel};
 
 inets::inet! {
-    agent Compile<'a>(out u64, &'a Task) >< Vec<u64>;
-    Compile(ret, task) >< inputs => ret ~ task.run(inputs);
-
-    net compile<'a>(ret: out u64, inputs: in Vec<u64>, task: &'a Task) { Compile(ret, task) ~ inputs }
+    net compile<'a>(ret: out u64, inputs: in Vec<u64>, task: &'a Task) { ret ~ task.run(inputs) }
 }
 
 /// Each task comes after those that it needs.

@@ -4,11 +4,13 @@ use inets::{Error, Executor};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 inets::inet! {
-    agent Solve<'a>(out bool, &'a Search<'a>) >< Values;
-    Solve(ret, search) >< values => let step = search.step(values); if let Step::Branch(yes, no) = step {
-        Solve(a, search) ~ yes, Solve(b, search) ~ no, ret ~ a || b } else { ret ~ matches!(step, Step::Done(true)) };
+    agent Solve(out bool, &Search) >< Values;
+    Solve(ret, search) >< values => match search.step(values) {
+        Step::Done(answer)    => ret ~ answer,
+        Step::Branch(yes, no) => Solve(a, search) ~ yes, Solve(b, search) ~ no, ret ~ a || b,
+    };
 
-    net solve<'a>(ret: out bool, search: &'a Search<'a>) { Solve(ret, search) ~ search.start() }
+    net solve(ret: out bool, search: &Search) { Solve(ret, search) ~ search.start() }
 }
 
 pub struct Formulas {
@@ -35,7 +37,7 @@ impl crate::App for Formulas {
     }
 
     fn rayon(&self) -> Vec<bool> {
-        fn solve(search: &Search<'_>, values: Values) -> bool {
+        fn solve(search: &Search, values: Values) -> bool {
             match search.step(values) {
                 Step::Done(answer) => answer,
                 Step::Branch(yes, no) => {
@@ -48,7 +50,7 @@ impl crate::App for Formulas {
     }
 
     fn plain(&self) -> Vec<bool> {
-        fn solve(search: &Search<'_>, values: Values) -> bool {
+        fn solve(search: &Search, values: Values) -> bool {
             match search.step(values) {
                 Step::Done(answer) => answer,
                 Step::Branch(yes, no) => solve(search, yes) || solve(search, no),
@@ -59,8 +61,8 @@ impl crate::App for Formulas {
 }
 
 impl Formulas {
-    fn searches(&self) -> impl Iterator<Item = Search<'_>> {
-        self.all.iter().map(|clauses| Search {
+    fn searches(&self) -> impl Iterator<Item = Search> {
+        self.all.iter().cloned().map(|clauses| Search {
             variables: self.variables,
             clauses,
             is_over: false.into(),
@@ -79,13 +81,13 @@ enum Step {
     Branch(Values, Values),
 }
 
-struct Search<'a> {
+struct Search {
     variables: usize,
-    clauses: &'a [Clause],
+    clauses: Vec<Clause>,
     is_over: AtomicBool,
 }
 
-impl Search<'_> {
+impl Search {
     fn start(&self) -> Values {
         vec![0; self.variables]
     }
@@ -96,7 +98,7 @@ impl Search<'_> {
         // ORDERING: the flag carries no data.
         while !self.is_over.load(Relaxed) {
             let (mut is_forced, mut scores) = (false, vec![0_u32; values.len()]);
-            for clause in self.clauses {
+            for clause in &self.clauses {
                 let truths = clause.map(|(variable, wanted)| values[variable] * wanted);
                 if truths.contains(&1) {
                     continue;

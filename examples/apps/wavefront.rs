@@ -8,14 +8,14 @@ use rayon::prelude::*;
 use std::mem::{replace, take};
 
 inets::inet! {
-    agent Row<'a>(out List<Edge>, left: Edge, a: &'a [u8], b: &'a [u8]) >< List<Edge>;
-    Row(ret, _, _, _) >< Nil => ret ~ Nil;
+    agent Row(out List<Edge>, left: Edge, a: &[u8], b: &[u8]) >< List<Edge>;
+    Row(ret, ..)         >< Nil             => ret ~ Nil;
     Row(ret, left, a, b) >< Cons(top, tops) =>
         let (columns, b) = b.split_at(top.len() - 1);
         let (bottom, right) = block(a, columns, top, left);
         ret ~ Cons(bottom, rest), Row(rest, right, a, b) ~ tops;
 
-    net row<'a>(ret: out List<Edge>, tops: in List<Edge>, left: Edge, a: &'a [u8], b: &'a [u8]) {
+    net row(ret: out List<Edge>, tops: in List<Edge>, left: Edge, a: &[u8], b: &[u8]) {
         Row(ret, left, a, b) ~ tops
     }
 }

@@ -14,13 +14,16 @@ inets::inet! {
 
     agent Flip(out Tree, out u32) >< Tree;
     Flip(ret, leaves) >< Leaf(n)    => ret ~ Leaf(n), leaves ~ 1;
-    Flip(ret, leaves) >< Node(l, r) => Flip(x, a) ~ l, Flip(y, b) ~ r, ret ~ Node(y, x), leaves ~ a + b;
+    Flip(ret, leaves) >< Node(l, r) =>
+        Flip(x, a) ~ l, Flip(y, b) ~ r, ret ~ Node(y, x), leaves ~ a + b;
     net flip(ret: out Tree, leaves: out u32, tree: in Tree) { Flip(ret, leaves) ~ tree }
 
     lazy agent Down(out List<u32>) >< u32;
     Down(ret) >< 0 => ret ~ Nil;
     Down(ret) >< n => ret ~ Cons(n, rest), Down(rest) ~ n - 1;
-    net downs(short: out List<u32>, long: out List<u32>, n: u32) { Down(short) ~ n, Down(long) ~ 2 * n }
+    net downs(short: out List<u32>, long: out List<u32>, n: u32) {
+        Down(short) ~ n, Down(long) ~ 2 * n
+    }
 
     lazy agent Square(out u64) >< u64;
     Square(ret) >< n => ret ~ n * n;
@@ -30,10 +33,15 @@ inets::inet! {
     Total(ret) >< list => Fold(ret, 0, |sum: u64, n: u64| sum + n) ~ list;
     net total(ret: out u64, n: u64) { Items(all, 1..=n) ~ (), Total(ret) ~ all }
 
-    net apply<A, B, F: FnMut(A) -> B>(ret: out List<B>, list: in List<A>, f: F) { Map(ret, f) ~ list }
+    net apply<A, B, F: FnMut(A) -> B>(ret: out List<B>, list: in List<A>, f: F) {
+        Map(ret, f) ~ list
+    }
 
     net tally<'a>(ret: out bool, n: u64, sum: &'a AtomicU64) {
-        ret ~ true, Items(all, 1..=n) ~ (), ForEach(move |n: u64| { sum.fetch_add(n, Relaxed); }) ~ all
+        ret ~ true, Items(all, 1..=n) ~ (),
+        ForEach(move |n: u64| {
+            sum.fetch_add(n, Relaxed);
+        }) ~ all
     }
 
     agent Mix(out u64, u64) >< Vec<u64>;

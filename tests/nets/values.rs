@@ -9,22 +9,28 @@ use std::{borrow::Cow, fmt::Debug, path::PathBuf, sync::Arc, time::Duration};
 inets::inet! {
     use inets::share::{Fetch, Share};
 
-    net thrice<T: Duplicate>(a: out T, b: out T, c: out T, value: in T) { Dup(a, Dup(b, c)) ~ value }
+    net thrice<T: Duplicate>(a: out T, b: out T, c: out T, value: in T) {
+        Dup(a, Dup(b, c)) ~ value
+    }
 
     net shared(ret: out Point, point: Point) { Share(Fetch(ret)) ~ point }
 
     agent Sort<'a> >< &'a mut [u32];
     Sort >< items if items.len() < 2 => ;
-    Sort >< items => let (low, _, high) = items.select_nth_unstable(items.len() / 2); Sort ~ low, Sort ~ high;
+    Sort >< items =>
+        let (low, _, high) = items.select_nth_unstable(items.len() / 2);
+        Sort ~ low, Sort ~ high;
     net sort<'a>(items: &'a mut [u32]) { Sort ~ items }
 
     agent Read(out usize, readers: usize) >< Arc<Table>;
     Read(ret, 1) >< table => ret ~ table.0;
-    Read(ret, n) >< table => Read(a, n / 2) ~ table.clone(), Read(b, n - n / 2) ~ table, ret ~ a + b;
+    Read(ret, n) >< table =>
+        Read(a, n / 2) ~ table.clone(), Read(b, n - n / 2) ~ table, ret ~ a + b;
 
     agent Repeat(out usize, rounds: usize) >< usize;
     Repeat(ret, 0) >< total => ret ~ total;
-    Repeat(ret, n) >< total => Read(sum, 8) ~ Arc::new(Table::new(n)), Repeat(ret, n - 1) ~ total + sum;
+    Repeat(ret, n) >< total =>
+        Read(sum, 8) ~ Arc::new(Table::new(n)), Repeat(ret, n - 1) ~ total + sum;
     net repeat(ret: out usize, rounds: usize) { Repeat(ret, rounds) ~ 0 }
 }
 
@@ -72,7 +78,9 @@ impl Value<'_> for std::pin::Pin<Own> {}
 mod globbed {
     use inets::*;
 
-    inet! { pub type Value { Unit } }
+    inet! {
+        pub type Value { Unit }
+    }
     inet! {
         use self::Value;
 
