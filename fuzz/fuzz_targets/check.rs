@@ -1,11 +1,16 @@
-//! Decodes, parses and checks any bytes. Every diagnostic must point into the text.
+//! Decodes, parses, checks and formats any bytes. Every diagnostic must point into the text.
 #![no_main]
 
-use inet_lang::{Options, Source, check, is_incomplete};
+use inet_lang::{Formatter, Options, Source, check, is_incomplete};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let source = Source::read("fuzz.in", bytes).expect("a small input in memory can be read");
     is_incomplete(source.text());
+    for formatter in [Formatter::inpla(), Formatter::rust()] {
+        if let Ok(formatted) = formatter.text("fuzz.in", source.text()) {
+            assert!(formatter.text("fuzz.in", &formatted).is_ok());
+        }
+    }
     // Generated paths must not reach the files of the machine that runs this.
     for diagnostic in check(source, &Options::new().allow_use(false)) {
         assert!(diagnostic.span().is_some(), "{diagnostic}");

@@ -84,7 +84,7 @@ fn form_after(text: &str) -> Option<Form> {
 }
 
 fn insertion(index: &Index, name: &str, agent: &Agent, form: Form, has_snippets: bool) -> String {
-    let is_left_out = |at: usize| form == Form::Call && index.is_output(agent, at);
+    let is_left_out = |at: usize| form == Form::Call && index.is_output(agent, at) == Some(true);
     let ports = agent.ports.iter().enumerate().filter(|&(at, _)| !is_left_out(at));
     let ports =
         ports.map(|(at, port)| if port.is_empty() { format!("p{}", at + 1) } else { port.clone() });

@@ -21,7 +21,7 @@ pub fn hover(cursor: &Cursor<'_>) -> Option<Value> {
 /// `split(low: out, high: out, pivot: in)`
 pub fn with_directions(index: &Index, name: &str, agent: &Agent) -> String {
     let port = |(at, name): (usize, &String)| {
-        let direction = if index.is_output(agent, at) { "out" } else { "in" };
+        let direction = index.is_output(agent, at).map_or("?", |it| if it { "out" } else { "in" });
         if name.is_empty() { direction.into() } else { format!("{name}: {direction}") }
     };
     let ports: Vec<String> = agent.ports.iter().enumerate().map(port).collect();
@@ -37,9 +37,11 @@ fn about_agent(index: &Index, name: &str) -> Option<String> {
         let declaration = index.declaration(name);
         let typed = declaration.as_ref().ok().cloned().flatten();
         paragraphs.push(code(&typed.unwrap_or_else(|| with_directions(index, name, agent))));
-        let verb = if index.is_function(agent) { "takes" } else { "gives" };
-        let origin = if agent.is_builtin { " It is built in." } else { "" };
-        paragraphs.push(format!("`{name}` {verb} a value at its principal port.{origin}"));
+        let gives = agent.symbol.and_then(|symbol| index.program.directions.is_source((symbol, 0)));
+        let verb = gives.map(|gives| if gives { "gives" } else { "takes" });
+        paragraphs
+            .extend(verb.map(|verb| format!("`{name}` {verb} a value at its principal port.")));
+        paragraphs.extend(agent.is_builtin.then(|| "It is built in.".into()));
         paragraphs.extend(
             declaration.err().map(|error| format!("No type is shown, since {}.", error.message())),
         );

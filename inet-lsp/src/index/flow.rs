@@ -26,6 +26,14 @@ pub fn symbol(program: &Program, node: &Node<Written>) -> Option<Symbol> {
     program.symbols.find(ident, arity as usize, Shape::Named)
 }
 
+/// The direction of an auxiliary port, from 0, unless nothing shows it.
+pub fn is_output(program: &Program, agent: Symbol, port: usize) -> Option<bool> {
+    let directions = &program.directions;
+    let is_known =
+        directions.is_function(agent) || directions.is_source((agent, port + 1)).is_some();
+    is_known.then(|| directions.is_output(agent, port))
+}
+
 fn end_of_name(node: &Node<Written>) -> Option<usize> {
     matches!(node.form, Form::Named(Written::Name(_))).then(|| node.extent.range().end)
 }
@@ -51,11 +59,11 @@ impl Hints {
             for (port, name) in stack.drain(stack.len().saturating_sub(count)..).enumerate() {
                 let hint = match symbol(program, node) {
                     Some(agent) => {
-                        Hint::Gives(program.directions.is_output(agent, port) != is_pattern)
+                        is_output(program, agent, port).map(|it| Hint::Gives(it != is_pattern))
                     }
-                    None => Hint::LikelyGives(is_pattern),
+                    None => Some(Hint::LikelyGives(is_pattern)),
                 };
-                self.0.extend(name.map(|name| ((file, name), hint)));
+                self.0.extend(name.map(|name| (file, name)).zip(hint));
             }
             stack.push(end_of_name(node));
         }
@@ -76,7 +84,10 @@ impl Hints {
                 continue;
             };
             let hint = match (symbol(program, other), end_of_name(other), other.form) {
-                (Some(agent), ..) => Hint::Gives(!program.directions.is_function(agent)),
+                (Some(agent), ..) => match program.directions.is_source((agent, 0)) {
+                    Some(gives) => Hint::Gives(gives),
+                    None => Hint::LikelyGives(true),
+                },
                 (_, Some(end), _) => Hint::Meets(end),
                 (.., Form::Cons(_) | Form::Named(Written::Tuple(_))) => Hint::LikelyGives(true),
                 _ => Hint::Gives(true),

@@ -117,8 +117,8 @@ impl Index {
         agent.symbol.is_some_and(|symbol| self.program.directions.is_function(symbol))
     }
 
-    pub fn is_output(&self, agent: &Agent, port: usize) -> bool {
-        agent.symbol.is_some_and(|symbol| self.program.directions.is_output(symbol, port))
+    pub fn is_output(&self, agent: &Agent, port: usize) -> Option<bool> {
+        flow::is_output(&self.program, agent.symbol?, port)
     }
 
     /// The name of an agent that programs can write.

@@ -74,6 +74,9 @@ fn a_type_that_doubles_with_each_rule_is_not_spelt() {
         |n: usize| format!("f{}(r) >< S(x) => f{n}(y) ~ S(x), Dup(a, b) ~ y, r ~ (a, b);\n", n + 1);
     let text = (0..12).map(rule).collect::<String>() + "f0(r) >< S(x) => r ~ x;\n§f12(r) ~ S(1);";
     assert!(hover(&text).contains("a type has over 200 parts"));
+    let rule = |n: usize| format!("g{}(r) >< x => g{n}(g{n}(r)) ~ x;\n", n + 1);
+    let text = (0..60).map(rule).collect::<String>() + "g0(r) >< x => r ~ [x];\n§g60(r) ~ 1;";
+    assert!(hover(&text).contains("a type has over 200 parts"));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::infer::{Typing, typing};
+use super::infer::{Typing, typing_while};
 use super::read::script;
 use super::signatures::Declarations;
 use super::term::Producer;
@@ -14,19 +14,29 @@ use crate::source::Source;
 /// A type can double in size with each rule, so only those with at most this many parts are spelt.
 const MOST_PARTS: usize = 200;
 
+/// Inference takes time quadratic in the rules at worst, and an editor cannot wait.
+const MOST_RULES: usize = 2_000;
+
+fn too_large(message: String) -> Diagnostic {
+    Diagnostic::new(DiagnosticKind::Limit, message)
+}
+
 /// By an agent's name: its declaration if it is a function, and otherwise that of its type.
 pub fn declarations(source: Source) -> Result<HashMap<String, String>, Diagnostic> {
     let script = script(source, &Options::new())?;
-    let typing = typing(&script)?;
+    if script.program.rules.all().filter(|rule| !rule.is_builtin).count() > MOST_RULES {
+        return Err(too_large(format!("it depends on over {MOST_RULES} rules")));
+    }
+    let too_wide = || too_large(format!("a type has over {MOST_PARTS} parts"));
+    let typing = typing_while(&script, |it| {
+        (it.generic.len() <= MOST_PARTS).then_some(()).ok_or_else(too_wide)
+    })?;
     let signatures =
         typing.functions.values().map(|it| &it.signature).chain(typing.producers.values());
     let mut types =
         signatures.flat_map(|it| it.ports.iter().map(|port| port.ty).chain([it.principal]));
     if !types.all(|ty| is_small(&typing, ty)) {
-        return Err(Diagnostic::new(
-            DiagnosticKind::Limit,
-            format!("a type has over {MOST_PARTS} parts"),
-        ));
+        return Err(too_wide());
     }
     let (mut declarations, mut found) = (Declarations::new(&typing), HashMap::new());
     for root in declarations.families.keys().copied().collect::<Vec<_>>() {

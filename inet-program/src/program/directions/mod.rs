@@ -50,7 +50,8 @@ impl Directions {
         *self.margins.get(symbol.index())?.get(port)?
     }
 
-    fn is_source(&self, port: Port) -> Option<bool> {
+    /// `None` if no rule says.
+    pub fn is_source(&self, port: (Symbol, usize)) -> Option<bool> {
         fixed(port).or_else(|| self.margin(port).map(|margin| margin > 0))
     }
 

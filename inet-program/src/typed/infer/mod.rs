@@ -68,6 +68,14 @@ type Checked<T = ()> = Result<T, Diagnostic>;
 type Names = HashMap<(bool, u32), (Type, Bit)>;
 
 pub(super) fn typing(script: &Script) -> Checked<Typing<'_>> {
+    typing_while(script, |_| Ok(()))
+}
+
+/// Gives up at the first function that fails `check`, before its callers are typed.
+pub(super) fn typing_while(
+    script: &Script,
+    check: impl Fn(&Function<'_>) -> Checked,
+) -> Checked<Typing<'_>> {
     let (program, mut types) = (&script.program, Types::new());
     let mut nets = Vec::new();
     for step in &script.steps {
@@ -136,7 +144,11 @@ pub(super) fn typing(script: &Script) -> Checked<Typing<'_>> {
         let reached = reach(&function);
         groups.entry((reached.len(), reached)).or_default().push((function, cases));
     }
-    groups.into_values().try_for_each(|group| typing.group(group))?;
+    for group in groups.into_values() {
+        let symbols: Vec<_> = group.iter().map(|&(symbol, _)| symbol).collect();
+        typing.group(group)?;
+        symbols.iter().try_for_each(|symbol| check(&typing.functions[symbol]))?;
+    }
     typing.statements(nets)?;
     typing.settle_directions()?;
     Ok(typing)
