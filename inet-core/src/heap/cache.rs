@@ -35,6 +35,8 @@ pub(crate) struct Cache<'n> {
     used: [u32; Class::COUNT.div_ceil(32)],
     /// The pool's batch, in bytes.
     batch: usize,
+    /// The lane of the pool that this worker prefers. The host has the first.
+    lane: usize,
     quarantine: Quarantine,
 }
 
@@ -58,7 +60,17 @@ impl<'n> Cache<'n> {
     pub(crate) fn new(arena: &'n Arena) -> Self {
         let (lists, quarantine) = ([FreeList::EMPTY; Class::COUNT], Quarantine::default());
         let batch = arena.with(|state| state.pool.batch());
-        Self { lists, arena, bytes: 0, reported: 0, used: [0; _], batch, quarantine }
+        Self { lists, arena, bytes: 0, reported: 0, used: [0; _], batch, lane: 0, quarantine }
+    }
+
+    /// Makes it a worker's, until that [leaves](Self::leave).
+    pub(crate) fn enter(&mut self, state: &mut State) {
+        self.lane = state.pool.enter();
+    }
+
+    pub(crate) fn leave(&mut self, state: &mut State) {
+        self.release(state);
+        state.pool.leave(self.lane);
     }
 
     #[inline]
@@ -178,7 +190,7 @@ impl<'n> Cache<'n> {
             if !surplus.is_null() {
                 self.arena.with(|state| {
                     // SAFETY: `surplus` is a free list of this class, and no longer in the cache.
-                    unsafe { state.pool.give(class, surplus) };
+                    unsafe { state.pool.give(class, self.lane, surplus) };
                     self.report(state);
                 });
             }
@@ -195,7 +207,7 @@ impl<'n> Cache<'n> {
         let refill = aside.is_null().then(|| {
             self.arena.with(|state| {
                 self.report(state);
-                state.pool.take(class)
+                state.pool.take(class, self.lane)
             })
         });
         self.lists[class.index()].head = match refill.flatten().map(|refill| refill.0) {
@@ -223,7 +235,7 @@ impl<'n> Cache<'n> {
             unsafe {
                 (*block).next = ptr::null_mut();
                 sanitizer::hide(block, class.size());
-                state.pool.give(class, block);
+                state.pool.give(class, self.lane, block);
             }
         }
         for class in (0..Class::COUNT as u8).map(Class) {
@@ -235,7 +247,7 @@ impl<'n> Cache<'n> {
             self.lists[class.index()] = FreeList::EMPTY;
             for batch in [aside, head].into_iter().filter(|batch| !batch.is_null()) {
                 // SAFETY: `batch` is a free list of this class, and no longer in the cache.
-                unsafe { state.pool.give(class, batch) };
+                unsafe { state.pool.give(class, self.lane, batch) };
             }
         }
         self.used = [0; _];

@@ -9,6 +9,10 @@ use core::{alloc::Layout, ptr, ptr::NonNull};
 const BATCH: [usize; 2] = [256, if cfg!(target_os = "none") { 2 << 10 } else { 32 << 10 }];
 const BATCHES: usize = 256;
 
+/// Each worker gives its free blocks to one of this many lanes, and takes from that first. They are then likely to be in
+/// its own cache.
+const LANES: usize = if cfg!(target_os = "none") { 1 } else { 8 };
+
 /// Where chunks come from.
 pub(crate) enum Source {
     /// What is left of the caller's buffer, which outlives the pool.
@@ -54,7 +58,9 @@ fn padding(address: NonNull<u8>, align: usize) -> usize {
 pub(crate) struct Pool {
     source: Source,
     chunks: *mut Chunk,
-    batches: [*mut Free; Class::COUNT],
+    batches: [[*mut Free; LANES]; Class::COUNT],
+    /// The workers that use each lane.
+    users: [usize; LANES],
     /// Bytes in all chunks.
     pub(crate) size: usize,
     pub(crate) limit: usize,
@@ -74,35 +80,49 @@ pub(super) enum Blocks {
 
 impl Pool {
     pub(crate) fn new(source: Source) -> Self {
-        let (chunks, batches) = (ptr::null_mut(), [ptr::null_mut(); Class::COUNT]);
+        let (chunks, batches) = (ptr::null_mut(), [[ptr::null_mut(); LANES]; Class::COUNT]);
         Self {
             source,
             chunks,
             batches,
+            users: [0; LANES],
             size: 0,
             limit: Limits::DEFAULT_MAX_MEMORY,
             was_refused: false,
         }
     }
 
-    /// # Safety
-    /// `batch` heads a list of free blocks of `class` from this pool, which the caller gives up.
-    pub(super) unsafe fn give(&mut self, class: Class, batch: *mut Free) {
-        sanitizer::show(batch, size_of::<Free>());
-        // SAFETY: the block is free and ours.
-        unsafe { (*batch).next_batch = self.batches[class.index()] };
-        sanitizer::hide(batch, size_of::<Free>());
-        self.batches[class.index()] = batch;
+    /// The lane for a new worker.
+    pub(super) fn enter(&mut self) -> usize {
+        let lane = (0..LANES).min_by_key(|&lane| self.users[lane]).unwrap_or(0);
+        self.users[lane] += 1;
+        lane
     }
 
-    pub(super) fn take(&mut self, class: Class) -> Option<Refill> {
-        let batch = self.batches[class.index()];
-        if batch.is_null() {
+    pub(super) fn leave(&mut self, lane: usize) {
+        // A rule may have exchanged its context for the host's.
+        self.users[lane] = self.users[lane].saturating_sub(1);
+    }
+
+    /// # Safety
+    /// `batch` heads a list of free blocks of `class` from this pool, which the caller gives up.
+    pub(super) unsafe fn give(&mut self, class: Class, lane: usize, batch: *mut Free) {
+        let top = &mut self.batches[class.index()][lane];
+        sanitizer::show(batch, size_of::<Free>());
+        // SAFETY: the block is free and ours.
+        unsafe { (*batch).next_batch = core::mem::replace(top, batch) };
+        sanitizer::hide(batch, size_of::<Free>());
+    }
+
+    pub(super) fn take(&mut self, class: Class, lane: usize) -> Option<Refill> {
+        let (before, from_own) = self.batches[class.index()].split_at_mut(lane);
+        let Some(top) = from_own.iter_mut().chain(before).find(|top| !top.is_null()) else {
             return self.grow(class);
-        }
+        };
+        let batch = *top;
         sanitizer::show(batch, size_of::<Free>());
         // SAFETY: `give` wrote this link.
-        self.batches[class.index()] = unsafe { (*batch).next_batch };
+        *top = unsafe { (*batch).next_batch };
         sanitizer::hide(batch, size_of::<Free>());
         Some(Refill(Blocks::Used(batch)))
     }

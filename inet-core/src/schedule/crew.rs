@@ -8,21 +8,28 @@
 //! the core sees to the tasks that it has kept back. The two counters only decide when to recruit and how long to poll.
 
 use super::beat::BEAT;
-use super::rest::Overlap;
+use super::rest::Trials;
 use super::run::{Run, Spawn, Task};
+use super::worker::Worker;
 use crate::Error;
 use crate::cells::Atomic;
 use crate::sync::{Backoff, Hint, Instant, POLLS, shared_write, sleep};
 use alloc::collections::VecDeque;
 use core::num::NonZeroUsize;
-use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use core::ops::ControlFlow::{self, Break, Continue};
+use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use crossbeam_utils::CachePadded;
+use std::sync::{Mutex, OnceLock};
 use std::time::Duration;
 
 /// More threads than any machine has cores, and few enough to refuse a typing slip at once.
 const MAX_THREADS: usize = 4096;
 /// How long a member is idle before it leaves: several times the cost of waking a thread.
-pub(super) const LINGER: Duration = Duration::from_micros(250);
+const LINGER: Duration = Duration::from_micros(250);
+/// With more members than this at work, sharing needs no [trial](super::rest).
+const FEW: usize = 3;
+/// A member counts its interactions towards a trial this many at a time.
+const REPORT: u64 = 2048;
 
 /// Shares one run among a bounded number of threads, which join when there is work to spare and
 /// leave when there is none.
@@ -67,17 +74,26 @@ pub struct Crew<'a, 'r> {
     members: AtomicUsize,
     /// Those of them that hold tasks.
     busy: AtomicUsize,
-    /// The address of the member that last ran short of input.
-    last_starved: Hint,
-    overlap: Mutex<Overlap>,
-    /// Non-zero while idle members take no tasks.
-    is_resting: Hint,
+    /// Whether only one member should work. Whoever sets this then looks for another, which times the rest, and a
+    /// member that leaves then looks at this. So a rest ends on time even if the one at work is blocked.
+    is_resting: AtomicBool,
+    trials: Mutex<Trials>,
+    /// The clock of the trials, their deadline on it in microseconds, and the interactions and steps that members have reported.
+    start: OnceLock<Instant>,
+    deadline: Hint,
+    reported: CachePadded<[AtomicUsize; 2]>,
+    /// Non-zero if more than a few members have been at work in the present phase.
+    was_crowded: Hint,
 }
 
 struct Member<'c, 'a, 'r> {
     crew: &'c Crew<'a, 'r>,
     recruit: &'c dyn Fn(),
     tasks: VecDeque<Task<'r>>,
+    /// Its worker's interactions when it last reported them.
+    reported: u64,
+    /// The steps since then.
+    steps: usize,
 }
 
 impl<'a, 'r> Crew<'a, 'r> {
@@ -91,9 +107,12 @@ impl<'a, 'r> Crew<'a, 'r> {
             size: size.get(),
             members: AtomicUsize::new(1),
             busy: AtomicUsize::new(0),
-            last_starved: Hint::default(),
-            overlap: Mutex::default(),
-            is_resting: Hint::default(),
+            is_resting: AtomicBool::new(false),
+            trials: Mutex::new(Trials::FIRST),
+            start: OnceLock::new(),
+            deadline: Hint::default(),
+            reported: CachePadded::default(),
+            was_crowded: Hint::default(),
         }
     }
 
@@ -113,44 +132,69 @@ impl<'a, 'r> Crew<'a, 'r> {
     /// `recruit` should have another thread call `work`, without waiting for that. It may take its
     /// time or do nothing: this thread does whatever is left.
     pub fn work(&self, recruit: &dyn Fn()) {
-        let mut member = Member { crew: self, recruit, tasks: VecDeque::new() };
+        let mut member =
+            Member { crew: self, recruit, tasks: VecDeque::new(), reported: 0, steps: 0 };
         let mut worker = None;
-        while let Some(first) = self.run.take().or_else(|| self.await_task()) {
-            let worker = worker.get_or_insert_with(|| self.run.worker());
-            shared_write();
-            if self.busy.fetch_add(1, SeqCst) == 1 && POLLS {
-                self.overlap().begin(Instant::now());
+        loop {
+            if self.must_rest(0) {
+                // The one at work then runs as it would on a single thread.
+                (worker, member.reported) = (None, 0);
+                self.rest();
             }
-            let mut next = Some(first);
-            while let Some(task) = next {
-                member.share_surplus();
-                worker.step(task, &mut member);
-                if member.tasks.is_empty() && worker.was_starved() {
-                    member.hold_back();
-                }
-                next = member.tasks.pop_back().or_else(|| self.run.take());
-            }
-            shared_write();
-            if self.busy.fetch_sub(1, SeqCst) == 2 && POLLS {
-                self.rest_if_futile(0);
-            }
+            let first = match self.take().or_else(|| self.await_task()) {
+                Some(first) => first,
+                None => match self.leave() {
+                    Continue(Some(first)) => first,
+                    Continue(None) => continue,
+                    Break(()) => return,
+                },
+            };
+            member.work(worker.get_or_insert_with(|| self.run.worker()), first);
         }
-    }
-
-    fn overlap(&self) -> MutexGuard<'_, Overlap> {
-        shared_write();
-        self.overlap.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// `own` is how much this member adds to `busy`.
-    fn rest_if_futile(&self, own: usize) {
-        let now = Instant::now();
-        let Some(rest) = self.overlap().end(now) else { return };
-        self.is_resting.set(1);
-        while now.elapsed() < rest && self.busy.load(SeqCst) > own {
-            sleep(LINGER);
+    fn must_rest(&self, own: usize) -> bool {
+        self.is_resting.load(SeqCst) && self.busy.load(SeqCst) > own
+    }
+
+    fn rest(&self) {
+        while self.must_rest(0) {
+            let deadline = Duration::from_micros(self.deadline.get() as u64);
+            sleep(LINGER.min(deadline.saturating_sub(self.now())));
+            self.mind_trials();
         }
-        self.is_resting.set(0);
+    }
+
+    fn now(&self) -> Duration {
+        self.start.get_or_init(Instant::now).elapsed()
+    }
+
+    fn mind_trials(&self) {
+        let now = self.now();
+        let is_due = (now.as_micros() as usize).wrapping_sub(self.deadline.get()) as isize >= 0;
+        let Some(mut trials) = is_due.then(|| self.trials.try_lock().ok()).flatten() else {
+            return;
+        };
+        if now >= trials.deadline {
+            trials.advance(
+                now,
+                self.reported.each_ref().map(|count| count.load(SeqCst)),
+                self.was_crowded.get() != 0,
+            );
+            self.was_crowded.set(0);
+        }
+        self.deadline.set(trials.deadline.as_micros() as usize);
+        self.is_resting.store(trials.is_resting(), SeqCst);
+        if self.members.load(SeqCst) == 1 {
+            self.is_resting.store(false, SeqCst);
+        }
+        self.run.arena.has_company.set((!self.is_resting.load(SeqCst)).into());
+    }
+
+    /// This spares the lock if there seems to be nothing.
+    fn take(&self) -> Option<Task<'r>> {
+        (self.ready() + self.run.arena.held.get() != 0).then(|| self.run.take()).flatten()
     }
 
     fn offered(&self) -> usize {
@@ -162,13 +206,13 @@ impl<'a, 'r> Crew<'a, 'r> {
         self.run.arena.ready()
     }
 
-    /// Polls for a task, and gives up this member's place if none comes.
+    /// Polls for a task for a moment.
     fn await_task(&self) -> Option<Task<'r>> {
         let (mut since, backoff, mut asked) = (None, Backoff::new(), false);
         while POLLS && self.busy.load(SeqCst) != 0 && !self.run.is_stopped() {
-            if let Some(task) =
-                (self.ready() != 0 && self.is_resting.get() == 0).then(|| self.run.take()).flatten()
-            {
+            if self.is_resting.load(SeqCst) {
+                return None;
+            } else if let Some(task) = (self.ready() != 0).then(|| self.run.take()).flatten() {
                 return Some(task);
             }
             let idle = since.get_or_insert_with(Instant::now).elapsed();
@@ -183,34 +227,59 @@ impl<'a, 'r> Crew<'a, 'r> {
         }
         // Asking twice tells the core that the others may be blocked.
         (0..2 - u8::from(asked)).for_each(|_| self.run.request_tasks());
+        None
+    }
+
+    /// Gives up this member's place, unless it is needed after all: for a task, or to time a rest.
+    fn leave(&self) -> ControlFlow<(), Option<Task<'r>>> {
         shared_write();
         self.members.fetch_sub(1, SeqCst);
-        let task = self.run.take()?;
+        let task = match self.must_rest(0) {
+            true => None,
+            false => Some(self.run.take().map_or(Break(()), Continue)?),
+        };
         self.members.fetch_add(1, SeqCst);
-        Some(task)
+        Continue(task)
     }
 }
 
-impl Member<'_, '_, '_> {
-    /// A member that alone keeps running short of input is chasing the others' producers. It gives
-    /// them a moment, since racing ahead only unfolds more agents that must wait.
-    fn hold_back(&self) {
-        let (crew, me) = (self.crew, core::ptr::from_ref(self).addr());
-        if !POLLS || crew.is_resting.get() != 0 || crew.last_starved.get() != me {
-            return crew.last_starved.set(me);
+impl<'r> Member<'_, '_, 'r> {
+    /// Reduces tasks until there are none, or until it is this member's turn to rest.
+    fn work(&mut self, worker: &mut Worker<'r>, first: Task<'r>) {
+        let (crew, mut next) = (self.crew, Some(first));
+        shared_write();
+        crew.busy.fetch_add(1, SeqCst);
+        while let Some(task) = next {
+            self.share_surplus();
+            worker.step(task, self);
+            self.steps += 1;
+            self.report(worker.interactions());
+            let one_less = |busy: usize| (busy > 1).then(|| busy - 1);
+            if crew.must_rest(1) && crew.busy.fetch_update(SeqCst, SeqCst, one_less).is_ok() {
+                return self.tasks.drain(..).rev().for_each(|task| crew.run.put(task));
+            }
+            next = self.tasks.pop_back().or_else(|| crew.take());
         }
-        let is_second = crew.busy.load(SeqCst) == 2;
-        if is_second {
-            crew.rest_if_futile(1);
+        shared_write();
+        crew.busy.fetch_sub(1, SeqCst);
+    }
+
+    #[inline]
+    fn report(&mut self, interactions: u64) {
+        let (crew, new) = (self.crew, interactions.saturating_sub(self.reported));
+        if !POLLS || crew.size == 1 || new < REPORT {
+            return;
         }
-        let (since, backoff) = (Instant::now(), Backoff::new());
-        let others_are_producing = || crew.busy.load(SeqCst) > 1 && crew.last_starved.get() == me;
-        while others_are_producing() && crew.offered() == 0 && since.elapsed() < BEAT {
-            backoff.snooze();
+        self.reported = interactions;
+        let steps = core::mem::take(&mut self.steps);
+        if crew.busy.load(SeqCst) > FEW {
+            return crew.was_crowded.set(1);
         }
-        if is_second {
-            crew.overlap().begin(Instant::now());
-        }
+        shared_write();
+        // A shared copy counts as many interactions, and takes no time.
+        crew.reported[0].fetch_add(new.min(8 * REPORT) as usize, SeqCst);
+        crew.reported[1].fetch_add(steps, SeqCst);
+        crew.mind_trials();
     }
 
     /// Keeps something on offer, so that a thread that runs dry need not wait for this one.
@@ -226,21 +295,22 @@ impl Member<'_, '_, '_> {
         self.recruit_if_useful();
     }
 
+    /// Waking a thread takes long, so this wakes one at most. That one then wakes the next.
     #[inline]
     fn recruit_if_useful(&self) {
         let crew = self.crew;
+        let members = crew.members.load(SeqCst);
         // Once the run has stopped, recruits leave as fast as they come, and the tasks stay.
-        while !crew.run.is_stopped() && crew.is_resting.get() == 0 {
-            let members = crew.members.load(SeqCst);
-            if members >= crew.size
-                || crew.ready() <= members.saturating_sub(crew.busy.load(SeqCst))
-            {
-                return;
-            }
-            shared_write();
-            if crew.members.compare_exchange(members, members + 1, SeqCst, SeqCst).is_ok() {
-                (self.recruit)();
-            }
+        if members >= crew.size
+            || crew.ready() <= members.saturating_sub(crew.busy.load(SeqCst))
+            || crew.run.is_stopped()
+            || crew.is_resting.load(SeqCst)
+        {
+            return;
+        }
+        shared_write();
+        if crew.members.compare_exchange(members, members + 1, SeqCst, SeqCst).is_ok() {
+            (self.recruit)();
         }
     }
 }
@@ -266,9 +336,16 @@ impl<'r> Spawn<'r> for Member<'_, '_, 'r> {
         let crew = self.crew;
         let had_none = self.tasks.is_empty();
         self.share_surplus();
-        had_none
-            && crew.is_resting.get() == 0
-            && crew.ready() == 0
-            && crew.busy.load(SeqCst) < crew.size
+        let busy = crew.busy.load(SeqCst);
+        match crew.is_resting.load(SeqCst) {
+            true => busy > 1,
+            false => had_none && crew.ready() == 0 && busy < crew.size,
+        }
+    }
+
+    #[inline]
+    fn __poll(&mut self, interactions: u64) -> bool {
+        self.report(interactions);
+        self.wants_tasks()
     }
 }

@@ -52,11 +52,13 @@ impl Context<'_> {
         if !is_timing {
             self.arena.asker.set(0);
         }
-        let wanted = self.spawner().is_some_and(|queue| queue.wants_tasks()) && !is_timing;
+        let interactions = self.slice.interactions();
+        let wanted = self.spawner().is_some_and(|queue| queue.__poll(interactions)) && !is_timing;
         let keeps_mail = wanted && self.keeps_up_with_mail();
         if keeps_mail && !self.is_solo {
             self.try_solo();
         }
+        self.slice.is_asked = wanted && !keeps_mail && !self.arena.has_recursion_unfolded();
         let is_late = self.slice.beat.is_late();
         if self.slice.ending == Ending::Held {
             Call::Hold
@@ -68,7 +70,7 @@ impl Context<'_> {
             Call::End
         } else if self.turn_is_over() {
             Call::Yield
-        } else if wanted && !keeps_mail {
+        } else if wanted && !keeps_mail && !self.is_on_partial_input() {
             Call::Share
         } else {
             Call::GoOn
@@ -118,16 +120,26 @@ impl Context<'_> {
             self.arena.shelve(TaskList::of(task));
         }
         // That is when an executor calls an idle thread to it.
-        self.spawner().map(|queue| queue.wants_tasks());
+        self.has_idle_worker();
+    }
+
+    /// The executor may hand over its own tasks when it is asked, so the caller has flushed.
+    pub(crate) fn has_idle_worker(&mut self) -> bool {
+        self.spawner().is_some_and(|queue| queue.wants_tasks())
     }
 
     /// Records that a consumer has to wait for its producer.
     #[inline]
     pub(crate) fn waited(&mut self) {
+        // Once a step is ending, its callers wait for the tasks that it leaves.
+        if !self.slice.renewable {
+            return;
+        }
         self.slice.waits += 1;
-        if self.slice.waits == MANY && self.slice.renewable {
+        // A step that frees memory is working off a backlog.
+        if self.slice.waits.is_multiple_of(MANY) && self.growth() > 0 {
             // The stages of a pipeline wait again after they were woken, which unfolds nothing.
-            self.starve(self.slice.wakes < MANY / 2);
+            self.starve(self.slice.wakes < self.slice.waits / 2);
         }
     }
 

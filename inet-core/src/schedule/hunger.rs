@@ -2,19 +2,22 @@
 //!
 //! A step that leaves many new consumers waiting is working on input that is still being made. Its tasks are
 //! *hungry*. A worker with nothing better to do would run them at once, and turn the whole computation into waiting
-//! agents. So they go to the shelf a few at a time:
+//! agents. So they go to the shelf one at a time, and each that turns out to be hungry again has been paid for with work:
 //!
-//! | When | Because |
+//! | One goes when | Because |
 //! | --- | --- |
 //! | A worker looks at its [turn](super::turn) | That bounds their wait, and keeps the unfolding to a small share of the work |
-//! | A task from the shelf has found all its input | The next may well find its own |
 //! | Another worker has made progress, if they are a loop's | A loop only adds stages to a pipeline, where a recursion doubles them |
-//! | The same, while the net is over the mark | They are then likely to be the consumers that would free memory |
-//! | An idle worker has asked twice, and no other has polled in between | The others are in slow rules, or blocked |
+//! | A task from the shelf has found all its input | The next may well find its own |
+//! | No other worker can make their input: there is none, or an idle one has asked twice and none has polled in between | They would wait for ever |
 //!
-//! When a run ends, they all do. Once a recursion has unfolded, a worker also finishes the loop that it is in before it
-//! shares its work, since a loop that is broken off leaves a part of a list for the recursion to unfold on.
+//! When a run ends, they all go. Each also moves the [mark](super::mark) a little, since holding their producers would only
+//! prolong their wait.
+//!
+//! Once a recursion has unfolded, workers share more warily until the end of a turn. A loop makes a long stretch before it is broken
+//! off, since the recursion would unfold on the part that it leaves. And a step that has had to wait gives no forks away.
 
+use super::turn::LOOK;
 use crate::Context;
 use crate::arena::{Arena, State};
 use crate::wire::task::{Origin, TaskList};
@@ -22,6 +25,11 @@ use core::mem;
 
 /// The most tasks that a hungry loop leaves. More are the pending calls of a recursion.
 const LOOP: usize = 2;
+
+/// The interactions that pay for one more waiting consumer.
+const PRICE: u64 = 1 << 12;
+/// The batches of memory that the mark allows for each hungry task.
+const BATCHES: usize = 4;
 
 /// What [`Arena::is_unfolding`] says, if it is not zero.
 const UNFOLDS: usize = 1;
@@ -45,9 +53,19 @@ impl State {
         self.hunger.chaser = Some(worker);
         self.stats.tasks_spawned += tasks.len() as u64;
         self.hunger.tasks.append(tasks);
-        // A lone worker comes to the shelf last in any case, and a blocked one makes no progress.
-        let is_alone = self.workers == 1 && arena.has_company.get() == 0;
-        self.feed(arena, if !is_alone && !self.hold.may_block { 0 } else { usize::MAX });
+        if self.mark.allow_for_agents(BATCHES * self.hunger.tasks.len(), 0, &self.pool) {
+            self.favour_producers(arena);
+        }
+        // A worker that is blocked makes no progress.
+        self.feed(arena, if self.hold.may_block { usize::MAX } else { 0 });
+    }
+
+    /// Call this before a worker takes a task.
+    pub(super) fn feed_if_alone(&mut self, arena: &Arena) {
+        let is_alone = self.workers <= 1 && arena.has_company.get() == 0;
+        if is_alone && !self.hunger.tasks.is_empty() && !self.has_tasks() {
+            self.feed(arena, 1);
+        }
     }
 
     pub(crate) fn feed(&mut self, arena: &Arena, count: usize) {
@@ -88,13 +106,26 @@ impl Arena {
 }
 
 impl Context<'_> {
+    /// Whether the step has lately had to wait, so that its forks would probably do so too.
+    pub(super) fn is_on_partial_input(&self) -> bool {
+        let new_waits = self.slice.waits.saturating_sub(self.slice.wakes) as u64;
+        self.slice.progress() < PRICE * new_waits
+            && self.arena.has_recursion_unfolded()
+            && self.growth() > 0
+    }
+
+    /// Whether a loop should go on for now, though a worker is idle.
+    pub(super) fn should_finish_loop(&self) -> bool {
+        self.arena.has_recursion_unfolded() && self.slice.progress() < LOOK
+    }
+
     /// Call this after a step that was not hungry, with the origin of its task, and whether it has made progress.
     #[inline]
     pub(super) fn feed_after_step(&self, origin: Origin, worker: Origin, is_progress: bool) {
         let (arena, hungry) = (self.arena, self.arena.hungry.get());
         if hungry != 0 && origin == Origin::SHELF && self.slice.waits == 0 {
-            arena.with(|state| state.feed(arena, 2));
-        } else if hungry != 0 && is_progress && (hungry <= LOOP || arena.is_over_mark.get() != 0) {
+            arena.with(|state| state.feed(arena, 1));
+        } else if hungry != 0 && is_progress && hungry <= LOOP {
             arena.with(|state| state.feed(arena, (state.hunger.chaser != Some(worker)).into()));
         }
     }

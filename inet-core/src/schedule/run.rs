@@ -107,6 +107,12 @@ pub trait Spawn<'r> {
     fn wants_tasks(&mut self) -> bool {
         false
     }
+
+    /// The same, from a worker that has made this many interactions.
+    #[doc(hidden)]
+    fn __poll(&mut self, _interactions: u64) -> bool {
+        self.wants_tasks()
+    }
 }
 
 /// One reduction of a net, as its executor sees it. See [`Executor`] for an example.
@@ -177,6 +183,7 @@ impl<'r, C: Cells> Run<'r, C> {
         }
         let arena = self.arena;
         let ready = arena.with(|state| {
+            state.feed_if_alone(arena);
             (state.on_offer() != 0 || !state.may_resume()).then(|| state.take(arena))
         });
         ready.unwrap_or_else(|| arena.resume(self.bounds)).map(Task::new)

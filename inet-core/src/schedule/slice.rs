@@ -83,6 +83,8 @@ pub(crate) struct Slice<'n> {
     pub(super) posts: usize,
     /// Whether a loop is being [watched](crate::codegen::Watched).
     pub(crate) is_watching: bool,
+    /// Whether the last poll found an idle worker. The next then comes sooner, so that a pipeline has more stages at work.
+    pub(crate) is_asked: bool,
     /// The worker's interactions before which no [tree](crate::wire::tree) is walked.
     pub(crate) next_walk: u64,
     /// The executor's queue. It is set only during a step, which borrows it.
@@ -118,6 +120,7 @@ impl<'n> Slice<'n> {
             mail_since: 0,
             posts: 0,
             is_watching: false,
+            is_asked: false,
             next_walk: 0,
             spawner: None,
             step: 0,
@@ -129,6 +132,18 @@ impl<'n> Slice<'n> {
     #[inline]
     pub(crate) fn interactions(&self) -> u64 {
         self.drawn - self.fuel as u64
+    }
+
+    /// Those of the present step.
+    #[inline]
+    pub(super) fn progress(&self) -> u64 {
+        self.interactions().wrapping_sub(self.start)
+    }
+
+    /// The fuel until the next poll.
+    #[inline]
+    fn ration(&self) -> usize {
+        self.beat.ration().min(if self.is_asked { FUEL / 2 } else { FUEL })
     }
 
     /// Ends the slice for want of fuel or, if there is some, of stack.
@@ -259,7 +274,7 @@ impl<'n> Context<'n> {
         // What the worker has freed does not add up to a longer lead.
         slice.ceiling = slice.ceiling.min(slice.bytes.wrapping_add(lead));
         let is_running = self.is_running();
-        let fuel = if renewable { self.slice.beat.ration() } else { 1 };
+        let fuel = if renewable { self.slice.ration() } else { 1 };
         self.slice.fuel = if is_running { self.withdraw(fuel as u64) as usize } else { 0 };
         is_running
     }
@@ -345,10 +360,10 @@ impl<'n> Context<'n> {
     fn renew(&mut self) -> bool {
         let call = self.look_up();
         // The slice then ends at the next call that nests: see `hunger`.
-        let finishes_loop = call == Call::Share && self.arena.has_recursion_unfolded();
+        let finishes_loop = call == Call::Share && self.should_finish_loop();
         self.slice.floor = if finishes_loop { usize::MAX } else { self.slice.true_floor };
         self.slice.renewable =
-            (call == Call::GoOn || finishes_loop) && self.draw(self.slice.beat.ration());
+            (call == Call::GoOn || finishes_loop) && self.draw(self.slice.ration());
         self.slice.renewable
     }
 
@@ -363,6 +378,10 @@ impl<'n> Context<'n> {
     /// Answers an idle worker with `task`. The slice ends at its next poll, which exposes the
     /// older and larger pairs further up the stack.
     pub(crate) fn offer(&mut self, task: Ready) {
+        if self.is_on_partial_input() {
+            self.starve(true);
+            return self.queue(task);
+        }
         self.slice.demand.set(self.slice.demand.get().saturating_sub(1));
         self.slice.renewable = false;
         self.flush();

@@ -57,12 +57,12 @@ impl Drop for Step<'_, '_> {
 impl<'r> Worker<'r> {
     #[inline]
     pub(super) fn new<C: Cells>(run: &Run<'r, C>) -> Self {
-        let mut slice = Slice::new(run.arena, run.bounds);
+        let mut worker = Self { net: Context::new(run.arena, Slice::new(run.arena, run.bounds)) };
         run.arena.with(|state| {
             state.workers += 1;
-            mem::swap(&mut slice.turn, &mut state.turn);
+            mem::swap(&mut worker.net.slice.turn, &mut state.turn);
+            worker.net.cache.enter(state);
         });
-        let mut worker = Self { net: Context::new(run.arena, slice) };
         worker.net.mail.open();
         worker
     }
@@ -83,12 +83,6 @@ impl<'r> Worker<'r> {
         self.net.slice.interactions()
     }
 
-    /// Whether the last step broke off for want of input.
-    #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
-    pub(super) fn was_starved(&self) -> bool {
-        matches!(self.net.slice.ending, Ending::Starved | Ending::Unfolding)
-    }
-
     #[inline]
     fn advance(&mut self, task: Task<'r>, queue: &mut impl Spawn<'r>, goes_on: bool) {
         self.net.slice.received += 1;
@@ -101,9 +95,7 @@ impl<'r> Worker<'r> {
         step.net.bag_mail();
         step.close();
         if origin != step.net.as_origin() {
-            crate::sync::first_touch(
-                step.net.slice.interactions().wrapping_sub(step.net.slice.start),
-            );
+            crate::sync::first_touch(step.net.slice.progress());
         }
         step.net.pass_on(queue, origin, goes_on);
         step.finished = true;
@@ -135,9 +127,7 @@ impl<'r> Context<'r> {
     fn pass_on(&mut self, queue: &mut impl Spawn<'r>, origin: Origin, goes_on: bool) {
         // Short steps can grow the net between them, though few of them refill a free list. A long one
         // that has grown by less than a byte an interaction has only made its tasks.
-        let is_short = |net: &Self| {
-            net.growth() as u64 > net.slice.interactions().wrapping_sub(net.slice.start)
-        };
+        let is_short = |net: &Self| net.growth() as u64 > net.slice.progress();
         // Among several workers, hungry tasks wait for progress. Held ones would be wanted, and resume at once.
         let is_hungry = self.parallel && self.slice.ending == Ending::Unfolding;
         if goes_on && !is_hungry && !self.preempted.is_empty() && self.is_past_mark() {
@@ -154,6 +144,9 @@ impl<'r> Context<'r> {
         {
             self.slice.ending = Ending::Plain;
         }
+        if self.slice.ending == Ending::Held && self.may_be_repaid() {
+            self.slice.ending = Ending::Ahead;
+        }
         let ending = self.slice.ending;
         if !goes_on {
             self.preempted.append(mem::take(&mut self.resting));
@@ -164,7 +157,7 @@ impl<'r> Context<'r> {
             let tasks = self.take_tasks();
             self.arena.with(|state| state.leave_hungry(self.arena, tasks, self.as_origin()));
         } else {
-            let is_progress = self.slice.interactions().wrapping_sub(self.slice.start) > SHORT;
+            let is_progress = self.slice.progress() > SHORT;
             self.feed_after_step(origin, self.as_origin(), is_progress);
         }
         if goes_on && self.turn_is_over() {
@@ -192,6 +185,13 @@ impl<'r> Context<'r> {
                 return self.shelve();
             }
         }
+    }
+
+    /// Whether a step that has passed the mark began with most of a lead, and has woken consumers. They may well free what it has
+    /// made, so its pairs stay behind them on this worker. If they do not, the next step has no lead, and is held.
+    fn may_be_repaid(&self) -> bool {
+        let lead = self.slice.ceiling.wrapping_sub(self.slice.bytes);
+        lead >= self.cache.batch() as isize && !self.woken.is_empty() && !self.preempted.is_empty()
     }
 
     /// Holds the sources that may block and, past the mark, the pairs that were growing the net. Their
@@ -366,7 +366,7 @@ impl Drop for Worker<'_> {
         let Context { arena, cache, slice, .. } = &mut self.net;
         arena.with(|state| {
             // Under the sanitizer, freed blocks count as kept until they are released.
-            cache.release(state);
+            cache.leave(state);
             state.turn = slice.turn.handed_on(slice.interactions(), cache.count());
             state.workers -= 1;
             state.stats.interactions += slice.interactions();
