@@ -197,6 +197,11 @@ pub fn batch(net: &Context<'_>) -> usize {
     net.cache.batch()
 }
 
+/// Whether the last poll found an idle worker.
+pub fn is_asked(net: &Context<'_>) -> bool {
+    net.slice.is_asked
+}
+
 /// Whether it should rather go on, since consumers are unfolding a recursion on what they have.
 pub fn is_unfolding(net: &Context<'_>) -> bool {
     net.arena.is_unfolding.get() != 0
@@ -247,6 +252,22 @@ pub const STACK_ALLOWANCE: usize = crate::schedule::stack::ALLOWANCE;
 pub unsafe fn hand_over(net: &mut Context<'_>, task: NonNull<Head>, is_ahead: bool) {
     // SAFETY: passed on to the caller.
     net.hand_over(unsafe { Ready::new(task) }, is_ahead);
+}
+
+/// Whether a worker would start at once on a task that was [shared](share).
+pub fn has_idle_worker(net: &mut Context<'_>) -> bool {
+    net.flush();
+    net.parallel && net.has_idle_worker()
+}
+
+/// Gives a task to the executor while this step goes on.
+///
+/// # Safety
+/// As for [`queue`].
+pub unsafe fn share(net: &mut Context<'_>, task: NonNull<Head>) {
+    net.flush();
+    // SAFETY: passed on to the caller.
+    net.share(unsafe { Ready::new(task) });
 }
 
 /// Queues a pair that found no fuel or no stack.

@@ -95,7 +95,7 @@ impl<'a> Machine<'a, '_> {
             return Ok(Ending::Return(pending));
         }
         #[cfg(jit)]
-        self.engine.warm(function, arm);
+        self.warm(function, arm)?;
         match self.interpret(code, arguments)? {
             Some(ending) => Ok(ending),
             None => self.link_instead(function).map(Ending::Return),

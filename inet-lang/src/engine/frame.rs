@@ -169,7 +169,12 @@ impl<'a> Machine<'a, '_> {
     pub(super) fn go_on(&mut self, pair: [Word; 2]) -> Next {
         let [waiter, signal] = if pair[0] == DONE { [pair[1], pair[0]] } else { pair };
         match waiter.symbol() {
-            Symbol::DONE => Ok(None),
+            Symbol::DONE => {
+                // That is also how an idle worker is called to compile.
+                #[cfg(jit)]
+                self.engine.serve_request();
+                Ok(None)
+            }
             Symbol::OWE => {
                 self.fuel -= signal.value();
                 Ok(None)

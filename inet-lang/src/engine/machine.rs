@@ -17,7 +17,7 @@ use super::stack::Extent;
 use crate::program::Symbol;
 use crate::word::Word;
 
-/// The most interactions between two polls.
+/// The most interactions between two polls. There are fewer while a worker is idle.
 const FUEL: i64 = 8192;
 
 /// The most arguments of a function, and the most registers of a compiled leaf.
@@ -30,8 +30,9 @@ const WORDS: usize = MAX_ARGUMENTS + super::jit::Mailbox::WORDS;
 const WORDS: usize = MAX_ARGUMENTS;
 
 /// An interruption costs a little, and more for each frame that it saves. So before one that can
-/// wait, a thread makes this many interactions, and this many more for each byte of stack in use.
-const QUIET: i64 = 1 << 16;
+/// wait, a thread makes this many interactions, and one more for each byte of stack in use. That is
+/// this many for each byte once an interruption has found no call for another worker.
+const QUIET: i64 = 1 << 12;
 const QUIET_PER_BYTE: i64 = 8;
 
 /// The interactions of a turn. It is longer than a typed net's, since its end costs more.
@@ -190,7 +191,8 @@ impl<'a, 'n> Machine<'a, 'n> {
 
     fn ration(&self) -> i64 {
         // In a small heap, a step must not make much more than a batch between two polls.
-        let usual = FUEL.min(raw::batch(self.net) as i64 / 4);
+        let most = if raw::is_asked(self.net) { FUEL / 8 } else { FUEL };
+        let usual = most.min(raw::batch(self.net) as i64 / 4);
         self.engine.suspend_after.map_or(usual, |fuel| i64::from(fuel).max(self.is_literal.into()))
     }
 
@@ -265,7 +267,8 @@ impl<'a, 'n> Machine<'a, 'n> {
             let has_made = output == Output::OnReturn || (streams && raw::growth(self.net) > 0);
             return if has_made && self.has_taker() { AHEAD } else { self.unwind() };
         }
-        let is_due = self.pace.quiet >= QUIET + QUIET_PER_BYTE * self.stack_in_use() as i64;
+        let per_byte = if self.pace.found_nothing { QUIET_PER_BYTE } else { 1 };
+        let is_due = self.pace.quiet >= QUIET + per_byte * self.stack_in_use() as i64;
         let is_deep = self.stack_in_use() > 2 * raw::batch(self.net);
         let verdict = match raw::look_up(self.net) {
             Call::End => Verdict::Interrupt,

@@ -21,7 +21,7 @@ impl<'a> Machine<'a, '_> {
         }
         let arm = function.arm(&self.engine.program, Kind::Is(pair[1].symbol()));
         #[cfg(jit)]
-        self.engine.warm(function, arm);
+        self.warm(function, arm)?;
         let code = arm.code.as_ref().expect("the pair has a rule");
         self.interpret_literal(code, &self.arguments[..2])
     }

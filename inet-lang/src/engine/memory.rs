@@ -423,6 +423,15 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
+    /// Gives a pair to an idle worker.
+    #[cfg(jit)]
+    pub(super) fn give_away(&mut self, pair: [Word; 2]) -> Result<(), Stop> {
+        let task = self.task(pair)?;
+        // SAFETY: as in `queue`.
+        unsafe { raw::share(self.net, task) };
+        Ok(())
+    }
+
     /// Like [`queue`](Self::queue), ahead of the pairs that ran out of fuel.
     pub(super) fn wake(&mut self, pair: [Word; 2]) -> Result<(), Stop> {
         let task = self.task(pair)?;

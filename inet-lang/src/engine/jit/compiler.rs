@@ -5,13 +5,14 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::{Relaxed, Release};
 use std::time::Duration;
 
+use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::Signature;
-use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{Module, default_libcall_names};
-use inet_core::raw::{Instant, keep_pace};
+use cranelift_module::{Module, ModuleReloc, default_libcall_names};
+use inet_core::raw::Instant;
 
 use super::assembler::{Addresses, Assembler, Carried, signature};
 use super::host::{self, Executable, Site};
@@ -92,10 +93,24 @@ fn fill_wildcards(table: &mut [bool], engine: &Engine, owner: Symbol) {
 
 struct Backend {
     executable: Executable,
-    context: cranelift_codegen::Context,
+    isa: OwnedTargetIsa,
     builder_context: FunctionBuilderContext,
     addresses: Addresses,
     routines: HashMap<usize, Routines>,
+}
+
+/// A function in Cranelift's own form, which can be translated to machine code apart from the compiler.
+struct Code {
+    context: cranelift_codegen::Context,
+    isa: OwnedTargetIsa,
+}
+
+/// The next code of one of the engine's functions.
+pub(super) struct Draft {
+    code: Code,
+    kinds: Vec<Kind>,
+    start: usize,
+    since: Instant,
 }
 
 pub(super) struct Compiler {
@@ -103,13 +118,13 @@ pub(super) struct Compiler {
     enter: usize,
     start_pair: Option<usize>,
     kept: Kept,
-    /// The arms of each function's present code.
+    /// The arms of each function's latest draft.
     arms: HashMap<FunctionId, Vec<Kind>>,
     /// How long compiling has taken.
     pub time: Duration,
 }
 
-fn module() -> Option<JITModule> {
+fn isa() -> Option<OwnedTargetIsa> {
     let mut flags = settings::builder();
     let verify = if cfg!(debug_assertions) { "true" } else { "false" };
     // Tail calls need frame pointers.
@@ -125,17 +140,31 @@ fn module() -> Option<JITModule> {
     ];
     chosen.into_iter().try_for_each(|(name, value)| flags.set(name, value)).ok()?;
     let isa = cranelift_native::builder().ok()?.finish(settings::Flags::new(flags)).ok()?;
-    host::can_publish_code()
-        .then(|| JITModule::new(JITBuilder::with_isa(isa, default_libcall_names())))
+    host::can_publish_code().then_some(isa)
+}
+
+impl Code {
+    fn translate(&mut self) -> Option<()> {
+        let error = self.context.compile(&*self.isa, &mut ControlPlane::default()).err();
+        debug_assert!(error.is_none(), "{error:?}");
+        error.is_none().then_some(())
+    }
+}
+
+impl Draft {
+    pub fn translate(&mut self) -> Option<()> {
+        self.code.translate()
+    }
 }
 
 impl Compiler {
     /// `None` if this host cannot run generated code, or refuses to.
     pub fn new(pairs: &Table) -> Option<Self> {
-        let module = module()?;
-        let native = module.isa().default_call_conv();
+        let isa = isa()?;
+        let module = JITModule::new(JITBuilder::with_isa(isa.clone(), default_libcall_names()));
+        let native = isa.default_call_conv();
         let mut backend = Backend {
-            context: module.make_context(),
+            isa,
             executable: Executable(Some(module)),
             builder_context: FunctionBuilderContext::new(),
             addresses: Addresses { native, refill: 0, pairs: pairs.address() },
@@ -161,7 +190,7 @@ impl Compiler {
         }
     }
 
-    /// How many arms the function's present code has.
+    /// How many arms the function's latest code has.
     pub fn arms_of(&self, function: &Function) -> usize {
         self.arms.get(&function.id).map_or(0, Vec::len)
     }
@@ -177,15 +206,15 @@ impl Compiler {
         if self.start_pair.is_none() {
             let [read_mail, start] = [pair::read_mail, pair::start]
                 .map(|routine| self.backend.define(signature(CallConv::Tail, 0, 1), routine));
-            // ORDERING: the Release stores in `compile` publish this.
+            // ORDERING: the Release stores in `install` publish this.
             engine.jit.read_mail.store(read_mail?, Relaxed);
             self.start_pair = start;
         }
         self.start_pair
     }
 
-    /// Compiles the arms that `function` has used so far. If that fails, it stays as it is.
-    pub fn compile(&mut self, engine: &Engine, function: &Function) -> Option<()> {
+    /// Writes out the arms that `function` has used so far.
+    pub fn draft(&mut self, engine: &Engine, function: &Function) -> Option<Draft> {
         let (since, kinds) = (Instant::now(), unit::kinds(engine, function));
         let paths = Arc::new(Paths::all(engine, function, &kinds));
         let is_pair = function.pattern.is_pair();
@@ -206,19 +235,26 @@ impl Compiler {
         let signature = signature(CallConv::Tail, function.arity + carried, 1);
         let compile = if is_pair { pair::compile } else { body::compile };
         let code =
-            self.backend.define(signature, |asm| compile(asm, &mut links, function, &paths))?;
-        keep_pace();
+            self.backend.write(signature, |asm| compile(asm, &mut links, function, &paths))?;
         for callee in links.interpreted {
-            // ORDERING: the Release stores below publish this.
+            // ORDERING: the Release stores in `install` publish this.
             callee.entry.code.store(self.backend.routines(callee.arity)?.interpret, Relaxed);
         }
         links.kept.paths.extend(links.quick.into_values().chain([paths]));
-        self.arms.insert(function.id, kinds);
-        // ORDERING: Release publishes the code to workers that load these with Acquire.
-        engine.jit.enter.store(self.enter, Release);
-        function.entry.code.store(code, Release);
-        function.entry.start.store(start, Release);
-        self.time += since.elapsed();
+        self.arms.insert(function.id, kinds.clone());
+        Some(Draft { code, kinds, start, since })
+    }
+
+    /// Makes a translated draft the code of `function`, unless a later one has been begun.
+    pub fn install(&mut self, engine: &Engine, function: &Function, draft: &Draft) -> Option<()> {
+        if self.arms.get(&function.id) == Some(&draft.kinds) {
+            let code = self.backend.load(&draft.code)?;
+            // ORDERING: Release publishes the code to workers that load these with Acquire.
+            engine.jit.enter.store(self.enter, Release);
+            function.entry.code.store(code, Release);
+            function.entry.start.store(draft.start, Release);
+        }
+        self.time += draft.since.elapsed();
         Some(())
     }
 }
@@ -236,20 +272,29 @@ impl Backend {
     }
 
     fn define(&mut self, signature: Signature, body: impl FnOnce(&mut Assembler)) -> Option<usize> {
-        let module = self.executable.0.as_mut()?;
-        let id = module.declare_anonymous_function(&signature).ok()?;
-        module.clear_context(&mut self.context);
-        self.context.func.signature = signature;
-        let builder = FunctionBuilder::new(&mut self.context.func, &mut self.builder_context);
+        let mut code = self.write(signature, body)?;
+        code.translate()?;
+        self.load(&code)
+    }
+
+    fn write(&mut self, signature: Signature, body: impl FnOnce(&mut Assembler)) -> Option<Code> {
+        let module = self.executable.0.as_ref()?;
+        let mut context = module.make_context();
+        context.func.signature = signature;
+        let builder = FunctionBuilder::new(&mut context.func, &mut self.builder_context);
         let mut assembler = Assembler::new(builder, self.addresses);
         body(&mut assembler);
         assembler.finish(module.target_config());
-        let defined = module.define_function(id, &mut self.context);
-        debug_assert!(
-            !matches!(defined, Err(cranelift_module::ModuleError::Compilation(_))),
-            "{defined:?}"
-        );
-        defined.ok()?;
+        Some(Code { context, isa: self.isa.clone() })
+    }
+
+    /// Copies translated code to executable memory, and gives its address.
+    fn load(&mut self, Code { context, .. }: &Code) -> Option<usize> {
+        let (module, buffer) = (self.executable.0.as_mut()?, &context.compiled_code()?.buffer);
+        let id = module.declare_anonymous_function(&context.func.signature).ok()?;
+        let relocate = |reloc| ModuleReloc::from_mach_reloc(reloc, &context.func, id);
+        let relocs: Vec<_> = buffer.relocs().iter().map(relocate).collect();
+        module.define_function_bytes(id, buffer.alignment.into(), buffer.data(), &relocs).ok()?;
         module.finalize_definitions().ok()?;
         Some(module.get_finalized_function(id).expose_provenance())
     }
