@@ -6,30 +6,27 @@
 //! **No task is stranded.** Only members add to that list, and a member leaves only after it
 //! has seen, under the lock, that the list is empty. So once all have left, the run is over, and
 //! the core sees to the tasks that it has kept back. The two counters only decide when to recruit and how long to poll.
+//!
+//! **A [rest](super::rest) ends on time**, even if the one member at work is blocked, because another stays to time it. A member
+//! that leaves first counts itself out and then looks for a rest. The one at work recruits if it finds a rest and no other member.
 
 use super::beat::BEAT;
-use super::rest::Trials;
+use super::rest::{Rest, Tally};
 use super::run::{Run, Spawn, Task};
 use super::worker::Worker;
 use crate::Error;
 use crate::cells::Atomic;
-use crate::sync::{Backoff, Hint, Instant, POLLS, shared_write, sleep};
+use crate::sync::{Backoff, Instant, POLLS, shared_write, sleep};
 use alloc::collections::VecDeque;
 use core::num::NonZeroUsize;
 use core::ops::ControlFlow::{self, Break, Continue};
-use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use crossbeam_utils::CachePadded;
-use std::sync::{Mutex, OnceLock};
+use core::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
 /// More threads than any machine has cores, and few enough to refuse a typing slip at once.
 const MAX_THREADS: usize = 4096;
 /// How long a member is idle before it leaves: several times the cost of waking a thread.
 const LINGER: Duration = Duration::from_micros(250);
-/// With more members than this at work, sharing needs no [trial](super::rest).
-const FEW: usize = 3;
-/// A member counts its interactions towards a trial this many at a time.
-const REPORT: u64 = 2048;
 
 /// Shares one run among a bounded number of threads, which join when there is work to spare and
 /// leave when there is none.
@@ -74,26 +71,14 @@ pub struct Crew<'a, 'r> {
     members: AtomicUsize,
     /// Those of them that hold tasks.
     busy: AtomicUsize,
-    /// Whether only one member should work. Whoever sets this then looks for another, which times the rest, and a
-    /// member that leaves then looks at this. So a rest ends on time even if the one at work is blocked.
-    is_resting: AtomicBool,
-    trials: Mutex<Trials>,
-    /// The clock of the trials, their deadline on it in microseconds, and the interactions and steps that members have reported.
-    start: OnceLock<Instant>,
-    deadline: Hint,
-    reported: CachePadded<[AtomicUsize; 2]>,
-    /// Non-zero if more than a few members have been at work in the present phase.
-    was_crowded: Hint,
+    rest: Rest,
 }
 
 struct Member<'c, 'a, 'r> {
     crew: &'c Crew<'a, 'r>,
     recruit: &'c dyn Fn(),
     tasks: VecDeque<Task<'r>>,
-    /// Its worker's interactions when it last reported them.
-    reported: u64,
-    /// The steps since then.
-    steps: usize,
+    tally: Tally,
 }
 
 impl<'a, 'r> Crew<'a, 'r> {
@@ -107,12 +92,7 @@ impl<'a, 'r> Crew<'a, 'r> {
             size: size.get(),
             members: AtomicUsize::new(1),
             busy: AtomicUsize::new(0),
-            is_resting: AtomicBool::new(false),
-            trials: Mutex::new(Trials::FIRST),
-            start: OnceLock::new(),
-            deadline: Hint::default(),
-            reported: CachePadded::default(),
-            was_crowded: Hint::default(),
+            rest: Rest::default(),
         }
     }
 
@@ -133,13 +113,13 @@ impl<'a, 'r> Crew<'a, 'r> {
     /// time or do nothing: this thread does whatever is left.
     pub fn work(&self, recruit: &dyn Fn()) {
         let mut member =
-            Member { crew: self, recruit, tasks: VecDeque::new(), reported: 0, steps: 0 };
+            Member { crew: self, recruit, tasks: VecDeque::new(), tally: Tally::default() };
         let mut worker = None;
         loop {
             if self.must_rest(0) {
                 // The one at work then runs as it would on a single thread.
-                (worker, member.reported) = (None, 0);
-                self.rest();
+                (worker, member.tally) = (None, Tally::default());
+                self.sit_out();
             }
             let first = match self.take().or_else(|| self.await_task()) {
                 Some(first) => first,
@@ -155,46 +135,22 @@ impl<'a, 'r> Crew<'a, 'r> {
 
     /// `own` is how much this member adds to `busy`.
     fn must_rest(&self, own: usize) -> bool {
-        self.is_resting.load(SeqCst) && self.busy.load(SeqCst) > own
+        self.rest.is_on() && self.busy.load(SeqCst) > own
     }
 
-    fn rest(&self) {
+    /// Sleeps until the rest is over, or until no other member is at work.
+    fn sit_out(&self) {
         while self.must_rest(0) {
-            let deadline = Duration::from_micros(self.deadline.get() as u64);
-            sleep(LINGER.min(deadline.saturating_sub(self.now())));
-            self.mind_trials();
+            sleep(LINGER.min(self.rest.time_left()));
+            self.rest.advance();
         }
-    }
-
-    fn now(&self) -> Duration {
-        self.start.get_or_init(Instant::now).elapsed()
-    }
-
-    fn mind_trials(&self) {
-        let now = self.now();
-        let is_due = (now.as_micros() as usize).wrapping_sub(self.deadline.get()) as isize >= 0;
-        let Some(mut trials) = is_due.then(|| self.trials.try_lock().ok()).flatten() else {
-            return;
-        };
-        if now >= trials.deadline {
-            trials.advance(
-                now,
-                self.reported.each_ref().map(|count| count.load(SeqCst)),
-                self.was_crowded.get() != 0,
-            );
-            self.was_crowded.set(0);
-        }
-        self.deadline.set(trials.deadline.as_micros() as usize);
-        self.is_resting.store(trials.is_resting(), SeqCst);
-        if self.members.load(SeqCst) == 1 {
-            self.is_resting.store(false, SeqCst);
-        }
-        self.run.arena.has_company.set((!self.is_resting.load(SeqCst)).into());
     }
 
     /// This spares the lock if there seems to be nothing.
     fn take(&self) -> Option<Task<'r>> {
-        (self.ready() + self.run.arena.held.get() != 0).then(|| self.run.take()).flatten()
+        let arena = self.run.arena;
+        let may_have = self.ready() + arena.held.get() != 0 || arena.has_company.get() == 0;
+        may_have.then(|| self.run.take()).flatten()
     }
 
     fn offered(&self) -> usize {
@@ -210,7 +166,7 @@ impl<'a, 'r> Crew<'a, 'r> {
     fn await_task(&self) -> Option<Task<'r>> {
         let (mut since, backoff, mut asked) = (None, Backoff::new(), false);
         while POLLS && self.busy.load(SeqCst) != 0 && !self.run.is_stopped() {
-            if self.is_resting.load(SeqCst) {
+            if self.rest.is_on() {
                 return None;
             } else if let Some(task) = (self.ready() != 0).then(|| self.run.take()).flatten() {
                 return Some(task);
@@ -252,8 +208,7 @@ impl<'r> Member<'_, '_, 'r> {
         while let Some(task) = next {
             self.share_surplus();
             worker.step(task, self);
-            self.steps += 1;
-            self.report(worker.interactions());
+            self.report(worker.interactions(), true);
             let one_less = |busy: usize| (busy > 1).then(|| busy - 1);
             if crew.must_rest(1) && crew.busy.fetch_update(SeqCst, SeqCst, one_less).is_ok() {
                 return self.tasks.drain(..).rev().for_each(|task| crew.run.put(task));
@@ -265,21 +220,13 @@ impl<'r> Member<'_, '_, 'r> {
     }
 
     #[inline]
-    fn report(&mut self, interactions: u64) {
-        let (crew, new) = (self.crew, interactions.saturating_sub(self.reported));
-        if !POLLS || crew.size == 1 || new < REPORT {
-            return;
+    fn report(&mut self, interactions: u64, has_exchanged: bool) {
+        let crew = self.crew;
+        self.tally.exchanges += usize::from(has_exchanged);
+        if POLLS && crew.size > 1 {
+            crew.rest.report(&mut self.tally, interactions, || crew.busy.load(SeqCst));
+            crew.run.arena.has_company.set((!crew.rest.is_on()).into());
         }
-        self.reported = interactions;
-        let steps = core::mem::take(&mut self.steps);
-        if crew.busy.load(SeqCst) > FEW {
-            return crew.was_crowded.set(1);
-        }
-        shared_write();
-        // A shared copy counts as many interactions, and takes no time.
-        crew.reported[0].fetch_add(new.min(8 * REPORT) as usize, SeqCst);
-        crew.reported[1].fetch_add(steps, SeqCst);
-        crew.mind_trials();
     }
 
     /// Keeps something on offer, so that a thread that runs dry need not wait for this one.
@@ -300,12 +247,14 @@ impl<'r> Member<'_, '_, 'r> {
     fn recruit_if_useful(&self) {
         let crew = self.crew;
         let members = crew.members.load(SeqCst);
+        let is_useful = match crew.rest.is_on() {
+            true => members == 1,
+            false => {
+                members < crew.size && crew.ready() > members.saturating_sub(crew.busy.load(SeqCst))
+            }
+        };
         // Once the run has stopped, recruits leave as fast as they come, and the tasks stay.
-        if members >= crew.size
-            || crew.ready() <= members.saturating_sub(crew.busy.load(SeqCst))
-            || crew.run.is_stopped()
-            || crew.is_resting.load(SeqCst)
-        {
+        if !is_useful || crew.run.is_stopped() {
             return;
         }
         shared_write();
@@ -337,15 +286,15 @@ impl<'r> Spawn<'r> for Member<'_, '_, 'r> {
         let had_none = self.tasks.is_empty();
         self.share_surplus();
         let busy = crew.busy.load(SeqCst);
-        match crew.is_resting.load(SeqCst) {
+        match crew.rest.is_on() {
             true => busy > 1,
             false => had_none && crew.ready() == 0 && busy < crew.size,
         }
     }
 
     #[inline]
-    fn __poll(&mut self, interactions: u64) -> bool {
-        self.report(interactions);
+    fn __poll(&mut self, interactions: u64, has_published: bool) -> bool {
+        self.report(interactions, has_published);
         self.wants_tasks()
     }
 }

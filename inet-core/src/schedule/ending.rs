@@ -44,7 +44,8 @@ pub enum Call {
 impl Context<'_> {
     pub(crate) fn look_up(&mut self) -> Call {
         crate::sync::keep_pace();
-        if !self.outbox.is_empty() {
+        let publishes = !self.outbox.is_empty();
+        if publishes {
             self.flush();
         }
         // The polls that only time a loop come too soon for it to be worth sharing.
@@ -53,9 +54,11 @@ impl Context<'_> {
             self.arena.asker.set(0);
         }
         let interactions = self.slice.interactions();
-        let wanted = self.spawner().is_some_and(|queue| queue.__poll(interactions)) && !is_timing;
+        let wanted =
+            self.spawner().is_some_and(|queue| queue.__poll(interactions, publishes)) && !is_timing;
         let keeps_mail = wanted && self.keeps_up_with_mail();
-        if keeps_mail && !self.is_solo {
+        let is_left_alone = wanted || self.arena.has_company.get() == 0;
+        if is_left_alone && !self.is_alone() && self.keeps_up_with_mail() {
             self.try_solo();
         }
         self.slice.is_asked = wanted && !keeps_mail && !self.arena.has_recursion_unfolded();

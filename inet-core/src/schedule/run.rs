@@ -108,9 +108,9 @@ pub trait Spawn<'r> {
         false
     }
 
-    /// The same, from a worker that has made this many interactions.
+    /// The same, from a worker that has made this many interactions, and may just have published some of its work.
     #[doc(hidden)]
-    fn __poll(&mut self, _interactions: u64) -> bool {
+    fn __poll(&mut self, _interactions: u64, _has_published: bool) -> bool {
         self.wants_tasks()
     }
 }
