@@ -8,10 +8,12 @@ use super::globals::beneath;
 use super::print::{Printer, shown};
 use crate::diagnostic::{Diagnostic, DiagnosticKind};
 use crate::error::Error;
-use crate::program::Symbol;
+use crate::program::printed::{UNDEFINED, UNDEFINED_NUMBER, not_unary, unary};
+use crate::program::{Shape, Symbol};
 use crate::source::Span;
 use crate::syntax::Ident;
 use crate::syntax::tree::Name;
+use crate::word::Word;
 
 /// Inpla lists names in the order of its hash table: by this key, and then newest first.
 fn listing_key(name: &str) -> usize {
@@ -49,7 +51,7 @@ impl Session {
             out.write_all(if index == 0 { b"" } else { b" " })?;
             match self.globals.get(name.ident) {
                 Some(global) => self.printer(false).far_end(global.word, out)?,
-                None => out.write_all(b"<NON-DEFINED>")?,
+                None => out.write_all(UNDEFINED.as_bytes())?,
             }
         }
         writeln!(out)
@@ -96,21 +98,22 @@ impl Session {
             return Ok(writeln!(
                 out,
                 "{}",
-                if self.options.json { "null" } else { "<NOT-DEFINED>" }
+                if self.options.json { "null" } else { UNDEFINED_NUMBER }
             )?);
         };
         if shown(root).is_none() {
             return Ok(writeln!(out, "{}", if self.options.json { "null" } else { "<EMPTY>" })?);
         }
-        let (program, mut count) = (&self.engine.program, 0_u64);
-        for agent in beneath(&self.engine, root).filter(|word| !word.is_name()) {
-            match (program.name(agent.symbol()), self.engine.arity(agent)) {
-                ("S", 1) => count += 1,
-                ("Z", 0) => return Ok(writeln!(out, "{count}")?),
-                _ => break,
-            }
+        let program = &self.engine.program;
+        let written = |agent: Word| match program.symbols[agent.symbol()].shape {
+            Shape::Named => (program.name(agent.symbol()), self.engine.arity(agent)),
+            _ => ("", 0),
+        };
+        let agents = beneath(&self.engine, root).filter(|word| !word.is_name());
+        if let Some(count) = unary(agents.map(written)) {
+            return Ok(writeln!(out, "{count}")?);
         }
-        let message = format!("`{}` is not a unary number", &program.idents[name.ident]);
+        let message = not_unary(&program.idents[name.ident]);
         let note = format!("`prnat` counts `S(...)` around `Z`, but found `{}`", self.quote(root));
         Err(Diagnostic::new(DiagnosticKind::Runtime, message).at(span).note(note).into())
     }

@@ -6,11 +6,9 @@ use std::io::{self, Write};
 use super::globals::Globals;
 use crate::engine::Engine;
 use crate::options::Options;
-use crate::program::{Shape, Symbol};
+use crate::program::Symbol;
+use crate::program::printed::LIST_COMMAS;
 use crate::word::Word;
-
-/// Inpla stops a list after this many commas.
-const LIST_COMMAS: usize = 30;
 
 /// What carries over from one printed term to the next.
 #[derive(Debug, Default)]
@@ -135,30 +133,15 @@ impl Printer<'_> {
     }
 
     fn agent(&self, agent: Word, jobs: &mut Vec<Job>, out: &mut impl Write) -> io::Result<()> {
-        let symbol = agent.symbol();
-        let (signature, name) =
-            (self.engine.program.symbols[symbol], self.engine.program.name(symbol));
-        match signature.shape {
-            _ if agent.is_int() => write!(out, "{}", agent.value()),
-            _ if symbol == Symbol::CONS => {
-                jobs.extend([Job::Tail(agent.port(1)), Job::Term(agent.port(0))]);
-                out.write_all(b"[")
-            }
-            Shape::Percent => write!(out, "%{name}"),
-            Shape::Tuple => {
-                jobs.push(Job::Ports(agent, 0));
-                out.write_all(b"(")
-            }
-            _ if signature.arity == 0
-                && (signature.shape == Shape::Internal || name.starts_with(char::is_uppercase)) =>
-            {
-                out.write_all(name.as_bytes())
-            }
-            _ => {
-                jobs.push(Job::Ports(agent, 0));
-                write!(out, "{name}(")
-            }
+        if agent.is_int() {
+            return write!(out, "{}", agent.value());
+        } else if agent.is(Symbol::CONS) {
+            jobs.extend([Job::Tail(agent.port(1)), Job::Term(agent.port(0))]);
+            return out.write_all(b"[");
         }
+        let opening @ [.., bracket] = self.engine.program.opening(agent.symbol());
+        jobs.extend((!bracket.is_empty()).then_some(Job::Ports(agent, 0)));
+        opening.into_iter().try_for_each(|part| out.write_all(part.as_bytes()))
     }
 
     fn tail(

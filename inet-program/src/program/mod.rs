@@ -6,10 +6,12 @@ mod check;
 mod circles;
 mod directions;
 mod inputs;
+pub mod printed;
 mod reader;
 mod rules;
 mod scope;
 mod symbols;
+mod unary;
 
 use std::collections::HashMap;
 

@@ -6,8 +6,8 @@ use super::unify::Bit;
 use crate::diagnostic::Diagnostic;
 
 impl Typing<'_> {
-    /// Each guess is made only once nothing more follows from what is known. Named agents go as the
-    /// compiler takes them, and a tuple's members are inputs.
+    /// Each guess is made only once nothing more follows from what is known. Constants are built, longest first, and then
+    /// other lists. Named agents go as the compiler takes them, and a tuple's members are inputs.
     pub(super) fn settle_directions(&mut self) -> Result<(), Diagnostic> {
         let directions = &self.script.program.directions;
         let functions =
@@ -24,7 +24,9 @@ impl Typing<'_> {
                 .map(move |(at, port)| (port.is_out, directions.is_output(symbol, at)))
         });
         let members = self.members.iter().map(|([.., is_out], _)| (*is_out, false));
-        let guesses: Vec<_> = named.chain(members).collect();
+        self.literals.sort_by_key(|&(length, _)| std::cmp::Reverse(length));
+        let literals = self.literals.iter().map(|&(_, supplies)| (supplies, true));
+        let guesses: Vec<_> = literals.chain(named).chain(members).collect();
         self.follow_members()?;
         for (bit, guess) in guesses {
             if self.types.known(bit).is_none() {
@@ -35,15 +37,18 @@ impl Typing<'_> {
         Ok(())
     }
 
-    /// Where one of a member's three bits is known, the other two are equal or opposite.
+    /// Where one of a member's three bits is known, the other two are equal or opposite, and the other way round.
     fn follow_members(&mut self) -> Result<(), Diagnostic> {
         loop {
             let before = self.members.len();
             for (bits, span) in std::mem::take(&mut self.members) {
-                match (0..3).find_map(|at| Some((at, self.types.known(bits[at])?))) {
+                let [x, y, z] = bits;
+                let splits = [[x, Bit::FALSE, y, z], [y, Bit::FALSE, z, x], [z, Bit::FALSE, x, y]];
+                let mut splits =
+                    splits.into_iter().flat_map(|[p, q, r, s]| [[p, q, r, s], [r, s, p, q]]);
+                match splits.find_map(|[p, q, a, b]| Some((self.types.differ(p, q)?, a, b))) {
                     None => self.members.push((bits, span)),
-                    Some((at, differ)) => {
-                        let (a, b) = (bits[(at + 1) % 3], bits[(at + 2) % 3]);
+                    Some((differ, a, b)) => {
                         self.types
                             .equate(a, if differ { !b } else { b }, Some(&span))
                             .map_err(|conflict| explain(conflict, &span))?;

@@ -18,6 +18,13 @@ pub(super) enum Ty {
     Declared(Type),
 }
 
+impl Ty {
+    /// Whether it is a `List`, whose members are attributes. Any other list is a `Chain`.
+    pub fn is_flat(&self) -> bool {
+        matches!(self, Self::List(member) if **member == Self::Integer)
+    }
+}
+
 /// What the generic parts of a function stand for. Any other open part is an integer.
 pub(super) type Instance = BTreeMap<Type, Ty>;
 
@@ -46,6 +53,8 @@ pub(super) struct Declarations<'t> {
     pub functions: HashMap<Symbol, String>,
     /// The name of a tuple's type and of what takes it apart, by which of its ports are outputs.
     pub tuples: BTreeMap<Vec<bool>, [String; 2]>,
+    /// Whether `Chain` or one of its producers has been written.
+    pub uses_chain: bool,
     /// Whether every integer of a producer can be an attribute.
     is_strict: bool,
 }
@@ -135,6 +144,7 @@ impl<'t> Declarations<'t> {
             producers,
             functions,
             tuples: BTreeMap::new(),
+            uses_chain: false,
             is_strict: super::strict::flows_forward(typing),
         }
     }
@@ -209,16 +219,21 @@ impl<'t> Declarations<'t> {
         self.tuples.entry(outputs).or_insert_with(names).clone()
     }
 
+    /// The cell and the end of a list of this type.
+    pub fn producers_of_list(&mut self, ty: &Ty) -> [&'static str; 2] {
+        self.uses_chain |= !ty.is_flat();
+        if ty.is_flat() { ["Cons", "Nil"] } else { ["Link", "End"] }
+    }
+
     /// As `inet!` writes it, or with `'n` as Rust does.
     pub fn spell(&mut self, ty: &Ty, in_rust: bool) -> String {
         let (name, has_ports, arguments) = match ty {
             Ty::Integer => return "i64".into(),
             Ty::Parameter(number) => return parameter(*number),
-            Ty::List(member) => (
-                if **member == Ty::Integer { "List" } else { "Chain" }.into(),
-                true,
-                vec![&**member],
-            ),
+            Ty::List(member) => {
+                self.uses_chain |= !ty.is_flat() && !in_rust;
+                (if ty.is_flat() { "List" } else { "Chain" }.into(), true, vec![&**member])
+            }
             Ty::Tuple(members) => (
                 self.tuple(members)[0].clone(),
                 !members.is_empty(),

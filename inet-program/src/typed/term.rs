@@ -59,6 +59,12 @@ impl Term {
         self.ports.iter().for_each(|port| port.visit(visitor));
     }
 
+    /// Whether it has no name and no call in it.
+    pub fn is_constant(&self) -> bool {
+        !matches!(self.kind, Kind::Name(_) | Kind::Consumer(..))
+            && self.ports.iter().all(Self::is_constant)
+    }
+
     pub fn into_integer(self) -> Integer {
         match self.kind {
             Kind::Integer(integer) => integer,
@@ -168,6 +174,15 @@ impl Grower<'_> {
                         refusal("this names no agent that has rules", span.clone())
                     })?,
                 ))
+            }
+            // An agent with no rules is data, unless it is written as a call is.
+            (_, ports)
+                if symbol > Symbol::MERGER
+                    && program.rules.partners(symbol).is_empty()
+                    && (ports.is_empty()
+                        || program.name(symbol).starts_with(char::is_uppercase)) =>
+            {
+                Kind::Producer(Producer::Named(symbol))
             }
             _ if program.directions.is_function(symbol) => Kind::Consumer(symbol, Vec::new()),
             _ => Kind::Producer(Producer::Named(symbol)),

@@ -114,7 +114,13 @@ impl Types {
     }
 
     pub fn known(&self, bit: Bit) -> Option<bool> {
-        self.equals(bit).last().filter(|root| root.0 == 0).map(|root| !root.1)
+        self.differ(bit, Bit::FALSE)
+    }
+
+    /// Whether two bits are opposite, if they are known to be that or equal.
+    pub fn differ(&self, a: Bit, b: Bit) -> Option<bool> {
+        let [a, b] = [a, b].map(|bit| self.equals(bit).last().unwrap_or(bit));
+        (a.0 == b.0).then_some(a.1 != b.1)
     }
 
     /// One that is still open counts as true.

@@ -6,6 +6,7 @@ mod integers;
 mod printing;
 mod rules;
 mod statements;
+mod takers;
 mod terms;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -20,9 +21,11 @@ use crate::options::Options;
 use crate::program::Symbol;
 use comments::Comments;
 use integers::Helper;
+use takers::Taker;
 
 type Written<T = String> = Result<T, Diagnostic>;
 
+/// Of the Rust outside the block. The formatter lays out the block.
 const WIDTH: usize = 100;
 
 struct Exporter<'t> {
@@ -33,6 +36,7 @@ struct Exporter<'t> {
     /// The types of function that are called, and the tuples that are taken apart.
     called: Vec<Type>,
     opened: BTreeSet<Vec<bool>>,
+    takers: Vec<(Taker, Ty, String)>,
     built: BTreeSet<Producer>,
     /// By the author's name.
     constants: BTreeMap<String, (String, i64)>,
@@ -52,6 +56,7 @@ pub(super) fn program(typing: &Typing<'_>, name: &str, options: &Options) -> Wri
         instances: Vec::new(),
         called: Vec::new(),
         opened: BTreeSet::new(),
+        takers: Vec::new(),
         built: BTreeSet::new(),
         constants: BTreeMap::new(),
         helpers: BTreeSet::new(),
@@ -66,15 +71,15 @@ pub(super) fn program(typing: &Typing<'_>, name: &str, options: &Options) -> Wri
         }
     }
     agents.sort_by_key(|(place, _)| *place);
+    let takers = exporter.define_takers();
     let mut items = exporter.types();
     items.extend(agents.into_iter().map(|(_, text)| text).chain(calls));
     items.extend(exporter.opened.iter().map(|outputs| exporter.opener(outputs)));
-    items.extend(main.nets);
-    if items.iter().any(|item| item.contains("Chain<")) {
+    items.extend(takers.into_iter().chain(main.nets));
+    if exporter.declarations.uses_chain {
         items.insert(0, "use inets::chain::Chain;".into());
     }
-    let indented = |line: &str| if line.is_empty() { "\n".into() } else { format!("    {line}\n") };
-    let block: String = items.join("\n\n").lines().map(indented).collect();
+    let block = items.join("\n\n");
     let constants: String = exporter
         .constants
         .values()
@@ -82,7 +87,7 @@ pub(super) fn program(typing: &Typing<'_>, name: &str, options: &Options) -> Wri
         .collect();
     let heading = format!("//! Exported from `{}`.\n", name.replace(char::is_control, " "));
     let parts =
-        [heading, main.imports, constants, format!("inets::inet! {{\n{block}}}\n")].into_iter();
+        [heading, main.imports, constants, format!("inets::inet! {{\n{block}\n}}\n")].into_iter();
     let parts =
         parts.chain(integers::definitions(&exporter.helpers, options.seed)).chain(main.functions);
     Ok(parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n"))
@@ -138,15 +143,5 @@ impl Exporter<'_> {
             }
         }
         true
-    }
-}
-
-/// `head` and then `parts`: on one line if they fit, and otherwise a part to a line.
-fn laid_out(head: &str, parts: &[String], tail: &str) -> String {
-    let line = format!("{head} {}{tail}", parts.join(" "));
-    if 4 + line.len() <= WIDTH {
-        line
-    } else {
-        format!("{head}\n    {}{}", parts.join("\n    "), tail.replace(' ', "\n"))
     }
 }

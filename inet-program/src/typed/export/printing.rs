@@ -1,10 +1,11 @@
 //! The function by which an exported program prints a value as Inpla does, at any depth.
 
+use crate::program::printed::LIST_COMMAS;
 use crate::typed::signatures::{Declarations, Field, ROUND, Ty, applied};
 use crate::typed::term::Producer;
 
 const START: &str =
-    "/// Takes a value out of the net, and writes it as Inpla does. A list stops after 31 members.
+    "/// Takes a value out of the net, and writes it as Inpla does. A long list is cut short.
 fn show<'n>(net: &mut Net<'n, '_>, COMMAS: &mut usize, first: Item<'n>) -> Result<String, Error> {
     let (mut text, mut items) = (String::new(), vec![first]);
     while let Some(item) = items.pop() {
@@ -43,11 +44,10 @@ fn forms(declarations: &mut Declarations<'_>, ty: &Ty) -> Option<Vec<Form>> {
     let form = |&producer: &Producer| {
         let fields = declarations.fields_of_producer(producer);
         let opening = match producer {
-            Producer::Named(symbol) if !fields.is_empty() => format!("{}(", program.name(symbol)),
-            Producer::Named(symbol) if program.name(symbol).starts_with(char::is_uppercase) => {
-                program.name(symbol).into()
-            }
-            Producer::Named(symbol) => format!("{}()", program.name(symbol)),
+            Producer::Named(symbol) => match program.opening(symbol) {
+                [_, name, "("] if fields.is_empty() => format!("{name}()"),
+                opening => opening.concat(),
+            },
             Producer::Function(symbol) => format!("%{}", program.name(symbol)),
             Producer::Closure(_) => return None,
         };
@@ -92,6 +92,19 @@ impl Printer {
         } else {
             format!("{}({variable})", self.variant(&field.ty, "Value"))
         }
+    }
+
+    /// What its function needs of the library.
+    pub fn imports(&self) -> impl Iterator<Item = &'static str> {
+        let has_list = |is_flat: bool| {
+            self.0.iter().any(|ty| matches!(ty, Ty::List(_)) && ty.is_flat() == is_flat)
+        };
+        let needs = [
+            ("List", has_list(true)),
+            ("Pos", !self.0.is_empty()),
+            ("chain::Chain", has_list(false)),
+        ];
+        needs.into_iter().filter_map(|(item, is_needed)| is_needed.then_some(item))
     }
 
     /// `None` if nothing is printed.
@@ -174,7 +187,7 @@ impl Printer {
             case(end, &["text += \"[]\"".into()]) + &case(&whole, &steps(&["text += \"[\""]));
         let tail = [
             case(end, &ending("]")),
-            case(&format!("{cell}(..) if *commas >= 30"), &ending(",...]")),
+            case(&format!("{cell}(..) if *commas >= {LIST_COMMAS}"), &ending(",...]")),
             case(&whole, &steps(&["*commas += 1", "text += \",\""])),
         ];
         [("Value", start), ("Tail", tail.concat())]

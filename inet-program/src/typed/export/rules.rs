@@ -1,7 +1,7 @@
 //! Agents and their rules.
 
 use super::terms::Writer;
-use super::{Exporter, Written, laid_out};
+use super::{Exporter, Written};
 use crate::program::{Ref, Symbol};
 use crate::typed::infer::{Body, Case};
 use crate::typed::read::refusal;
@@ -55,11 +55,7 @@ impl Exporter<'_> {
                 applied(name, ROUND, fields.iter().map(|_| "_".into())),
                 typing.script.program.name(function),
             );
-            lines.push(laid_out(
-                &format!("{pair} >< _ =>"),
-                &[format!("fail(\"no rule for this pair of `{written}`\")")],
-                ";",
-            ));
+            lines.push(format!("{pair} >< _ => fail(\"no rule for this pair of `{written}`\");"));
         }
         Ok(lines.join("\n"))
     }
@@ -80,7 +76,7 @@ impl Exporter<'_> {
             .collect();
         let guards: Vec<_> =
             body.guards.iter().map(|guard| writer.truth(guard, body.guards.len() > 1)).collect();
-        let (guard, parts) = (
+        let (guard, connections) = (
             if guards.is_empty() { String::new() } else { format!(" if {}", guards.join(" && ")) },
             writer.body(body)?,
         );
@@ -90,6 +86,10 @@ impl Exporter<'_> {
             declarations.tuple(members)[0].clone()
         } else {
             String::new()
+        };
+        let [cell, end] = match case.partner {
+            Symbol::NIL | Symbol::CONS => declarations.producers_of_list(principal),
+            _ => Default::default(),
         };
         let holding = |ty: &Ty, variable: String| match ty {
             Ty::Declared(root) => format!(
@@ -118,14 +118,12 @@ impl Exporter<'_> {
             )
         };
         let attributes = |fields: &[Field]| fields.iter().map(|field| field.is_attribute).collect();
-        let (start, is_flat) = (case.starts[1], *principal == Ty::List(Box::new(Ty::Integer)));
+        let (start, is_flat) = (case.starts[1], principal.is_flat());
         let producer = match (case.partner, principal) {
             (Symbol::ANY, _) => variable(start),
             (Symbol::INT, _) => holding(principal, variable(start)),
-            (Symbol::NIL, _) => if is_flat { "Nil" } else { "End" }.into(),
-            (Symbol::CONS, _) => {
-                pattern(if is_flat { "Cons" } else { "Link" }, start, vec![is_flat, false])
-            }
+            (Symbol::NIL, _) => end.into(),
+            (Symbol::CONS, _) => pattern(cell, start, vec![is_flat, false]),
             (_, Ty::Tuple(members)) => pattern(&tuple, start, vec![false; members.len()]),
             (named, _) if let Some(name) = declarations.producers.get(&Producer::Named(named)) => {
                 pattern(
@@ -141,14 +139,8 @@ impl Exporter<'_> {
                 ));
             }
         };
-        Ok(laid_out(
-            &format!(
-                "{} >< {producer}{guard} =>",
-                pattern(name, case.starts[0], attributes(fields))
-            ),
-            &parts,
-            ";",
-        ))
+        let pair = format!("{} >< {producer}", pattern(name, case.starts[0], attributes(fields)));
+        Ok(format!("{pair}{guard} => {connections};"))
     }
 
     /// The agent that calls a function value of this type.
@@ -176,33 +168,24 @@ impl Exporter<'_> {
             | Producer::Closure(function)) = producer;
             let (callee, own) = self.instance(function, &typing.callees[&producer], &none);
             let numbered = |from: usize| (from..own.len()).map(|at| format!("p{at}"));
-            let (held, parts) = match &fields[0].ty {
+            let (held, connections) = match &fields[0].ty {
                 Ty::Tuple(members)
                     if producer == Producer::Function(function) && own.len() != 1 =>
                 {
                     let tuple = applied(&self.declarations.tuple(members)[0], ROUND, numbered(0));
-                    (
-                        0..0,
-                        vec![
-                            format!("r ~ {tuple},"),
-                            format!("{} ~ x", applied(&callee, ROUND, numbered(0))),
-                        ],
-                    )
+                    (0..0, format!("r ~ {tuple}, {} ~ x", applied(&callee, ROUND, numbered(0))))
                 }
-                _ => (
-                    1..own.len(),
-                    vec![format!(
-                        "{} ~ x",
-                        applied(&callee, ROUND, ["r".into()].into_iter().chain(numbered(1)))
-                    )],
-                ),
+                _ => {
+                    let ports = ["r".into()].into_iter().chain(numbered(1));
+                    (1..own.len(), format!("{} ~ x", applied(&callee, ROUND, ports)))
+                }
             };
             let pattern = applied(
                 &self.declarations.producers[&producer],
                 ROUND,
                 held.map(|at| format!("p{at}")),
             );
-            lines.push(laid_out(&format!("{name}(r, x) >< {pattern} =>"), &parts, ";"));
+            lines.push(format!("{name}(r, x) >< {pattern} => {connections};"));
         }
         lines.join("\n")
     }
@@ -217,10 +200,8 @@ impl Exporter<'_> {
         let [own, theirs] = [(name, 'a'), (tuple, 'b')].map(|(name, letter)| {
             applied(name, ROUND, (0..count).map(|at| format!("{letter}{at}")))
         });
-        let parts: Vec<_> = (0..count)
-            .map(|at| format!("a{at} ~ b{at}{}", if at + 1 < count { "," } else { "" }))
-            .collect();
-        let rule = laid_out(&format!("{own} >< {theirs} =>"), &parts, ";");
+        let parts: Vec<_> = (0..count).map(|at| format!("a{at} ~ b{at}")).collect();
+        let rule = format!("{own} >< {theirs} => {};", parts.join(", "));
         format!("agent {} >< {};\n{rule}", applied(&generic(name), ROUND, ports), generic(tuple))
     }
 }

@@ -1,11 +1,12 @@
 //! The statements: a `net` for each, and the function that runs them and prints.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::printing::Printer;
 use super::terms::Writer;
-use super::{Exporter, WIDTH, Written, laid_out};
+use super::{Exporter, WIDTH, Written};
 use crate::options::Options;
+use crate::program::printed::{UNARY, UNDEFINED, UNDEFINED_NUMBER, not_unary};
 use crate::program::{NetStatement, Ref, Step};
 use crate::source::Span;
 use crate::syntax::Ident;
@@ -14,7 +15,7 @@ use crate::typed::infer::Body;
 use crate::typed::naming::{Namer, snake_case};
 use crate::typed::read::refusal;
 use crate::typed::signatures::{Field, Instance, Ty};
-use crate::typed::term::Kind;
+use crate::typed::term::{Kind, Term};
 
 const MAIN: &str = "fn main() -> ExitCode {
     let outcome = Threads::new().and_then(|pool| inets::with_net(|net| run(net, &pool)));
@@ -25,6 +26,20 @@ fn report(error: Error) -> ExitCode {
     eprintln!(\"error: {error}\");
     let is_limit = matches!(error, Error::OutOfMemory);
     ExitCode::from(if is_limit { 3 } else { 1 })
+}
+";
+
+const PRNAT: &str =
+    "/// Prints the number that `text` stands for, or else ends the program with the error.
+fn prnat(text: &str, error: &str) {
+    let parts = text.trim_end_matches(')').split_inclusive('(');
+    match unary(parts.map(|part| (part.trim_end_matches('('), usize::from(part.ends_with('('))))) {
+        Some(count) => println!(\"{count}\"),
+        None => {
+            eprintln!(\"error: {error}\");
+            std::process::exit(1)
+        }
+    }
 }
 ";
 
@@ -46,6 +61,11 @@ struct Runner<'e, 't> {
     exporter: &'e mut Exporter<'t>,
     namer: Namer,
     living: HashMap<Ident, Living>,
+    /// The names that a later statement has put into a term. The evaluator can print one until that term is used.
+    held: HashSet<Ident>,
+    /// Whether a name was freed while it waited for a value.
+    has_gap: bool,
+    has_prnat: bool,
     nets: Vec<String>,
     lines: Vec<String>,
     printer: Printer,
@@ -54,7 +74,7 @@ struct Runner<'e, 't> {
 impl Exporter<'_> {
     pub(super) fn main(&mut self, options: &Options) -> Written<Main> {
         let (typing, mut namer) = (self.declarations.typing, Namer::for_variables());
-        ["run", "main", "report", "text"]
+        ["run", "main", "report", "text", "prnat", "unary"]
             .into_iter()
             .for_each(|name| drop(namer.claim(name.into())));
         let lines = vec![format!("net.set_max_memory({});", options.max_memory)];
@@ -62,6 +82,9 @@ impl Exporter<'_> {
             exporter: self,
             namer,
             living: HashMap::new(),
+            held: HashSet::new(),
+            has_gap: false,
+            has_prnat: false,
             nets: Vec::new(),
             lines,
             printer: Printer::default(),
@@ -78,9 +101,12 @@ impl Exporter<'_> {
                     runner.print(&[*name], true, span, later)?
                 }
                 Step::Command(Command::Free(names), _) => {
-                    names.iter().for_each(|name| drop(runner.living.remove(&name.ident)))
+                    let freed = names.iter().filter_map(|name| runner.living.remove(&name.ident));
+                    runner.has_gap |= freed.filter(|living| living.is_open).count() > 0;
                 }
-                Step::Command(Command::FreeAll, _) => runner.living.clear(),
+                Step::Command(Command::FreeAll, _) => {
+                    (runner.living, runner.held, runner.has_gap) = Default::default()
+                }
                 Step::Command(_, span) => {
                     return Err(refusal(
                         "this command shows the evaluator's own state, which a Rust program does not have",
@@ -90,7 +116,7 @@ impl Exporter<'_> {
                 _ => {}
             }
         }
-        let Runner { nets, mut lines, printer, .. } = runner;
+        let Runner { nets, mut lines, printer, has_prnat, .. } = runner;
         let printing = printer.function(&mut self.declarations);
         lines.splice(1..1, printing.as_ref().map(|_| "let commas = &mut 0;".into()));
         let (body, pool): (String, _) = (
@@ -100,17 +126,17 @@ impl Exporter<'_> {
         let run = format!(
             "fn run(net: &mut Net<'_, '_>, {pool}: &Threads) -> Result<(), Error> {{\n{body}    Ok(())\n}}\n"
         );
-        let uses = |text: &str| printing.as_ref().is_some_and(|printing| printing.contains(text));
-        let chain = if uses("Chain<") { "use inets::chain::Chain;\n" } else { "" };
-        let (list, pos) =
-            (if uses("List<'n") { "List, " } else { "" }, if uses("Pos<") { "Pos, " } else { "" });
-        let imports = format!(
-            "{chain}use inets::{{Error, {list}Net, {pos}Threads}};\nuse std::process::ExitCode;\n"
-        );
+        let mut items: Vec<_> =
+            ["Error", "Net", "Threads"].into_iter().chain(printer.imports()).collect();
+        items.sort_unstable();
+        let imports =
+            format!("use inets::{{{}}};\nuse std::process::ExitCode;\n", items.join(", "));
+        let counting =
+            [UNARY.replace("pub fn", "fn"), PRNAT.into()].into_iter().filter(|_| has_prnat);
         Ok(Main {
             imports,
             nets,
-            functions: printing.into_iter().chain([run, MAIN.into()]).collect(),
+            functions: printing.into_iter().chain(counting).chain([run, MAIN.into()]).collect(),
         })
     }
 }
@@ -158,6 +184,15 @@ impl Runner<'_, '_> {
             let field = declarations.field(&Field { ty: ty.clone(), is_out, is_attribute: false });
             ports.push(format!("{}: {field}", writer.declare(Ref::Wire(at), term.span.text())));
             let old = self.living.remove(&ident);
+            let is_taken = |[a, b]: &[Term; 2]| {
+                [(a, b), (b, a)].into_iter().any(|(own, other)| {
+                    std::ptr::eq(own, term) && !is_out && !matches!(other.kind, Kind::Name(_))
+                })
+            };
+            match old.is_some() && !body.connections.iter().any(is_taken) {
+                true => self.held.insert(ident),
+                false => self.held.remove(&ident),
+            };
             let mut fresh = |suffix: &str| self.namer.claim(snake_case(term.span.text()) + suffix);
             match (old, is_out) {
                 (Some(old), false) => arguments += &format!(", {}", old.variable),
@@ -183,10 +218,9 @@ impl Runner<'_, '_> {
                 }
             }
         }
-        let parts = writer.body(body)?;
-        self.nets.push(
-            comments + &laid_out(&format!("net {function}({}) {{", ports.join(", ")), &parts, " }"),
-        );
+        let connections = writer.body(body)?;
+        self.nets
+            .push(format!("{comments}net {function}({}) {{ {connections} }}", ports.join(", ")));
         let call = format!("{function}(net{arguments})?;");
         self.lines.push(match &results[..] {
             [] => call,
@@ -204,7 +238,7 @@ impl Runner<'_, '_> {
         span: &Span,
         later: &[Step],
     ) -> Written<()> {
-        if self.living.values().any(|living| living.is_open) {
+        if self.has_gap || self.living.values().any(|living| living.is_open) {
             return Err(refusal(
                 "this prints while a name still waits for a later statement, and a typed net can be read only when it is whole",
                 span.clone(),
@@ -213,15 +247,20 @@ impl Runner<'_, '_> {
         for (at, name) in names.iter().enumerate() {
             let (print, space) =
                 if at + 1 == names.len() { ("println!", "") } else { ("print!", " ") };
+            let place = span.source().span(name.extent);
+            if self.held.contains(&name.ident) {
+                let message = "a later statement has taken this name's value, and a typed net has no second way to it";
+                return Err(refusal(message, place).note("print it before that statement"));
+            }
             let Some(Living { variable, ty, .. }) = self.living.get(&name.ident) else {
                 self.lines.push(format!(
                     "{print}(\"{}{space}\");",
-                    if as_number { "<NOT-DEFINED>" } else { "<NON-DEFINED>" }
+                    if as_number { UNDEFINED_NUMBER } else { UNDEFINED }
                 ));
                 continue;
             };
             let item = self.printer.item(&mut self.exporter.declarations, ty).ok_or_else(|| {
-                refusal("this value may have a closure or an output in it, which a typed net cannot print", span.source().span(name.extent))
+                refusal("this value may have a closure or an output in it, which a typed net cannot print", place.clone())
             })?;
             // Reading takes a value out of the net.
             let is_kept = is_wanted(name.ident, later)
@@ -241,8 +280,9 @@ impl Runner<'_, '_> {
             } else {
                 line
             });
+            self.has_prnat |= as_number;
             self.lines.push(if as_number {
-                "println!(\"{}\", text.matches(\"S(\").count());".into()
+                format!("prnat(&text, {:?});", not_unary(place.text()))
             } else {
                 format!("{print}(\"{{text}}{space}\");")
             });

@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
+use super::takers::Taker;
 use super::{Exporter, Written};
 use crate::program::{Ref, Symbol};
 use crate::typed::infer::Body;
 use crate::typed::naming::{Namer, snake_case};
 use crate::typed::read::refusal;
 use crate::typed::signatures::{Field, Instance, ROUND, Ty, applied};
-use crate::typed::term::{Kind, MAX_DEPTH, Term};
+use crate::typed::term::{Integer, Kind, MAX_DEPTH, Term};
 use crate::typed::unify::Type;
 
 pub(super) struct Writer<'e, 't> {
@@ -17,6 +18,8 @@ pub(super) struct Writer<'e, 't> {
     namer: Namer,
     /// The name of each port, binding and wire, and how often it has been written.
     variables: HashMap<(u8, u32), (String, usize)>,
+    /// Whether the body has a term whose type rustc learns only from what takes it.
+    has_vague_term: bool,
 }
 
 fn key(variable: Ref) -> (u8, u32) {
@@ -28,9 +31,27 @@ fn key(variable: Ref) -> (u8, u32) {
     }
 }
 
+/// Whether it is `[]`, or an integer that would be taken for an `i32` and is none.
+fn is_vague(term: &Term) -> bool {
+    match term.kind {
+        Kind::List { .. } => term.ports.is_empty(),
+        Kind::Integer(Integer::Literal(value, None)) => i32::try_from(value).is_err(),
+        Kind::Integer(Integer::Unary(_, ref operand)) => {
+            matches!(**operand, Integer::Literal(value, None) if i32::try_from(value).is_err())
+        }
+        _ => false,
+    }
+}
+
 impl<'e, 't> Writer<'e, 't> {
     pub fn new(exporter: &'e mut Exporter<'t>, instance: &'e Instance) -> Self {
-        Self { exporter, instance, namer: Namer::for_variables(), variables: HashMap::new() }
+        Self {
+            exporter,
+            instance,
+            namer: Namer::for_variables(),
+            variables: HashMap::new(),
+            has_vague_term: false,
+        }
     }
 
     /// Gives a variable its name, if it has none yet.
@@ -52,26 +73,34 @@ impl<'e, 't> Writer<'e, 't> {
         self.variables.get(&key(variable)).map_or(0, |(_, uses)| *uses)
     }
 
-    /// Its `let`s and its connections, with what goes between them.
-    pub fn body(&mut self, body: &Body<'_>) -> Written<Vec<String>> {
+    /// Its `let`s and its connections.
+    pub fn body(&mut self, body: &Body<'_>) -> Written {
         let idents = &self.exporter.declarations.typing.script.program.idents;
         let names: Vec<_> = (0..)
             .zip(&body.written.bindings)
             .map(|(at, (name, _))| self.declare(Ref::Bound(at), &idents[name.ident]))
             .collect();
         let values: Vec<_> = body.bindings.iter().map(|value| self.integer(value)).collect();
+        body.connections
+            .iter()
+            .flatten()
+            .for_each(|term| term.visit(&mut |part| self.has_vague_term |= is_vague(part)));
         let mut connections = Vec::new();
         for [a, b] in &body.connections {
-            let comma = if connections.len() + 1 < body.connections.len() { "," } else { "" };
-            connections.push(format!("{} ~ {}{comma}", self.term(a, false)?, self.term(b, false)?));
+            let mut side = |term: &Term, other: &Term| match (&term.kind, &other.kind) {
+                // A port has its type.
+                (Kind::Consumer(Symbol::ERASER, _), Kind::Name(Ref::Port(_))) => Ok("Erase".into()),
+                _ => self.term(term, false),
+            };
+            connections.push(format!("{} ~ {}", side(a, b)?, side(b, a)?));
         }
         let lets = (0..).zip(names.iter().zip(values)).map(|(at, (name, value))| {
             format!(
-                "let {}{name}: i64 = {value};",
+                "let {}{name}: i64 = {value}; ",
                 if self.uses(Ref::Bound(at)) == 0 { "_" } else { "" }
             )
         });
-        Ok(lets.chain(connections).collect())
+        Ok(lets.collect::<String>() + &connections.join(", "))
     }
 
     fn agent(&mut self, name: &str, term: &Term, fields: &[Field]) -> Written {
@@ -109,17 +138,20 @@ impl<'e, 't> Writer<'e, 't> {
                 term.span.clone(),
             )),
             (Kind::List { is_open }, _) => {
-                let (is_flat, count) = (
-                    ty == Ty::List(Box::new(Ty::Integer)),
-                    term.ports.len() - usize::from(*is_open),
+                let count = term.ports.len() - usize::from(*is_open);
+                let is_flat = supplies && ty.is_flat();
+                let [cell, end] = [(0, Taker::Cell, count > 0), (1, Taker::End, !is_open)].map(
+                    |(at, taker, is_used)| match (supplies, is_used) {
+                        (true, _) => self.exporter.declarations.producers_of_list(&ty)[at].into(),
+                        (false, true) => self.exporter.taker(taker, &ty),
+                        (false, false) => String::new(),
+                    },
                 );
-                let [cell, end] = if is_flat { ["Cons", "Nil"] } else { ["Link", "End"] };
                 let members = term.ports[..count]
                     .iter()
                     .map(|member| Ok(format!("{cell}({}, ", self.term(member, is_flat)?)));
                 let members = members.collect::<Written>()?;
-                let tail =
-                    term.ports.get(count).map_or(Ok(end.into()), |tail| self.term(tail, false))?;
+                let tail = term.ports.get(count).map_or(Ok(end), |tail| self.term(tail, false))?;
                 Ok(members + &tail + &")".repeat(count))
             }
             (Kind::Tuple, Ty::Tuple(members)) => {
@@ -152,6 +184,11 @@ impl<'e, 't> Writer<'e, 't> {
                 );
                 self.exporter.built.insert(*producer);
                 self.agent(&name, term, &fields)
+            }
+            (Kind::Consumer(Symbol::ERASER, _), Ty::Integer | Ty::List(_) | Ty::Tuple(_))
+                if self.has_vague_term =>
+            {
+                Ok(self.exporter.taker(Taker::Any, &ty))
             }
             (Kind::Consumer(Symbol::ERASER, _), _) => Ok("Erase".into()),
             (Kind::Consumer(Symbol::DUP, _), _) => match self.exporter.can_copy(&ty) {

@@ -60,6 +60,8 @@ pub(super) struct Typing<'s> {
     /// For each member of a tuple: whether the tuple supplies a value, whether the member does, and
     /// whether its port is an output. The last says that the first two differ.
     pub members: Vec<([Bit; 3], Span)>,
+    /// For each list and each constant tuple: its length if it is constant, and whether it supplies a value.
+    pub literals: Vec<(usize, Bit)>,
 }
 
 type Checked<T = ()> = Result<T, Diagnostic>;
@@ -123,6 +125,7 @@ pub(super) fn typing_while(
         integers: BTreeSet::new(),
         nets: Vec::new(),
         members: Vec::new(),
+        literals: Vec::new(),
     };
     let (mut cases, mut calls) = (BTreeMap::new(), Graph::default());
     while let Some(function) = wanted.pop() {

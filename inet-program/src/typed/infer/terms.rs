@@ -36,14 +36,18 @@ impl<'s> Typing<'s> {
                 },
                 Bit::TRUE,
             ),
+            // A list may be built or taken apart, and its members flow as it does.
             Kind::List { is_open } => {
                 let member = self.types.unknown();
                 let principal = self.types.add(Structure::List(member), Some(span));
                 let ports = (0..arity).map(|at| Port {
                     ty: if *is_open && at + 1 == arity { principal } else { member },
-                    is_out: Bit::FALSE,
+                    is_out: !term.supplies,
                 });
-                (Signature { principal, ports: ports.collect() }, Bit::TRUE)
+                let signature = Signature { principal, ports: ports.collect() };
+                let length = if term.is_constant() { term.span.range().len() } else { 0 };
+                self.literals.push((length, term.supplies));
+                (signature, term.supplies)
             }
             Kind::Tuple => return self.tuple(term, names),
             Kind::Producer(producer) => (self.producer(*producer, span)?, Bit::TRUE),
@@ -76,6 +80,8 @@ impl<'s> Typing<'s> {
             self.same((member.ty, Bit::TRUE), (port.ty, Bit::TRUE), &member.span)?;
             self.members.push(([term.supplies, member.supplies, port.is_out], member.span.clone()));
         }
+        self.literals
+            .extend(term.is_constant().then_some((term.span.range().len(), term.supplies)));
         Ok(())
     }
 

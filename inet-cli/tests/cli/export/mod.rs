@@ -1,5 +1,7 @@
 //! `inet types`, and `inet export`, whose programs are compiled and run.
 
+mod generate;
+
 use std::path::{Path, PathBuf};
 use std::{fs, process::Command};
 
@@ -38,50 +40,6 @@ const FEATURES: [&str; 7] = [
     "f(r) >< A => r ~ B;  x << f(A);  x;  y << f(x);  y;",
 ];
 
-fn expression(random: &mut Rng, depth: u8) -> String {
-    const OPERATORS: [&str; 12] = ["+", "-", "*", "+", "-", "<", "<=", ">", "==", "!=", "&&", "||"];
-    match random.u8(..if depth == 0 { 3 } else { 9 }) {
-        0 => random.i8(-9..10).to_string(),
-        1 => "x".into(),
-        2 => "k".into(),
-        3 => format!("({}({}))", ["-", "!"][random.usize(..2)], expression(random, depth - 1)),
-        4 => format!("({} {} 7)", expression(random, depth - 1), ["/", "%"][random.usize(..2)]),
-        _ => format!(
-            "({} {} {})",
-            expression(random, depth - 1),
-            OPERATORS[random.usize(..12)],
-            expression(random, depth - 1)
-        ),
-    }
-}
-
-/// A pipeline of stages from a list of integers to another, each of a shape drawn at random.
-fn generated(random: &mut Rng) -> String {
-    let mut text =
-        format!("s0 ~ {:?};\n", (0..random.usize(..9)).map(|_| random.i8(..)).collect::<Vec<_>>());
-    for at in 0..random.usize(1..4) {
-        let [test, a, b] = [(); 3].map(|()| expression(random, 2));
-        let rules = match random.u8(..4) {
-            0 => format!("F(r, int k) >< (int x):xs | {test} => r ~ ({a} % 999):t, F(t, k) ~ xs | _ => F(r, y) ~ xs where y = {b} % 99;"),
-            1 => format!("F(r, int k) >< x:xs => Map(r, (w, G(w, k))) ~ x:xs;  G(r, int k) >< (int x) => if {test} then r ~ {a} % 999 else r ~ k;"),
-            2 => format!(
-                "F(r, int k) >< (int x):xs => G(p) ~ (x, k), p ~ (u, v), r ~ u:v:t, F(t, k) ~ xs;
-                 G(r) >< (int x, int k) => r ~ ({a} % 999, {b} % 999);"
-            ),
-            _ => format!(
-                "F(r, int k) >< (int x):xs => Dup(a, b) ~ Node(Tip({a} % 999), Tip(x)), G(r, s) ~ a, G(s, t) ~ b, F(t, k) ~ xs;
-                 G(r, t) >< Tip(n) => r ~ n:t;  G(r, t) >< Node(a, b) => G(r, s) ~ b, G(s, t) ~ a;"
-            ),
-        };
-        let rules = format!("F(r, int k) >< [] => r ~ [];  {rules}")
-            .replace("F(", &format!("f{at}("))
-            .replace("G(", &format!("g{at}("));
-        text +=
-            &format!("{rules}\nf{at}(s{}, {}) ~ s{at};  s{};\n", at + 1, random.i8(-5..6), at + 1);
-    }
-    text
-}
-
 #[test]
 fn exported_programs_compile_without_warnings_and_print_the_same() {
     let (folder, mut random) =
@@ -90,10 +48,17 @@ fn exported_programs_compile_without_warnings_and_print_the_same() {
     let examples = EXAMPLES.map(|(name, size)| {
         (fs::read_to_string(format!("../examples/inpla/{name}.in")).unwrap(), size)
     });
-    let others =
-        FEATURES.map(String::from).into_iter().chain((0..12).map(|_| generated(&mut random)));
+    let factor = std::env::var("INET_SEEDS").map_or(1, |factor| factor.parse().unwrap());
+    let generated = (0..36 * factor).map(|at| match at % 6 {
+        0 => generate::pipeline(&mut random),
+        _ => generate::statements(&mut random),
+    });
+    let others = FEATURES.map(String::from).into_iter().chain(generated);
     let programs: Vec<_> =
         examples.into_iter().chain(others.map(|text| (text, "UNUSED=0"))).collect();
+    for (at, (text, _)) in programs.iter().enumerate() {
+        fs::write(folder.join(format!("p{at}.in")), text).unwrap();
+    }
     let (mut modules, mut mains) = (String::new(), String::new());
     for (at, (text, size)) in programs.iter().enumerate() {
         let file: PathBuf = folder.join(format!("p{at}.rs"));
@@ -145,6 +110,16 @@ fn a_program_with_no_typing_shows_both_uses_and_gives_no_file() {
         "{}",
         finished.err
     );
+}
+
+#[test]
+fn a_name_that_only_the_evaluator_could_still_print_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("main.rs");
+    let said = |text: &str| run(&["export", "-", "-o", file.to_str().unwrap()], text).err;
+    assert!(said("a ~ 1;  b ~ [a];  a;").contains("has taken this name's value"));
+    assert!(said("Add(r, 1) ~ x;  free x;  r;").contains("still waits"));
+    assert_eq!(said("a ~ 1;  b << Add(2, a);  a b;"), "");
 }
 
 #[test]
