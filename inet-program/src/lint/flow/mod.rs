@@ -5,25 +5,26 @@
 //! at once. A call has a copy of them to itself, so a generic function mixes nothing up, but a recursive call shares
 //! its caller's. The work is bounded: what is left undone only leaves pairs unfound.
 
-use std::cmp::Reverse;
-use std::collections::{HashMap, HashSet, VecDeque};
+mod terms;
 
-use crate::program::{Program, Reaction, Ref, Rule, Shape, Step, Symbol};
-use crate::source::{Source, Span};
+use std::cmp::Reverse;
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap as HashMap, FxHashSet as HashSet};
+
+use crate::program::{Program, Reaction, Rule, Shape, Step, Symbol};
+use crate::source::Span;
 use crate::syntax::Ident;
-use crate::syntax::tree::{Arm, Body, Command, Form, Term};
+use crate::syntax::tree::Command;
 
 /// The steps that a program may take, and those that each node of a statement's terms adds.
 const STEPS: usize = 1 << 20;
 const STEPS_PER_NODE: usize = 8;
 
-/// In a term of more nodes, equal parts are one, all integers are equal, and a list is a loop.
-const LARGE_TERM: usize = 256;
-
 /// How many callers are searched for a recursion.
 const DEEPEST_CALL: usize = 64;
 
-/// One end of a wire: the set of agents that it supplies. The next or the last set holds those that it is given.
+/// One end of a wire: the set of agents that it supplies. The other end's set holds those that it is given.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct End(usize);
 
@@ -61,16 +62,9 @@ pub(super) struct Agent {
     pub span: Option<Span>,
     /// The agent whose rule has made it.
     pub maker: Option<usize>,
+    is_call: bool,
     principal: End,
     ports: Vec<End>,
-}
-
-/// Where the terms that are being added are written.
-struct Site<'a> {
-    source: &'a Source,
-    rule: Option<&'a Rule>,
-    maker: Option<usize>,
-    ports: &'a [End],
 }
 
 pub(super) struct Meeting {
@@ -114,19 +108,9 @@ impl Flow {
     pub fn add(&mut self, program: &Program, step: &Step) {
         match step {
             Step::Net(net) => {
-                let site = Site { source: net.span.source(), rule: None, maker: None, ports: &[] };
                 let nodes: usize = net.body.connections.iter().flatten().map(Vec::len).sum();
                 self.earned += STEPS_PER_NODE * nodes;
-                for (wire, end) in net.wires.iter().zip(self.body(program, &net.body, &site)) {
-                    match self.living.remove(&wire.name.ident).filter(|_| wire.second_end.is_none())
-                    {
-                        Some(earlier) => self.link(earlier, end),
-                        None if wire.second_end.is_none() => {
-                            _ = self.living.insert(wire.name.ident, end)
-                        }
-                        None => {}
-                    }
-                }
+                self.net(program, net);
                 self.spread(program);
             }
             Step::Command(Command::Free(names), _) => {
@@ -175,98 +159,6 @@ impl Flow {
         self.pass(b, a);
     }
 
-    fn agent(&mut self, symbol: Symbol, ports: Vec<End>, span: Span, site: &Site<'_>) -> End {
-        let (principal, number) = (self.wire(Chance::Certain), self.found.agents.len());
-        self.sets[principal.other().0].receiver = Some(number);
-        // Anything that meets one of these finds it, and they would reach every part of every value.
-        if symbol != Symbol::ERASER && symbol != Symbol::DUP {
-            self.arriving.push_back((principal, number, Chance::Certain));
-        }
-        let span = site.rule.is_none_or(|rule| !rule.is_builtin).then_some(span);
-        self.found.agents.push(Agent { symbol, span, maker: site.maker, principal, ports });
-        principal
-    }
-
-    /// Gives the end of each wire that its second occurrence has, or would have.
-    fn body(&mut self, program: &Program, body: &Body<Ref>, site: &Site<'_>) -> Vec<End> {
-        let mut wires = Vec::new();
-        for ends in &body.connections {
-            let [a, b] = ends.each_ref().map(|term| self.term(program, term, site, &mut wires));
-            self.link(a, b);
-        }
-        wires
-    }
-
-    fn term(
-        &mut self,
-        program: &Program,
-        term: &Term<Ref>,
-        site: &Site<'_>,
-        wires: &mut Vec<End>,
-    ) -> End {
-        let (is_large, mut made, mut stack) = (term.len() > LARGE_TERM, HashMap::new(), Vec::new());
-        let is_int = |port: u32| site.rule.is_some_and(|rule| rule.ports[port as usize].is_int);
-        for node in term {
-            let mut ports = stack.split_off(stack.len() - program.children(node.form));
-            let mut agent = |flow: &mut Self, symbol: Symbol, ports: Vec<End>| {
-                let mut make = |ports: Vec<End>| {
-                    flow.agent(symbol, ports, site.source.span(node.extent), site)
-                };
-                match is_large {
-                    true => *made
-                        .entry((symbol, ports))
-                        .or_insert_with_key(|(_, ports)| make(ports.clone())),
-                    false => make(ports),
-                }
-            };
-            stack.push(match node.form {
-                Form::Named(Ref::Agent(symbol)) => agent(self, symbol, ports),
-                Form::Named(Ref::Port(port)) if !is_int(port) => site.ports[port as usize],
-                Form::Named(Ref::Wire(wire)) => {
-                    wires.get(wire as usize).copied().unwrap_or_else(|| {
-                        wires.push(self.wire(Chance::Certain));
-                        wires[wire as usize].other()
-                    })
-                }
-                Form::Cons(_) if is_large && ports.len() > 2 => {
-                    let [members, rest] = [(); 2].map(|()| self.wire(Chance::Possible));
-                    let cell = agent(self, Symbol::CONS, vec![members, rest]);
-                    ports
-                        .pop()
-                        .into_iter()
-                        .chain([cell])
-                        .for_each(|tail| self.link(tail, rest.other()));
-                    ports.into_iter().for_each(|member| self.link(member, members.other()));
-                    cell
-                }
-                Form::Cons(_) => {
-                    let cell = |tail: End, head: End| agent(self, Symbol::CONS, vec![head, tail]);
-                    ports.into_iter().rev().reduce(cell).expect("a list has a tail")
-                }
-                _ => agent(self, Symbol::INT, Vec::new()),
-            });
-        }
-        stack[0]
-    }
-
-    /// Adds the right-hand sides of a rule, and gives the outer ends of its ports.
-    fn instance(
-        &mut self,
-        program: &Program,
-        rule: &Rule,
-        maker: Option<usize>,
-        chance: Chance,
-    ) -> Vec<End> {
-        let ports: Vec<_> = rule.ports.iter().map(|_| self.wire(chance)).collect();
-        let site = Site { source: &rule.source, rule: Some(rule), maker, ports: &ports };
-        for arm in &rule.arms {
-            if let Arm::Body(body) = arm {
-                self.body(program, body, &site);
-            }
-        }
-        ports.into_iter().map(End::other).collect()
-    }
-
     /// Follows the agents that are on their way, with at most half of the steps that are left.
     fn spread(&mut self, program: &Program) {
         let last = self.spent.midpoint(STEPS + self.earned);
@@ -275,6 +167,10 @@ impl Flow {
         {
             let set = &mut self.sets[end.0];
             let chance = chance.max(set.chance);
+            // Data finds the function that it meets. A function goes only far enough to find another for certain.
+            if chance != Chance::Certain && self.found.agents[agent].is_call {
+                continue;
+            }
             if self.members.get(&(end, agent)).is_none_or(|&known| chance < known) {
                 self.members.insert((end, agent), chance);
                 set.agents.push((agent, chance));
@@ -289,13 +185,13 @@ impl Flow {
         self.arriving.clear();
     }
 
-    /// The earliest call that this one is a recursion of, or else this one.
-    fn outermost(&self, program: &Program, call: usize) -> usize {
+    /// The call that this one is a recursion of, or else this one.
+    fn origin(&self, program: &Program, call: usize) -> usize {
         let agents = &self.found.agents;
         let written = |agent: usize| agents[agent].span.as_ref().map(|span| span.text().as_ptr());
         let mut is_direct = true;
-        let mut callers = std::iter::successors(agents[call].maker, |&caller| agents[caller].maker);
-        let recursion = callers.by_ref().take(DEEPEST_CALL).find(|&caller| {
+        let callers = std::iter::successors(agents[call].maker, |&caller| agents[caller].maker);
+        let recursion = callers.take(DEEPEST_CALL).find(|&caller| {
             // A function that a generic one is given may use that one again, for another type.
             is_direct &= program.symbols[agents[caller].symbol].shape != Shape::Tuple;
             agents[caller].symbol == agents[call].symbol
@@ -345,7 +241,7 @@ impl Flow {
         side: usize,
         chance: Chance,
     ) {
-        let maker = self.outermost(program, pair[0]);
+        let maker = self.origin(program, pair[0]);
         let key = (maker, rule.heads[1 - side]);
         let inner = self.instances.get(&key).cloned();
         let inner = inner.unwrap_or_else(|| {
