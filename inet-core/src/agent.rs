@@ -1,6 +1,6 @@
 //! The two sides of a connection.
 
-use crate::codegen::Supply;
+use crate::codegen::{Stored, Supply};
 use crate::inspection::Description;
 use crate::sealed::Private;
 use crate::{Context, Duplicate, Neg, Ports, Pos, Stop, Value};
@@ -169,7 +169,18 @@ pub trait Consumer<'n, T: Value<'n>>: Send + Sized + 'n {
         this.interact(producer, net)
     }
 
-    /// Tells a port from an agent, at compile time.
+    /// Reduces a pair that has been in the heap. `inet!` writes this again, so that its frame bears the agent's name.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn __resume(pair: Stored<'n, T, Self>, net: &mut Context<'n>) -> Result<(), Stop> {
+        pair.reduce(net)
+    }
+
+    /// Whether it is a port, and not an agent.
+    #[doc(hidden)]
+    const __IS_PORT: bool = false;
+
+    /// That port.
     #[doc(hidden)]
     #[inline(always)]
     fn into_port(self, _: Private) -> Result<Neg<'n, T>, Self> {
@@ -178,6 +189,8 @@ pub trait Consumer<'n, T: Value<'n>>: Send + Sized + 'n {
 }
 
 impl<'n, T: Value<'n>> Consumer<'n, T> for Neg<'n, T> {
+    const __IS_PORT: bool = true;
+
     #[inline(always)]
     fn interact(self, producer: T, net: &mut Context<'n>) -> Result<(), Stop> {
         net.send(producer, self)

@@ -1,7 +1,8 @@
 //! What a rule can do: make names, and connect ports and agents.
 //!
 //! Calls that take an agent by value are not inlined in debug builds, where each inlined copy of
-//! the agent would keep its own room in the rule's stack frame.
+//! the agent would keep its own room in the rule's stack frame. For those builds too, the paths that every
+//! interaction takes, here and in `codegen` and `wire`, use `match` where `?` or a closure would be one more call.
 
 use crate::arena::Arena;
 use crate::codegen::{self, Place, Supply};
@@ -202,23 +203,37 @@ impl<'n> Context<'n> {
     ) -> Result<(), Stop> {
         if C::__IS_LAZY {
             return C::__attach(consumer, supply, self);
+        } else if C::__IS_PORT {
+            let Ok(to) = consumer.into_port(Private) else { unreachable!("it is a port") };
+            return self.pass(supply, to);
         }
-        let (producer, agent) = match (supply, consumer.into_port(Private)) {
-            (Supply::Now(producer), Err(agent)) => (producer, agent),
-            (Supply::Later(from), Err(agent)) => match self.poll(from) {
-                Ok(producer) => (producer, agent),
-                Err(from) => return self.wait(from, agent),
+        let producer = match supply {
+            Supply::Now(producer) => producer,
+            Supply::Later(from) => match self.poll(from) {
+                Ok(producer) => producer,
+                Err(from) => return self.wait(from, consumer),
             },
-            (Supply::Now(producer), Ok(to)) => return to.interact(producer, self),
-            (Supply::Later(from), Ok(to)) => {
-                self.join(from, to);
-                return Ok(());
-            }
         };
         if !(FORK && self.in_demand()) && self.enter() {
-            agent.interact(producer, self)
+            consumer.interact(producer, self)
         } else {
-            self.suspend::<FORK, T, C>(producer, agent)
+            self.suspend::<FORK, T, C>(producer, consumer)
+        }
+    }
+
+    /// Connects a supply to a negative port.
+    #[inline(always)]
+    pub(crate) fn pass<T: Value<'n>>(
+        &mut self,
+        supply: Supply<'n, T>,
+        to: Neg<'n, T>,
+    ) -> Result<(), Stop> {
+        match supply {
+            Supply::Now(producer) => self.send(producer, to),
+            Supply::Later(from) => {
+                self.join(from, to);
+                Ok(())
+            }
         }
     }
 
@@ -245,7 +260,10 @@ impl<'n> Context<'n> {
 
     #[inline(always)]
     pub(crate) fn alloc(&mut self, class: Class) -> Result<NonNull<()>, Stop> {
-        self.cache.alloc(class).map_or_else(|| self.refill(class), Ok)
+        match self.cache.alloc(class) {
+            Some(block) => Ok(block),
+            None => self.refill(class),
+        }
     }
 
     /// Allocates from an empty list.

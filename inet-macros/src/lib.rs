@@ -8,6 +8,7 @@
 mod check;
 mod cost;
 mod derive;
+mod elision;
 mod expand;
 mod import;
 mod parse;
@@ -52,6 +53,7 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let last_exports = import::exports(&request, &block, &stages, usize::MAX, &proved);
     let program =
         program.and_then(|program| check::without_copies(&scope, &block, program, &mut errors));
+    elision::in_nets(&mut block.declarations, program.as_ref());
     let mut warnings = findings.certain;
     if block.is_deadlock_free {
         errors.extend(findings.doubts.into_iter().flatten().next());

@@ -396,9 +396,10 @@ impl Planner<'_> {
         let feeds =
             |from: &Call, to: &Call| from.outputs(scope).iter().any(|&name| to.uses(name) > 0);
         let descends = |call: &Call| {
-            let part = Origin::Input { is_tail: true };
-            call.recurs
-                && (0..self.names.len()).any(|n| self.names[n].origin == part && call.uses(n) > 0)
+            let is_tail = |name: usize| {
+                matches!(self.names[name].origin, Origin::Input { is_tail: true, .. })
+            };
+            call.recurs && (0..self.names.len()).any(|n| is_tail(n) && call.uses(n) > 0)
         };
         let mut graph = Graph::new(calls.len());
         for (at, from) in calls.iter().enumerate() {

@@ -83,6 +83,7 @@ inets::inet! {
 
     net word(ret: out &str, text: &str) { Word(ret, 1) ~ text.trim() }
     net length(ret: out usize, text: &str) { Named(ret) ~ text }
+    net later(ret: out usize, n: in usize, text: &str) { ret ~ n + text.len() }
     net glance(ret: out usize, text: &str) { ret ~ text.len() }
 }
 
@@ -91,5 +92,6 @@ fn a_lifetime_can_be_left_out() {
     let text = String::from(" one two three");
     assert_eq!(run!(word, &text).unwrap().0, "two");
     assert_eq!(run!(length, &text).unwrap().0, 14);
+    assert_eq!(run!(later, 1, &text).unwrap().0, 15);
     assert_eq!(run!(glance, &String::from("short-lived")).unwrap().0, 11);
 }

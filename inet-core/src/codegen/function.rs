@@ -15,7 +15,7 @@ pub trait Outcome<'n, T: Value<'n>>: Sized {
 }
 
 impl<'n, T: Value<'n>> Outcome<'n, T> for Pos<'n, T> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn of<A, B>(
         net: &mut Context<'n>,
         supply: Supply<'n, T>,
@@ -28,13 +28,13 @@ impl<'n, T: Value<'n>> Outcome<'n, T> for Pos<'n, T> {
 impl<'n, T: Value<'n>> Outcome<'n, T> for Supply<'n, T> {
     /// Rust leaks a value that is being returned when a local's drop panics, so one that needs dropping
     /// goes in a cell, where the net will find it.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn of<A, B>(
         net: &mut Context<'n>,
         supply: Supply<'n, T>,
         spares: &mut Spares<'n, A, B>,
     ) -> Result<Self, Stop> {
-        if core::mem::needs_drop::<T>() {
+        if const { core::mem::needs_drop::<T>() } {
             pos(net, supply, spares).map(Supply::Later)
         } else {
             Ok(supply)
@@ -43,7 +43,7 @@ impl<'n, T: Value<'n>> Outcome<'n, T> for Supply<'n, T> {
 }
 
 /// One of a function's results, in the form that the function returns.
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline(always)]
 pub fn result<'n, T: Value<'n>, R: Outcome<'n, T>, A, B>(
     net: &mut Context<'n>,
     producer: impl Producer<'n, Value = T>,
@@ -61,7 +61,7 @@ pub fn arrived<'n, T: Value<'n>>(net: &mut Context<'n>, port: Pos<'n, T>) -> Res
         net.poll(port)
     }
 
-    if core::mem::needs_drop::<T>() {
+    if const { core::mem::needs_drop::<T>() } {
         return net.poll(port);
     }
     let result = look(net, port);
@@ -77,7 +77,11 @@ pub fn prepay(net: &mut Context<'_>, interactions: usize, forks: bool) -> bool {
         return false;
     }
     let fuel = if net.slice.fuel < interactions { net.fill_up() } else { net.slice.fuel };
-    fuel.checked_sub(interactions).map(|left| net.slice.fuel = left).is_some()
+    if fuel < interactions {
+        return false;
+    }
+    net.slice.fuel = fuel - interactions;
+    true
 }
 
 /// Gives back what [`prepay`] took for interactions that cannot run in place after all.
@@ -88,8 +92,9 @@ pub fn refund(net: &mut Context<'_>, interactions: usize) {
     }
 }
 
-/// Runs `rules` in a frame of their own, so that the quick rules beside them can be inlined.
-#[inline(never)]
+/// Runs `rules`, a closure that is never inlined, so that the quick rules beside them can be. Each frame here is such a
+/// closure, since a profile or a backtrace shows that under its agent's name.
+#[inline(always)]
 pub fn apart<'n, R>(
     net: &mut Context<'n>,
     rules: impl FnOnce(&mut Context<'n>) -> Result<R, Stop>,
@@ -97,19 +102,13 @@ pub fn apart<'n, R>(
     rules(net)
 }
 
-/// Runs the rest of a rule out of line.
+/// Runs the rest of a rule, which is a cold closure.
 #[inline(always)]
 pub fn rarely<'n, R>(
     net: &mut Context<'n>,
     rest: impl FnOnce(&mut Context<'n>) -> Result<R, Stop>,
 ) -> Result<R, Stop> {
-    #[cold]
-    #[inline(never)]
-    fn frame<'n, R>(net: &mut Context<'n>, rest: impl FnOnce(&mut Context<'n>) -> R) -> R {
-        rest(net)
-    }
-
-    let result = frame(net, rest);
+    let result = rest(net);
     net.slice.reread_fuel();
     result
 }

@@ -14,6 +14,7 @@ pub use crate::inspection::{Attribute, Debugged, Description, In, Opaque, Out, P
 use crate::sealed::Private;
 pub use crate::sharing::{Viewer, fetch, finished, view};
 pub use crate::wire::cell::Spare;
+pub use crate::wire::node::Stored;
 pub use crate::wire::straighten::Watched;
 pub use crate::wire::thunk::{Lazy, Outputs, thunk};
 pub use crate::wire::tree::{Tree, copy_tree};
@@ -23,7 +24,7 @@ pub(crate) use copy::{duplicate_in_place, is_small};
 pub use core::hint::cold_path;
 pub use function::{Outcome, apart, arrived, prepay, rarely, refund, result};
 pub use lazy::{LazyDup, complete, duplicate_lazily, send_lazily, want};
-pub use outline::outline;
+pub use outline::{Frame, Left, outline};
 pub use rules::{OutlastsMove, Rule, carried, outlasts_move, run_rule, with_rule};
 pub use spares::{Spares, keep, name, pos, recycle, refit, reserve, take};
 
@@ -87,7 +88,7 @@ pub type Begun<'n, T> = Result<(T, Option<Spare<'n, T>>), Supply<'n, T>>;
 
 /// Starts an interaction in place: takes the producer, and the fuel. If it cannot, it hands the
 /// supply back for [`Context::link`]. The cell that held the producer becomes the spare.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn begin<'n, P: Producer<'n>>(
     net: &mut Context<'n>,
     producer: P,
@@ -98,7 +99,7 @@ pub fn begin<'n, P: Producer<'n>>(
         if !P::Value::__IS_TWO_WAY {
             cold_path();
         }
-        refund(net, place.is_paid.into());
+        refund(net, place.is_paid as usize);
         Err(supply)
     };
     if place.nests && !net.has_stack() {
@@ -107,9 +108,10 @@ pub fn begin<'n, P: Producer<'n>>(
     } else if place.forks && net.in_demand() {
         return refuse(net, supply);
     }
-    let Some(fuel) = net.slice.fuel.checked_sub((!place.is_paid).into()) else {
+    let fuel = net.slice.fuel;
+    if !place.is_paid && fuel == 0 {
         return refuse(net, supply);
-    };
+    }
     let begun = match supply {
         Supply::Now(value) => (value, None),
         Supply::Later(port) => match net.open(port) {
@@ -118,7 +120,7 @@ pub fn begin<'n, P: Producer<'n>>(
         },
     };
     if !place.is_paid {
-        net.slice.fuel = fuel;
+        net.slice.fuel = fuel - 1;
     }
     Ok(begun)
 }
@@ -268,25 +270,25 @@ pub fn wait<'n, S: Producer<'n>, P: PortList<'n> + Send + 'n>(
     net.link(producer, Then(name, ports, rest))
 }
 
-/// The same, for a supply that [`begin`] handed back.
+/// The same, in code that seldom runs.
 #[cold]
 #[inline(never)]
-pub fn wait_rarely<'n, T: Value<'n>, P: PortList<'n> + Send + 'n>(
+pub fn wait_rarely<'n, S: Producer<'n>, P: PortList<'n> + Send + 'n>(
     net: &mut Context<'n>,
-    supply: Supply<'n, T>,
+    producer: S,
     name: impl Fn() -> &'static str + Send + 'n,
     ports: P,
-    rest: impl FnOnce(T, P, &mut Context<'n>) -> Result<(), Stop> + Send + 'n,
+    rest: impl FnOnce(S::Value, P, &mut Context<'n>) -> Result<(), Stop> + Send + 'n,
 ) -> Result<(), Stop> {
-    wait(net, supply, name, ports, rest)
+    net.link_stored(supply(producer), Then(name, ports, rest))
 }
 
 /// [`Context::link`] to a port. The port comes first so that a type error blames the producer.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn send<'n, T: Value<'n>>(
     net: &mut Context<'n>,
     port: Neg<'n, T>,
     producer: impl Producer<'n, Value = T>,
 ) -> Result<(), Stop> {
-    net.link(producer, port)
+    net.pass(supply(producer), port)
 }

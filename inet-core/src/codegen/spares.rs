@@ -15,16 +15,16 @@ impl<A, B> Spares<'_, A, B> {
 }
 
 /// Keeps `cell` if it fits an empty place, and otherwise frees it.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn keep<'n, T, A, B>(
     net: &mut Context<'n>,
     spares: &mut Spares<'n, A, B>,
     mut cell: Option<Spare<'n, T>>,
 ) {
-    if spares.0.is_none() {
+    if let Spares(None, _) = spares {
         spares.0 = Spare::take_as(&mut cell);
     }
-    if spares.1.is_none() {
+    if let (Spares(_, None), Some(_)) = (&spares, &cell) {
         spares.1 = Spare::take_as(&mut cell);
     }
     if let Some(cell) = cell {
@@ -54,7 +54,7 @@ pub fn reserve<'n, T, A, B>(
 }
 
 /// Passes the spares on to another agent's rule.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn refit<'n, A, B, C, D>(net: &mut Context<'n>, spares: Spares<'n, A, B>) -> Spares<'n, C, D> {
     let mut theirs = Spares::NONE;
     keep(net, &mut theirs, spares.0);
@@ -74,17 +74,19 @@ pub fn recycle<'n, A, B>(net: &mut Context<'n>, spares: Spares<'n, A, B>) {
 }
 
 /// [`Context::name`], in a spare if one fits.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn name<'n, T: Value<'n>, A, B>(
     net: &mut Context<'n>,
     spares: &mut Spares<'n, A, B>,
 ) -> Result<(Pos<'n, T>, Neg<'n, T>), Stop> {
-    let cell = reserve(net, spares)?;
-    Ok(net.empty_cell(cell))
+    match reserve(net, spares) {
+        Ok(cell) => Ok(net.empty_cell(cell)),
+        Err(stop) => Err(stop),
+    }
 }
 
 /// [`Context::pos`], in a spare if one fits.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn pos<'n, P: Producer<'n>, A, B>(
     net: &mut Context<'n>,
     producer: P,
@@ -92,7 +94,10 @@ pub fn pos<'n, P: Producer<'n>, A, B>(
 ) -> Result<Pos<'n, P::Value>, Stop> {
     match supply(producer) {
         Supply::Now(value) if let Some(port) = bare::port(&value) => Ok(port),
-        Supply::Now(value) => Ok(reserve(net, spares)?.fill(value)),
+        Supply::Now(value) => match reserve(net, spares) {
+            Ok(cell) => Ok(cell.fill(value)),
+            Err(stop) => Err(stop),
+        },
         Supply::Later(port) => Ok(port),
     }
 }

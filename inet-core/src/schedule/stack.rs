@@ -2,7 +2,12 @@
 
 /// The bytes of stack that rules may nest in before the next pair is queued. Measuring bytes, not
 /// calls, keeps the bound true for debug builds and large attributes.
-pub(crate) const ALLOWANCE: usize = if cfg!(target_os = "none") { 1 << 10 } else { 32 << 10 };
+/// A debug build's frames are many times as large, so it gets more.
+pub(crate) const ALLOWANCE: usize = core::cfg_select! {
+    target_os = "none" => 1 << 10,
+    all(debug_assertions, not(loom)) => 96 << 10,
+    _ => 32 << 10,
+};
 
 /// The stack pointer, near enough. Taking a local's address would do everywhere, but it stops the
 /// compiler from turning a rule's last call into a jump.

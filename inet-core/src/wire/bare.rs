@@ -14,18 +14,20 @@ struct Maker<T>(fn(usize) -> T);
 
 #[inline(always)]
 pub(crate) fn is_bare(target: NonNull<()>) -> bool {
-    target.addr().get() & 1 != 0
+    target.as_ptr().addr() & 1 != 0
 }
 
 #[inline(always)]
 fn number(target: NonNull<()>) -> usize {
-    target.addr().get() / 2 % MOST
+    target.as_ptr().addr() / 2 % MOST
 }
 
 /// The port for `producer`, if that needs no cell.
 #[inline(always)]
 pub(crate) fn port<'n, T: Value<'n>>(producer: &T) -> Option<Pos<'n, T>> {
-    let number = T::__bare_number(producer).filter(|&number| T::__HAS_BARE && number < MOST)?;
+    let (true, Some(number @ ..MOST)) = (T::__HAS_BARE, T::__bare_number(producer)) else {
+        return None;
+    };
     let maker: &Maker<T> = const { &Maker(T::__bare) };
     // SAFETY: a constant lives for ever, and its alignment leaves room for the number.
     Some(unsafe { Pos::new(NonNull::from(maker).cast::<()>().byte_add(2 * number + 1)) })

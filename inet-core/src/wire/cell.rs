@@ -42,7 +42,7 @@ pub(super) unsafe fn block_state(target: NonNull<()>) -> Word {
     // SAFETY: all kinds of block start with the word, and a port keeps its block alive.
     // ORDERING: if the other end is there, Acquire receives its agent, and orders its last touch
     // of the cell before we free it.
-    unsafe { target.cast::<AtomicPtr<()>>().as_ref() }.load(Acquire)
+    unsafe { &*target.as_ptr().cast::<AtomicPtr<()>>() }.load(Acquire)
 }
 
 /// # Safety
@@ -140,7 +140,7 @@ impl<T> Cell<T> {
     /// `block` is unused, and of this class.
     #[inline(always)]
     unsafe fn init(block: NonNull<()>, state: Word) {
-        let cell = block.cast::<Self>().as_ptr();
+        let cell = block.as_ptr().cast::<Self>();
         // SAFETY: the block has room for a cell.
         unsafe {
             (&raw mut (*cell).state).write(AtomicPtr::new(state));
@@ -152,12 +152,12 @@ impl<T> Cell<T> {
     /// `block` is a cell with no producer, and the caller holds its negative end.
     #[inline(always)]
     pub(super) unsafe fn put(block: NonNull<()>, producer: T) {
-        let cell = block.cast::<Self>().as_ptr();
+        let cell = block.as_ptr().cast::<Self>();
         // SAFETY: the other end touches only the state until it sees `FULL`.
         unsafe {
             (*cell).watch.touch();
             (&raw mut (*cell).producer).cast::<T>().write(producer);
-            if needs_drop::<T>() {
+            if const { needs_drop::<T>() } {
                 set_dropper(block, Some(Self::drop_content));
             }
         }
@@ -167,18 +167,18 @@ impl<T> Cell<T> {
     /// `block` is a cell with a producer, and is never used again.
     unsafe fn drop_content(block: NonNull<()>) {
         // SAFETY: the producer is there.
-        unsafe { (*block.cast::<Self>().as_ptr()).producer.assume_init_drop() }
+        unsafe { (*block.as_ptr().cast::<Self>()).producer.assume_init_drop() }
     }
 
     /// # Safety
     /// `block` is a cell with a producer, and the caller owns it.
     #[inline(always)]
     unsafe fn take(block: NonNull<()>) -> T {
-        let cell = block.cast::<Self>().as_ptr();
+        let cell = block.as_ptr().cast::<Self>();
         // SAFETY: the producer is there, and clearing the dropper makes this its only owner.
         unsafe {
             (*cell).watch.touch();
-            if needs_drop::<T>() {
+            if const { needs_drop::<T>() } {
                 set_dropper(block, None);
             }
             (*cell).producer.assume_init_read()
@@ -190,7 +190,7 @@ impl<T> Cell<T> {
     #[inline(always)]
     pub(super) unsafe fn vacate<'n>(block: NonNull<()>) -> Spare<'n, T> {
         // SAFETY: nothing else points to the cell.
-        retire(unsafe { block.cast().as_mut() });
+        retire(unsafe { &mut *block.as_ptr().cast() });
         Spare(block, PhantomData, PhantomData)
     }
 }
@@ -200,14 +200,15 @@ impl<'n, T> Spare<'n, T> {
     #[inline(always)]
     pub(crate) fn take_as<S>(spare: &mut Option<Spare<'n, S>>) -> Option<Self> {
         if const { Cell::<T>::CLASS.same(Cell::<S>::CLASS) }
-            && let Some(Spare(block, ..)) = spare.take()
+            && let Some(Spare(block, ..)) = *spare
         {
+            *spare = None;
             return Some(Self(block, PhantomData, PhantomData));
         }
         None
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     pub(crate) fn fill(self, producer: T) -> Pos<'n, T>
     where
         T: Value<'n>,
@@ -222,15 +223,18 @@ impl<'n, T> Spare<'n, T> {
 }
 
 impl<'n> Context<'n> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn recycle<T>(&mut self, spare: Spare<'n, T>) {
         // SAFETY: a spare owns an empty block of its class, in this net.
         unsafe { self.cache.free(spare.0, Cell::<T>::CLASS) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new_cell<T>(&mut self) -> Result<Spare<'n, T>, Stop> {
-        Ok(Spare(self.alloc(Cell::<T>::CLASS)?, PhantomData, PhantomData))
+        match self.alloc(Cell::<T>::CLASS) {
+            Ok(block) => Ok(Spare(block, PhantomData, PhantomData)),
+            Err(stop) => Err(stop),
+        }
     }
 
     #[inline(always)]
@@ -252,7 +256,8 @@ impl<'n> Context<'n> {
         if let Some(port) = bare::port(&producer) {
             return Ok(port);
         }
-        Ok(spare.take().map_or_else(|| self.new_cell(), Ok)?.fill(producer))
+        let cell = if let Some(cell) = Spare::take_as(spare) { cell } else { self.new_cell()? };
+        Ok(cell.fill(producer))
     }
 
     /// Whether `port` leads to a producer, or to a piece.
@@ -268,7 +273,7 @@ impl<'n> Context<'n> {
     }
 
     /// The producer behind `port` and the cell that it had, if it has arrived.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     pub(crate) fn open<T: Value<'n>>(&self, port: Pos<'n, T>) -> Result<Opened<'n, T>, Pos<'n, T>> {
         if bare::holds(&port) {
             return Ok((bare::producer(&port), None));

@@ -4,6 +4,7 @@ use super::cell::{Cell, Spare, block_state, state};
 use super::thunk::{is_lazy, pass_thunk};
 use super::{BARE, FULL, PIECE, STORED, TAG, VOID, WAITING, Word, pair::Pair};
 use crate::apart::Apart;
+use crate::codegen::Supply;
 use crate::sync::AtomicPtr;
 use crate::{Consumer, Context, Neg, Pos, Stop, Value};
 use core::ptr::NonNull;
@@ -97,7 +98,9 @@ impl<'n> Context<'n> {
                 self.wake(target, producer);
             }
         }
-        spare.into_iter().for_each(|spare| self.recycle(spare));
+        if let Some(spare) = spare {
+            self.recycle(spare);
+        }
         Ok(())
     }
 
@@ -221,28 +224,55 @@ impl<'n> Context<'n> {
         mut from: Pos<'n, T>,
         agent: C,
     ) -> Result<(), Stop> {
+        if C::__MEETS_THUNKS
+            && self.is_lazy(&from)
+            && self.slice.fuel != 0
+            && self.has_half_the_stack()
+        {
+            return C::__meet(agent, from, self);
+        }
         // SAFETY: we hold the port.
-        let seen = unsafe { state(from.target) };
-        if seen != self.stamps.mine {
-            if is_lazy(seen) {
-                if C::__MEETS_THUNKS && self.slice.fuel != 0 && self.has_half_the_stack() {
-                    return C::__meet(agent, from, self);
-                }
-                let (to, older) = (self.store(agent)?, self.mail.len());
-                self.join_rarely(from, to);
-                return self.serve(older);
-            } else if C::__ERASES && seen == PIECE {
-                let Err(kept) = self.let_go(from) else { return Ok(()) };
-                from = kept;
-            }
-            from = self.own(from)?;
-            self.reclaim(&from);
-            match self.poll(from) {
-                Ok(producer) => return self.suspend::<false, _, _>(producer, agent),
-                Err(port) => from = port,
+        if C::__ERASES && unsafe { state(from.target) } == PIECE {
+            let Err(kept) = self.let_go(from) else { return Ok(()) };
+            from = kept;
+        }
+        match self.look_again(from)? {
+            Ok(producer) => self.suspend::<false, _, _>(producer, agent),
+            Err(from) => {
+                let to = self.store(agent)?;
+                self.leave_waiting(from, to)
             }
         }
-        let to = self.store(agent)?;
+    }
+
+    /// The producer behind a port that seemed to have none, if it is in a piece or this worker was holding it back.
+    #[inline]
+    fn look_again<T: Value<'n>>(
+        &mut self,
+        from: Pos<'n, T>,
+    ) -> Result<Result<T, Pos<'n, T>>, Stop> {
+        // SAFETY: we hold the port.
+        let seen = unsafe { state(from.target) };
+        if seen == self.stamps.mine || is_lazy(seen) {
+            return Ok(Err(from));
+        }
+        let from = self.own(from)?;
+        self.reclaim(&from);
+        Ok(self.poll(from))
+    }
+
+    /// Leaves a stored consumer at a port that has no producer yet.
+    #[inline]
+    fn leave_waiting<T: Value<'n>>(
+        &mut self,
+        from: Pos<'n, T>,
+        to: Neg<'n, T>,
+    ) -> Result<(), Stop> {
+        if self.is_lazy(&from) {
+            let older = self.mail.len();
+            self.join_rarely(from, to);
+            return self.serve(older);
+        }
         self.join(from, to);
         if T::__IS_TWO_WAY {
             self.waited_for_mail();
@@ -250,6 +280,45 @@ impl<'n> Context<'n> {
             self.waited();
         }
         Ok(())
+    }
+
+    /// Stores `agent` and [links](Self::link) it. That is slower, but little of it is compiled for each type of agent.
+    #[inline(always)]
+    pub(crate) fn link_stored<T: Value<'n>>(
+        &mut self,
+        supply: Supply<'n, T>,
+        agent: impl Consumer<'n, T>,
+    ) -> Result<(), Stop> {
+        match self.store(agent) {
+            // SAFETY: `store` has made it.
+            Ok(to) => unsafe { self.meet_stored(supply, to) },
+            Err(stop) => Err(stop),
+        }
+    }
+
+    /// # Safety
+    /// `to` is the port of a stored consumer.
+    #[inline(never)]
+    unsafe fn meet_stored<T: Value<'n>>(
+        &mut self,
+        supply: Supply<'n, T>,
+        to: Neg<'n, T>,
+    ) -> Result<(), Stop> {
+        let producer = match supply {
+            Supply::Now(producer) => producer,
+            Supply::Later(from) => match self.look_again(from)? {
+                Ok(producer) => producer,
+                Err(from) => return self.leave_waiting(from, to),
+            },
+        };
+        let pair = Pair { consumer: to.target, met: Some(self.place(producer, &mut None)?.target) };
+        if self.enter() || self.enter_after_poll() {
+            // The pair takes its own fuel.
+            self.slice.fuel += 1;
+            // SAFETY: both its agents are of this net.
+            return unsafe { pair.run(self) };
+        }
+        self.task([pair]).map(|task| self.queue(task))
     }
 
     /// Makes the other end's arrival at the cell behind `port`, if this worker is holding that back.

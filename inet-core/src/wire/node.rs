@@ -2,6 +2,7 @@
 
 use super::{STORED, cell::Cell};
 use crate::heap::{Class, set_dropper};
+use crate::port::Invariant;
 use crate::schedule::demand::{Ports, Search};
 use crate::sync::{AtomicPtr, Watch};
 use crate::{Consumer, Context, Neg, Pos, Stop, Value};
@@ -109,7 +110,9 @@ impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
             let (node, mut ports) = (node.cast::<Self>().as_ref(), Ports::new(search));
             node.watch.look();
             C::visit_ports(&node.consumer, &mut ports);
-            met.into_iter().for_each(|target| ports.met::<T>(target));
+            if let Some(target) = met {
+                ports.met::<T>(target);
+            }
         }
     }
 
@@ -125,7 +128,9 @@ impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
         unsafe {
             let mut to = crate::inspection::Description::new(sink);
             C::__describe(&node.cast::<Self>().as_ref().consumer, &mut to);
-            met.into_iter().for_each(|met| to.met::<T>(met));
+            if let Some(met) = met {
+                to.met::<T>(met);
+            }
         }
     }
 
@@ -134,19 +139,40 @@ impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
     /// leads to a thunk. The caller
     /// gives up both.
     unsafe fn run(block: NonNull<()>, met: Met, net: &mut Context<'_>) -> Result<(), Stop> {
-        let node = block.cast::<Self>().as_ptr();
-        // SAFETY: the context is that of the node's net, so its brand is `'n`. The consumer is moved out
-        // and the block is freed before any rule runs.
+        // SAFETY: the context is that of the node's net, so its brand is `'n`.
+        C::__resume(Stored(block, met, PhantomData), unsafe {
+            &mut *ptr::from_mut(net).cast::<Context<'n>>()
+        })
+    }
+
+    /// # Safety
+    /// `block` is a live node of this type, and is never used again.
+    unsafe fn drop_content(block: NonNull<()>) {
+        // SAFETY: the consumer is dropped where it is, since a copy of a very aligned one may not fit on the stack.
+        unsafe { (&raw mut (*block.cast::<Self>().as_ptr()).consumer).drop_in_place() }
+    }
+}
+
+/// Sole ownership of a stored `C`, and of the port for `T` that it meets.
+#[derive(Debug)]
+pub struct Stored<'n, T, C>(NonNull<()>, Met, PhantomData<Invariant<(&'n (), T, C)>>);
+
+impl<'n, T: Value<'n>, C: Consumer<'n, T>> Stored<'n, T, C> {
+    /// Reduces the pair.
+    #[inline(always)]
+    pub fn reduce(self, net: &mut Context<'n>) -> Result<(), Stop> {
+        let Self(block, met, _) = self;
+        let node = block.cast::<Node<T, C>>().as_ptr();
+        // SAFETY: `Node::run` has given us both. The consumer is moved out and the block is freed before any rule runs.
         unsafe {
-            let net = &mut *ptr::from_mut(net).cast::<Context<'n>>();
             (*node).watch.touch();
             let consumer = (&raw const (*node).consumer).read();
-            if Self::TRACKED {
+            if Node::<T, C>::TRACKED {
                 set_dropper(block, None);
             }
-            net.cache.free(block, Self::CLASS);
-            if let Some(port) = met.map(|target| Pos::new(target))
-                && C::__MEETS_THUNKS
+            net.free(block, Node::<T, C>::CLASS);
+            if C::__MEETS_THUNKS
+                && let Some(port) = met.map(|target| Pos::new(target))
                 && net.is_lazy(&port)
             {
                 return C::__meet(consumer, port, net);
@@ -161,13 +187,6 @@ impl<'n, T: Value<'n>, C: Consumer<'n, T>> Node<T, C> {
             consumer.interact(net.take(Pos::new(producer)), net)
         }
     }
-
-    /// # Safety
-    /// `block` is a live node of this type, and is never used again.
-    unsafe fn drop_content(block: NonNull<()>) {
-        // SAFETY: the consumer is dropped where it is, since a copy of a very aligned one may not fit on the stack.
-        unsafe { (&raw mut (*block.cast::<Self>().as_ptr()).consumer).drop_in_place() }
-    }
 }
 
 impl<'n> Context<'n> {
@@ -177,17 +196,38 @@ impl<'n> Context<'n> {
         &mut self,
         consumer: C,
     ) -> Result<Neg<'n, T>, Stop> {
-        let block = self.alloc(Node::<T, C>::CLASS)?;
+        let block = self.new_node(Node::<T, C>::CLASS, Node::<T, C>::KIND)?;
         let node = block.cast::<Node<T, C>>().as_ptr();
         // SAFETY: the block is new, and of the node's class.
         unsafe {
-            (&raw mut (*node).state).write(AtomicPtr::new(Node::<T, C>::KIND.word()));
-            (&raw mut (*node).watch).write(Watch::default());
             (&raw mut (*node).consumer).write(consumer);
             if Node::<T, C>::TRACKED {
                 set_dropper(block, Some(Node::<T, C>::drop_content));
             }
             Ok(Neg::new(block))
         }
+    }
+
+    /// A block of `class` that starts as a node of this kind does. Its consumer is still to be written.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn new_node(&mut self, class: Class, kind: &'static Kind) -> Result<NonNull<()>, Stop> {
+        let block = self.alloc(class)?;
+        let start = Node {
+            state: AtomicPtr::new(kind.word()),
+            watch: Watch::default(),
+            consumer: (),
+            takes: PhantomData,
+        };
+        // SAFETY: the block is new, and all nodes start alike.
+        unsafe { block.cast::<Node<(), ()>>().write(start) };
+        Ok(block)
+    }
+
+    /// # Safety
+    /// `block` is of `class` and from this net, holds nothing to drop, and is never used again.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn free(&mut self, block: NonNull<()>, class: Class) {
+        // SAFETY: passed on to the caller.
+        unsafe { self.cache.free(block, class) }
     }
 }

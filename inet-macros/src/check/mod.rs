@@ -174,8 +174,9 @@ pub struct Name {
 pub enum Origin {
     /// It has both ends on the right-hand side.
     Local,
-    /// It is bound on the left, and supplies a value. `is_tail` if it is the rest of a list, or the like.
-    Input { is_tail: bool },
+    /// It is bound on the left, and supplies a value. `is_tail` if it is the rest of a list, or the like. `is_port` if it
+    /// is a port of a producer, and so is never a value in hand.
+    Input { is_tail: bool, is_port: bool },
     /// It is bound on the left, and takes a value.
     Output,
 }

@@ -5,7 +5,7 @@
 //! waits for an input that this rule does not need.
 
 use super::body::Checker;
-use super::pair::{self, Sides};
+use super::pair::{self, Sides, Source};
 use super::{Arm, Binding, Copies, Decision, Matched, Rule, Then, host, patterns, report};
 use crate::scope::{Scope, Slot, Symbol};
 use crate::syntax::{self, Part, Role};
@@ -358,12 +358,13 @@ impl Builder<'_> {
                 (_, Some(pat)) if !is_erased => (Role::Attribute, pat),
                 _ => (Role::In, pat.clone()),
             };
-            bindings[*at] = pair::bind(
-                &mut checker,
-                &Slot { role, class: 0, ty: ty.clone() },
-                &pat,
-                *structural,
-            )?;
+            let source = match form {
+                _ if !structural => Source::Pair,
+                Form::Port(_) => Source::Port,
+                _ => Source::Arrived,
+            };
+            bindings[*at] =
+                pair::bind(&mut checker, &Slot { role, class: 0, ty: ty.clone() }, &pat, source)?;
         }
         self.leaves.push(Rule {
             number: row.rule.number,

@@ -80,8 +80,9 @@ pub fn rule(
     let one = |producer| {
         let mut checker = Checker::new(scope);
         let slots = scope.slots(symbol).iter().zip(args);
-        let consumer =
-            slots.map(|(slot, pat)| bind(&mut checker, slot, pat, false)).collect::<Result<_>>()?;
+        let consumer = slots
+            .map(|(slot, pat)| bind(&mut checker, slot, pat, Source::Pair))
+            .collect::<Result<_>>()?;
         let producer = matched(&mut checker, &principal, producer)?;
         let body = checker.finish_rule(rule, &[], copies)?;
         Ok(Rule {
@@ -109,7 +110,7 @@ fn matched(checker: &mut Checker<'_>, principal: &Ty, pat: &Pat) -> Result<Match
                 role: slot.role,
                 ty: slot.ty.substitute(params, &type_args),
             };
-            bind(checker, &slot, pat, true)
+            bind(checker, &slot, pat, Source::Port)
         });
         return Ok(Matched::Agent(symbol, bindings.collect::<Result<_>>()?));
     }
@@ -121,21 +122,31 @@ fn matched(checker: &mut Checker<'_>, principal: &Ty, pat: &Pat) -> Result<Match
         return Ok(Matched::Erased);
     }
     let role = if has_ports { Role::In } else { Role::Attribute };
-    bind(checker, &Slot { role, class: 0, ty: principal.clone() }, pat, false).map(Matched::Whole)
+    bind(checker, &Slot { role, class: 0, ty: principal.clone() }, pat, Source::Pair)
+        .map(Matched::Whole)
 }
 
-pub fn bind(
-    checker: &mut Checker<'_>,
-    slot: &Slot,
-    pat: &Pat,
-    structural: bool,
-) -> Result<Binding> {
+/// Where a name on the left stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    /// At a field of the consumer, or for the whole producer.
+    Pair,
+    /// At a field of a producer.
+    Port,
+    /// The same, where what it supplies has been waited for.
+    Arrived,
+}
+
+pub fn bind(checker: &mut Checker<'_>, slot: &Slot, pat: &Pat, source: Source) -> Result<Binding> {
     let origin = match slot.role {
         Role::Attribute => {
             checker.bind_attributes(pat, &slot.ty, true)?;
             return Ok(Binding::Attribute(Box::new(pat.clone())));
         }
-        Role::In => Origin::Input { is_tail: structural && checker.scope.is_row(&slot.ty) },
+        Role::In => Origin::Input {
+            is_tail: source != Source::Pair && checker.scope.is_row(&slot.ty),
+            is_port: source == Source::Port,
+        },
         Role::Out => Origin::Output,
     };
     match (host::variable(pat), pat) {
@@ -164,7 +175,7 @@ pub fn net(
     let mut checker = Checker::new(scope);
     if let Shape::Net(slots) = &scope.items[item].shape {
         for (slot, Field { name, .. }) in slots.iter().zip(fields) {
-            bind(&mut checker, slot, &syn::parse_quote!(#name), false)?;
+            bind(&mut checker, slot, &syn::parse_quote!(#name), Source::Pair)?;
         }
     }
     checker.finish(None, body, copies)

@@ -102,7 +102,11 @@ impl Site<'_> {
         );
         let is_copied = self.is_in_place() && !unit.has_rust(self.item(), is_unique);
         let now = is_copied.then(|| self.decision(next));
-        let wait = unit.wait_later(&later, now.is_some());
+        let wait = unit.wait_later(
+            &hidden("next"),
+            &later,
+            now.is_some() || unit.seldom_waits(self.item()),
+        );
         let later = if self.form() == Form::Function {
             unit.with_new_outputs(self.item(), &wait)
         } else {

@@ -47,7 +47,7 @@ pub fn derive(unit: &Unit<'_>, item: usize, variants: &[Variant], header: &Heade
         );
         let mut in_cells = quote!({ #parts #private::copies(#net, #cell, #both) });
         if fields.iter().any(|field| field.role == Role::In) {
-            in_cells = quote!(#private::apart(#net, move |#net| #in_cells));
+            in_cells = unit.apart(&in_cells);
         }
         (
             quote!(Self::#name #pattern => { #parts ::core::result::Result::Ok((#both)) }),

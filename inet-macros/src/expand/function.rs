@@ -7,7 +7,7 @@ use super::body::{Form, input_name};
 use super::generics::Header;
 use super::machine::{Machine, field_name};
 use super::style::Style;
-use super::{Unit, hidden, lenient};
+use super::{Unit, hidden, lenient, tried};
 use crate::check::{Binding, Rule};
 use crate::scope::Symbol;
 use crate::syntax::{Declaration, Field, Kind, Role};
@@ -57,10 +57,13 @@ impl Unit<'_> {
     /// Returns these producers.
     pub fn give(&self, producers: impl IntoIterator<Item = TokenStream>) -> TokenStream {
         let (private, [net, spare]) = (self.private(), ["net", "spare"].map(hidden));
+        let producers = producers
+            .into_iter()
+            .map(|producer| tried(quote!(#private::result(#net, #producer, &mut #spare))));
         let (results, producers): (Vec<_>, Vec<_>) =
             (0..).map(|at| hidden(&format!("result{at}"))).zip(producers).unzip();
         quote! {
-            #(let #results = #private::result(#net, #producers, &mut #spare)?;)*
+            #(let #results = #producers;)*
             #private::recycle(#net, #spare);
             return ::core::result::Result::Ok((#(#results),*));
         }
@@ -86,11 +89,14 @@ impl Unit<'_> {
     fn framed(&self, item: usize, code: &TokenStream) -> TokenStream {
         let (private, [net, spare]) = (self.private(), ["net", "spare"].map(hidden));
         let in_hand = self.returns_in_hand(Symbol { item, variant: None });
-        let frame = if in_hand { quote!(outline) } else { quote!(apart) };
-        quote! {
-            #private::recycle(#net, #spare);
-            return #private::#frame(#net, move |#net| { #code });
-        }
+        let (frame, rule) = (hidden("frame"), quote!(#[inline(always)] move |#net| { #code }));
+        let call = match in_hand {
+            true => {
+                quote!(#private::outline(#net, #[inline(never)] move |#frame| #frame.run(#rule)))
+            }
+            false => self.apart(code),
+        };
+        quote!(#private::recycle(#net, #spare); return #call;)
     }
 
     /// Gives `steps` a frame of their own. They get a cell for each result that needs one, and their

@@ -135,6 +135,17 @@ fn hidden_at(name: &str, place: Span) -> Ident {
     Ident::new(&format!("__{}", name.trim_start_matches('_')), Span::mixed_site().located_at(place))
 }
 
+/// `call?`, in a form that makes no further calls in a debug build.
+fn tried(call: TokenStream) -> TokenStream {
+    let it = hidden("it");
+    quote! {
+        match #call {
+            ::core::result::Result::Ok(#it) => #it,
+            ::core::result::Result::Err(#it) => return ::core::result::Result::Err(#it),
+        }
+    }
+}
+
 /// Lints that generated code may trip without the user being able to help it.
 fn lenient() -> TokenStream {
     quote! {

@@ -37,10 +37,9 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
     } else if machine.base_cases() == 0 {
         (quote!(inline), rules())
     } else {
-        let (base_cases, rules) = (machine.write_base_cases(), rules());
+        let (base_cases, rules) = (machine.write_base_cases(), unit.apart(&rules()));
         let no_spare = unit.no_spare(item);
-        let body =
-            quote!(#no_spare #base_cases #root::__private::apart(#net, move |#net| { #rules }));
+        let body = quote!(#no_spare #base_cases #rules);
         (quote!(cfg_attr(not(debug_assertions), inline(always))), body)
     };
     let (go_on, visit) = (go_on(unit, item, fields, &input), visit_ports(unit, fields));
@@ -58,6 +57,11 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
                 let Self #pattern = self;
                 #(let #inputs = #root::__private::supply(#inputs);)*
                 #body
+            }
+
+            #[inline(never)]
+            fn __resume(#this: #root::__private::Stored<'n, #input, Self>, #net: &mut #root::Context<'n>) -> ::core::result::Result<(), #root::Stop> {
+                #this.reduce(#net)
             }
 
             fn dismantle(#this: Self, #net: &mut #root::Context<'n>) -> ::core::result::Result<(), #root::Stop> {

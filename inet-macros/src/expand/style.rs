@@ -51,7 +51,7 @@ impl<'a> Unit<'a> {
     }
 
     /// Whether the consumer just calls the function and sends its results, which halves the code of
-    /// a recursion. One that passes an output on does not: each round would add a name to a chain.
+    /// a recursion or of a pattern that waits. One that passes an output on does not: each round would add a name to a chain.
     pub fn delegates(&self, item: usize) -> bool {
         let only_sends = |(rule, plan): (&Rule, &Plan<'_>)| {
             let outputs = self.outputs(item, rule);
@@ -66,7 +66,10 @@ impl<'a> Unit<'a> {
             && !self.scope.converses(item)
             && self.styles[item] != Style::Streaming
             && self.planned(item).all(only_sends)
-            && self.planned(item).any(|(rule, plan)| !self.recursions(item, rule, plan).is_empty())
+            && (self.program.is_some_and(|program| program.decisions[item].is_some())
+                || self
+                    .planned(item)
+                    .any(|(rule, plan)| !self.recursions(item, rule, plan).is_empty()))
     }
 
     /// Whether the function is so small that its frames would cost more than its rules: it has a result

@@ -2,7 +2,6 @@
 
 mod body;
 pub mod cfg;
-mod elision;
 mod partition;
 
 use crate::syntax::{Block, Declaration, Field, Import, Kind, Role, Rule, Variant};
@@ -52,7 +51,7 @@ pub fn block(tokens: TokenStream) -> Block {
     };
     let outcome = parser.parse2(tokens);
     block.errors.extend(outcome.err());
-    block.errors.extend(elision::name_lifetimes(&mut block.declarations).err());
+    block.errors.extend(crate::elision::in_signatures(&mut block.declarations).err());
     block.errors.truncate(1);
     block
 }

@@ -1,13 +1,14 @@
 //! The active pairs of a right-hand side: as calls to functions, as links, or as jumps.
 
-use super::{Form, Jump, Writer};
+use super::{Form, Holds, Jump, Writer};
 use crate::check::Term;
 use crate::cost::{self, Blocking};
-use crate::expand::{hidden, hidden_at};
+use crate::expand::{hidden, hidden_at, tried};
 use crate::plan::Call;
 use crate::syntax::Role;
+use crate::ty::Ty;
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote};
+use quote::{ToTokens, format_ident, quote};
 use syn::Ident;
 
 impl Writer<'_> {
@@ -37,14 +38,23 @@ impl Writer<'_> {
         let (private, [net, spare], is_paid) =
             (self.private(), ["net", "spare"].map(hidden), self.charge());
         let forks = call.forks && !(is_paid && call.recurs);
+        let spares = if is_last {
+            quote!(#private::refit(#net, #spare))
+        } else {
+            quote!(#private::Spares::NONE)
+        };
+        let level = if self.unrolls && !is_last { "_inner" } else { "" };
+        // A value whose interaction is paid for needs none of a call's checks.
+        let is_typed = matches!(call.producer, Term::Value(at) if matches!(self.steps.stage.values[at].1, Ty::Known(..)));
+        if is_typed && is_paid && is_own && !nests && !forks && !call.is_lazy(self.unit.scope) {
+            let apply = format_ident!("__apply{level}");
+            return quote!(#path::#apply(#arguments #producer, #spares, #net));
+        }
         let start = quote!(#arguments #private::supply(#producer), #private::Place { nests: #nests, forks: #forks, is_paid: #is_paid });
-        match (self.jumps, is_last) {
-            (None, _) => quote!(#path::__call_apart(#start, #net)),
-            _ if self.unrolls && !is_last => {
-                quote!(#path::__call_inner(#start, #private::Spares::NONE, #net))
-            }
-            (_, true) => quote!(#path::__call(#start, #private::refit(#net, #spare), #net)),
-            (_, false) => quote!(#path::__call(#start, #private::Spares::NONE, #net)),
+        let function = format_ident!("__call{level}");
+        match self.jumps {
+            None => quote!(#path::__call_apart(#start, #net)),
+            Some(_) => quote!(#path::#function(#start, #spares, #net)),
         }
     }
 
@@ -64,11 +74,18 @@ impl Writer<'_> {
             && !call.loops
             && outputs.iter().all(|&name| self.is_new(call, name))
         {
-            let results = self.apply(call, false);
+            let results = tried(self.apply(call, false));
             let mut ends: Vec<_> =
                 outputs.iter().map(|&name| self.variable(name, Role::In)).collect();
-            outputs.iter().for_each(|&name| self.made[name] = true);
-            self.code.extend(quote!(let (#(#ends),*) = #results?;));
+            let slots =
+                scope.slots(call.consumer.symbol).iter().filter(|slot| slot.role == Role::Out);
+            for (&name, slot) in outputs.iter().zip(slots) {
+                let is_port =
+                    scope.items[call.consumer.symbol.item].own && scope.is_boxed(&slot.ty);
+                (self.made[name], self.holds[name]) =
+                    (true, if is_port { Holds::Port } else { Holds::Either });
+            }
+            self.code.extend(quote!(let (#(#ends),*) = #results;));
             return ends.pop().filter(|_| self.unit.returns_in_hand(call.consumer.symbol));
         } else {
             let pair = self.pair(call);
@@ -79,14 +96,15 @@ impl Writer<'_> {
     }
 
     /// Returns what another function has given for `call`. The spares are gone.
-    fn pass_back(&self, call: &Call, results: &TokenStream) -> TokenStream {
+    fn pass_back(&self, call: &Call, results: TokenStream) -> TokenStream {
         let count = call.outputs(self.unit.scope).len();
         let given: Vec<_> = (0..count).map(|at| hidden(&format!("given{at}"))).collect();
         let (no_spare, give) = (
             self.unit.no_spare(self.item),
             self.unit.give(given.iter().map(ToTokens::to_token_stream)),
         );
-        quote!(let (#(#given),*) = #results?; #no_spare #give)
+        let results = tried(results);
+        quote!(let (#(#given),*) = #results; #no_spare #give)
     }
 
     /// If the rule has sent something and `call` goes on with a source that may block, this ends the rule
@@ -145,7 +163,7 @@ impl Writer<'_> {
                 if self.jumps.is_none() {
                     self.recycle();
                 }
-                self.pass_back(call, &results)
+                self.pass_back(call, results)
             } else {
                 let pair = self.pair(call);
                 self.recycle();
@@ -166,7 +184,7 @@ impl Writer<'_> {
         };
         let deferred = if form == Form::Function {
             let path = self.unit.path(call.consumer.symbol, call.consumer.span);
-            self.pass_back(call, &quote!(#path::__defer(#held #next, #place, #net)))
+            self.pass_back(call, quote!(#path::__defer(#held #next, #place, #net)))
         } else {
             let consumer = self.construct(&call.consumer, arguments);
             quote!(return #private::defer(#net, #next, #consumer, #place);)

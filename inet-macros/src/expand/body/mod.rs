@@ -77,6 +77,13 @@ enum Ending<'a> {
     Return,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Holds {
+    Value,
+    Port,
+    Either,
+}
+
 pub struct Writer<'a> {
     unit: &'a Unit<'a>,
     item: usize,
@@ -88,6 +95,8 @@ pub struct Writer<'a> {
     made: Vec<bool>,
     /// Whether each is likely to lead to a thunk that has not been wanted.
     is_lazy: Vec<bool>,
+    /// What the variable for the positive end of each is known to hold.
+    holds: Vec<Holds>,
     code: TokenStream,
     temporaries: usize,
     /// Whether a call has checked the stack in this frame. One that finds no room ends the slice, so
@@ -111,6 +120,10 @@ impl<'a> Writer<'a> {
         let mut is_lazy = vec![unit.is_lazy(item); names.len()];
         let thunks = first.all_calls().filter(|call| call.is_lazy(unit.scope));
         thunks.flat_map(|call| call.outputs(unit.scope)).for_each(|name| is_lazy[name] = true);
+        let holds = |name: &Name| match name.origin {
+            Origin::Input { is_port: true, .. } => Holds::Port,
+            _ => Holds::Either,
+        };
         let code = TokenStream::new();
         Self {
             unit,
@@ -120,6 +133,7 @@ impl<'a> Writer<'a> {
             jumps,
             made,
             is_lazy,
+            holds: names.iter().map(holds).collect(),
             code,
             temporaries: 0,
             stack_checked: false,
@@ -145,13 +159,13 @@ impl<'a> Writer<'a> {
         let (private, [net, paid], bill) =
             (self.private(), ["net", "paid"].map(hidden), Cell::new(0));
         let forks = self.steps.all_calls().any(|call| call.forks && call.recurs);
-        let slow = self.seldom(self.steps).write(goal);
+        let slow = self.unit.rarely(&self.seldom(self.steps).write(goal));
         let fast = Writer { bill: Some(&bill), unrolls, ..self.inlined() }.write(goal);
         let bill = bill.get();
         quote! {
             let #paid: usize = #bill;
             if !#private::prepay(#net, #paid, #forks) {
-                return #private::rarely(#net, move |#net| { #slow });
+                #slow
             }
             #fast
         }
@@ -181,6 +195,7 @@ impl<'a> Writer<'a> {
             code: TokenStream::new(),
             made: self.made.clone(),
             is_lazy: self.is_lazy.clone(),
+            holds: self.holds.clone(),
             ..*self
         }
     }
@@ -279,12 +294,14 @@ impl<'a> Writer<'a> {
                 && fast_paths > 0
             {
                 fast_paths -= 1;
+                let name = call.outputs(self.unit.scope)[0];
                 let (refund, slow) =
                     (self.refund(), self.seldom(self.steps).rest(at + 1, ending, goal, 0));
                 let slow = match ending {
                     Ending::Call(_, _, Some(_)) => quote!(#private::cold_path(); #slow),
-                    _ => quote!(return #private::rarely(#net, move |#net| { #slow });),
+                    _ => self.unit.rarely(&slow),
                 };
+                self.holds[name] = Holds::Value;
                 self.code.extend(quote! {
                     let #result = match #private::supply(#result) {
                         #private::Supply::Now(#result) => #result,
@@ -298,12 +315,23 @@ impl<'a> Writer<'a> {
         }
         self.send_ready(calls, calls.len());
         self.want_awaited();
+        let is_rare = self.jumps.is_none() && self.unit.seldom_waits(self.item);
         for (wait, then) in &waits[..waits.len() - usize::from(matches!(ending, Ending::Wait(..)))]
         {
             let (supply, later) = (self.end(wait.name, Role::In), self.continuation(wait, then));
-            self.code.extend(quote!(#private::wait(#net, #supply, #later)?;));
+            self.code.extend(self.unit.wait_later(&supply, &later, is_rare));
         }
         match ending {
+            // The value is there and its fuel is on the bill, so nothing can hold this up.
+            Ending::Wait(wait, then)
+                if self.holds[wait.name] == Holds::Value
+                    && self.may_copy_waits()
+                    && self.charge() =>
+            {
+                let (variable, value) = (self.awaited(wait), self.end(wait.name, Role::In));
+                let now = self.at(then).stage(goal);
+                self.code.extend(quote!(let #variable = #value; #now));
+            }
             Ending::Wait(wait, then) => {
                 let supply = self.end(wait.name, Role::In);
                 let (is_paid, refund) = (self.charge(), self.refund());
@@ -311,7 +339,11 @@ impl<'a> Writer<'a> {
                 let mut later = self.seldom(self.steps);
                 later.code.extend(refund);
                 let agent = later.continuation(wait, then);
-                later.code.extend(self.unit.wait_later(&agent, now.is_some()));
+                later.code.extend(self.unit.wait_later(
+                    &hidden("next"),
+                    &agent,
+                    now.is_some() || is_rare,
+                ));
                 later.finish(goal);
                 self.code.extend(self.unit.wait(
                     &supply,

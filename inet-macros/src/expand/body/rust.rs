@@ -1,6 +1,6 @@
 //! The part of a stage that runs before anything is connected: its `let`s, its choice, its expressions and its insets.
 
-use super::{Goal, Writer};
+use super::{Goal, Holds, Writer};
 use crate::check::{Stage, host, uses};
 use crate::expand::{hidden, hidden_at};
 use crate::plan::Steps;
@@ -98,7 +98,8 @@ impl<'a> Writer<'a> {
         let parameters = variables.iter().map(Ident::to_string).chain(names).collect();
         let rust = steps.stage.all().into_iter().flat_map(Stage::expressions).find(is_unique);
         let rule = unit.shared_rule(number, parameters, &rust.to_token_stream(), || {
-            let code = Self { stack_checked: false, ..self.seldom(steps) }.stage(&Goal::Nothing);
+            let holds = vec![Holds::Either; self.names.len()];
+            let code = Self { stack_checked: false, holds, ..self.seldom(steps) }.stage(&Goal::Nothing);
             let no_spare = unit.no_spare(self.item);
             quote!(|(#(mut #variables,)* #(#ports,)*), #net| { let _ = (#(&#variables,)* #(&#ports,)*); #no_spare #code })
         });

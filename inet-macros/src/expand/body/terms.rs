@@ -1,9 +1,9 @@
 //! The variables of a right-hand side, and the agents that it builds.
 
-use super::{Form, Writer, input_name};
+use super::{Form, Holds, Writer, input_name};
 use crate::check::{Agent, Origin, Term};
 use crate::expand::items::parenthesised;
-use crate::expand::{hidden, hidden_at};
+use crate::expand::{hidden, hidden_at, tried};
 use crate::syntax::Role;
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
@@ -44,7 +44,9 @@ impl Writer<'_> {
         if !std::mem::replace(&mut self.made[name], true) {
             let (pos, neg) = (self.variable(name, Role::In), self.variable(name, Role::Out));
             let (private, net, spare) = (self.private(), hidden("net"), hidden("spare"));
-            self.code.extend(quote!(let (#pos, #neg) = #private::name(#net, &mut #spare)?;));
+            self.holds[name] = Holds::Port;
+            let ends = tried(quote!(#private::name(#net, &mut #spare)));
+            self.code.extend(quote!(let (#pos, #neg) = #ends;));
         }
         self.variable(name, role).into_token_stream()
     }
@@ -91,10 +93,16 @@ impl Writer<'_> {
         arguments: Vec<(Role, TokenStream, Span)>,
     ) -> TokenStream {
         let (private, net, spare) = (self.private(), hidden("net"), hidden("spare"));
-        let fields = arguments.into_iter().map(|(role, argument, place)| match role {
-            Role::In => self.bind(quote!(#private::pos(#net, #argument, &mut #spare)?), place),
-            _ => argument,
-        });
+        let is_port =
+            |term: &Term| matches!(*term, Term::Name(name) if self.holds[name] == Holds::Port);
+        let are_ports: Vec<_> = agent.args.iter().map(is_port).collect();
+        let fields =
+            arguments.into_iter().enumerate().map(|(at, (role, argument, place))| match role {
+                Role::In if !are_ports[at] => {
+                    self.bind(tried(quote!(#private::pos(#net, #argument, &mut #spare))), place)
+                }
+                _ => argument,
+            });
         let fields = parenthesised(fields.collect::<Vec<_>>());
         let path = self.unit.path(agent.symbol, agent.span);
         self.bind(quote!(#path #fields), agent.span)
@@ -125,6 +133,7 @@ impl Writer<'_> {
         }
         let (private, net, port) = (self.private(), hidden("net"), self.variable(name, Role::Out));
         let send = if is_lazy { quote!(send_lazily) } else { quote!(send) };
-        self.code.extend(quote!(#private::#send(#net, #port, #producer)?;));
+        let sent = tried(quote!(#private::#send(#net, #port, #producer)));
+        self.code.extend(quote!(#sent;));
     }
 }
