@@ -2,12 +2,13 @@
 //!
 //! A block is parsed (`parse`), its imports are fetched (`import`), its rules are checked against
 //! the signatures in `scope` (`check`) and for vicious circles (`prove`), each right-hand side is simplified and ordered (`plan`), and
-//! Rust is written out (`expand`).
+//! Rust is written out (`expand`). An editor gets other Rust (`editor`).
 #![forbid(unsafe_code)]
 
 mod check;
 mod cost;
 mod derive;
+mod editor;
 mod elision;
 mod expand;
 mod import;
@@ -27,11 +28,15 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     if let Some(calls) = parse::cfg::split(&request.root, &request.body) {
         return calls.into();
     }
-    let mut block = parse::block(request.body.clone());
+    let mut block = parse::block(if editor::is_running() {
+        editor::filled(request.body.clone())
+    } else {
+        request.body.clone()
+    });
     let stages = import::schedule(&mut block);
     let exports = import::exports(&request, &block, &stages, request.signatures.len(), &[]);
     if let Some(fetch) = request.fetch_next(&block.imports) {
-        return quote::quote!(#exports #fetch).into();
+        return quote::quote!(#fetch #exports).into();
     }
     let mut errors = std::mem::take(&mut block.errors);
     let mut scope = scope::Scope::new(&request, &block, &mut errors);
@@ -60,9 +65,9 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
         warnings.clear();
     }
     let warnings = warnings.iter().map(warning);
-    let items = expand::block(&scope, &block, program.as_ref());
+    let items = expand::block(&scope, &block, program.as_ref().filter(|_| !editor::is_running()));
     let errors = errors.iter().map(syn::Error::to_compile_error);
-    quote::quote!(#(#errors)* #(#warnings)* #exports #last_exports #items).into()
+    quote::quote!(#items #(#errors)* #(#warnings)* #exports #last_exports).into()
 }
 
 /// On stable Rust, a macro can warn only by using something deprecated.

@@ -5,11 +5,16 @@ use quote::ToTokens;
 use syn::Ident;
 
 pub fn mentions(tokens: &impl ToTokens, name: &Ident) -> bool {
-    tokens.to_token_stream().into_iter().any(|token| match token {
-        TokenTree::Ident(ident) => ident == *name,
-        Group(group) => mentions(&group.stream(), name),
-        _ => false,
-    })
+    count(tokens, name) != 0
+}
+
+pub fn count(tokens: &impl ToTokens, name: &Ident) -> usize {
+    let within = |token: TokenTree| match token {
+        TokenTree::Ident(ident) => usize::from(ident == *name),
+        Group(group) => count(&group.stream(), name),
+        _ => 0,
+    };
+    tokens.to_token_stream().into_iter().map(within).sum()
 }
 
 /// Whether a format string among the tokens has `{name}`.

@@ -5,7 +5,7 @@ mod coverage;
 pub mod host;
 mod nested;
 mod pair;
-mod patterns;
+pub mod patterns;
 pub mod report;
 mod stage;
 mod staging;

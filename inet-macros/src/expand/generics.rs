@@ -6,7 +6,7 @@ use crate::scope::{Item, Scope};
 use crate::syntax::{Declaration, Field, Role};
 use crate::tokens::mentions;
 use crate::ty::{self, Ty};
-use proc_macro2::TokenStream;
+use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::visit_mut::{self, VisitMut};
 use syn::{
@@ -31,8 +31,16 @@ impl VisitMut for Qualify<'_> {
             _ => Vec::new(),
         };
         let written = matches!(args.first(), Some(GenericArgument::Lifetime(l)) if l.ident == "n");
-        let (path, brand) = (&item.path, (item.branded && !written).then(|| quote!('n,)));
-        *ty = syn::parse_quote_spanned!(first.ident.span()=> #path<#brand #(#args),*>);
+        // The type's name stays the token that was written here.
+        let own = |token: TokenTree| match token {
+            TokenTree::Ident(name) if name == first.ident => first.ident.clone().into(),
+            token => token,
+        };
+        let (path, brand) = (
+            item.path.clone().into_iter().map(own),
+            (item.branded && !written).then(|| quote!('n,)),
+        );
+        *ty = parse_quote!(#(#path)*<#brand #(#args),*>);
     }
 
     fn visit_trait_bound_mut(&mut self, bound: &mut syn::TraitBound) {

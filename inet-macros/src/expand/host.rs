@@ -2,6 +2,7 @@
 
 use super::{Unit, hidden, hidden_at};
 use crate::check::report;
+use crate::syntax::Test;
 use crate::tokens::is_unique;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -76,6 +77,24 @@ impl Unit<'_> {
             let rule = hidden(&format!("rule{number}"));
             quote!(#private::with_rule(#net, move |#rule, #net| { #code }, #closure))
         })
+    }
+
+    /// The `if` or the `match` that runs one of `branches`.
+    pub fn choice(&self, test: &Test, branches: Vec<TokenStream>) -> TokenStream {
+        match test {
+            Test::If(condition) => {
+                let condition = self.host(condition);
+                quote!(if #condition #({ #branches })else*)
+            }
+            Test::Match(subject, cases) => {
+                let heads = cases.iter().map(|(pat, guard)| {
+                    let guard = guard.iter().map(|guard| self.host(guard));
+                    quote!(#pat #(if #guard)*)
+                });
+                let subject = self.host(subject);
+                quote!(match #subject { #(#heads => { #branches })* })
+            }
+        }
     }
 
     pub fn host(&self, expr: &Expr) -> Expr {

@@ -17,11 +17,11 @@ mod style;
 mod wait;
 
 use crate::check::Program;
-use crate::cost;
 use crate::plan::{self, Plan};
 use crate::scope::{Scope, Symbol};
 use crate::syntax::{Block, Declaration, Kind};
 use crate::tokens::has_word;
+use crate::{cost, editor};
 use inet_flow::Graph;
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
@@ -29,9 +29,9 @@ use std::cell::RefCell;
 use syn::Ident;
 
 /// All that is known about a block.
-struct Unit<'a> {
-    scope: &'a Scope,
-    declarations: &'a [Declaration],
+pub struct Unit<'a> {
+    pub scope: &'a Scope,
+    pub declarations: &'a [Declaration],
     /// Absent if the block has errors. Its items are then written with empty bodies, so that the
     /// code around it raises no further errors.
     program: Option<&'a Program>,
@@ -106,7 +106,9 @@ pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenSt
         .collect();
     unit.jumps = [body::Form::Consumer, body::Form::Function].map(|form| unit.find_jumps(form));
     unit.styles = unit.find_styles();
-    let mut tokens = unit.check_assumptions().unwrap_or_default();
+    let mut tokens =
+        editor::is_running().then(|| editor::sketches(&unit, block)).unwrap_or_default();
+    tokens.extend(unit.check_assumptions());
     for (item, declaration) in block.declarations.iter().enumerate() {
         tokens.extend(match &declaration.kind {
             _ if declaration.external => continue,
@@ -126,12 +128,13 @@ pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenSt
 
 /// A variable that the user's code can neither see nor shadow. Hygiene does not hide constants, so its
 /// name is an unlikely one too.
-fn hidden(name: &str) -> Ident {
+pub fn hidden(name: &str) -> Ident {
     hidden_at(name, Span::mixed_site())
 }
 
-/// The same, for which rustc points at `place`.
+/// The same, for which rustc points at `place`. An editor would take it for what is written there.
 fn hidden_at(name: &str, place: Span) -> Ident {
+    let place = if editor::is_running() { Span::mixed_site() } else { place };
     Ident::new(&format!("__{}", name.trim_start_matches('_')), Span::mixed_site().located_at(place))
 }
 

@@ -81,7 +81,7 @@ fn starts_item(input: ParseStream<'_>) -> bool {
         || (Pat::parse_multi(&ahead).is_ok() && ahead.peek(Token![>]) && ahead.peek2(Token![<]))
 }
 
-fn binding(input: ParseStream<'_>) -> Result<Let> {
+pub fn binding(input: ParseStream<'_>) -> Result<Let> {
     input.parse::<Token![let]>()?;
     let pat = Pat::parse_single(input)?;
     let ty = input.parse::<Option<Token![:]>>()?.map(|_| input.parse()).transpose()?;

@@ -3,9 +3,10 @@
 mod body;
 pub mod cfg;
 mod partition;
+mod recovery;
 
 use crate::syntax::{Block, Declaration, Field, Import, Kind, Role, Rule, Variant};
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use proc_macro2::{TokenStream, TokenTree};
 use syn::parse::{Parse, ParseStream, Parser, discouraged::Speculative};
 use syn::{Attribute, Error, Generics, Ident, Pat, Path, Result, Token, Type, UseTree, Visibility};
 
@@ -43,7 +44,9 @@ pub fn block(tokens: TokenStream) -> Block {
                 Ok(()) => input.advance_to(&attempt),
                 Err(error) => {
                     block.errors.push(error);
-                    skip_item(input)?;
+                    block
+                        .rules
+                        .push(recovery::rule(recovery::skip_item(input)?, block.rules.len()));
                 }
             }
         }
@@ -56,23 +59,12 @@ pub fn block(tokens: TokenStream) -> Block {
     block
 }
 
-fn skip_item(input: ParseStream<'_>) -> Result<()> {
-    while !input.is_empty() {
-        match input.parse()? {
-            TokenTree::Punct(punct) if punct.as_char() == ';' => break,
-            TokenTree::Group(group) if group.delimiter() == Delimiter::Brace => break,
-            _ => {}
-        }
-    }
-    Ok(())
-}
-
 fn item(input: ParseStream<'_>, block: &mut Block) -> Result<()> {
     let (attrs, is_kept) = cfg::attributes(input)?;
     let (vis, mut left_out) = (input.parse::<Visibility>()?, Block::default());
     let block = if is_kept { block } else { &mut left_out };
     if starts_declaration(input) {
-        let mut declaration = declaration(input, attrs, vis)?;
+        let mut declaration = declaration(input, attrs, vis, &mut block.errors)?;
         let outputs = declaration.fields().iter().filter(|field| field.role == Role::Out).count();
         let is_agent = matches!(declaration.kind, Kind::Agent { .. }) && !declaration.external;
         declaration.is_lazy |= block.is_lazy && is_agent && outputs != 0;
@@ -142,14 +134,16 @@ fn imports(mut path: Path, tree: &UseTree, found: &mut Vec<Import>) -> Result<()
 
 impl Parse for Declaration {
     fn parse(input: ParseStream<'_>) -> Result<Self> {
-        declaration(input, input.call(Attribute::parse_outer)?, input.parse()?)
+        declaration(input, input.call(Attribute::parse_outer)?, input.parse()?, &mut Vec::new())
     }
 }
 
+/// A slip in the body of a net goes to `errors`, and leaves its signature whole.
 fn declaration(
     input: ParseStream<'_>,
     mut attrs: Vec<Attribute>,
     vis: Visibility,
+    errors: &mut Vec<Error>,
 ) -> Result<Declaration> {
     let external = input.parse::<Option<Token![extern]>>()?.is_some();
     let is_lazy = input.parse::<Option<keyword::lazy>>()?.is_some();
@@ -183,7 +177,12 @@ fn declaration(
             return Err(Error::new_spanned(&field.ty, "a net's ports need names: `name: in Type`"));
         }
         generics.where_clause = input.parse()?;
-        Kind::Net { fields, body: body::braced(input)? }
+        let braced: proc_macro2::Group =
+            input.parse().map_err(|_| input.error("expected the net's connections, in braces"))?;
+        let body = body::braced
+            .parse2(TokenTree::from(braced.clone()).into())
+            .map_err(|error| errors.push(error));
+        Kind::Net { fields, body: body.unwrap_or_else(|()| recovery::body(braced.stream())) }
     };
     Ok(Declaration { attrs, vis, external, is_lazy, name, generics, kind })
 }

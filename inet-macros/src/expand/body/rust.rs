@@ -4,7 +4,7 @@ use super::{Goal, Holds, Writer};
 use crate::check::{Stage, host, uses};
 use crate::expand::{hidden, hidden_at};
 use crate::plan::Steps;
-use crate::syntax::{Head, Let, Role, Test};
+use crate::syntax::{Head, Let, Role};
 use crate::tokens::is_unique;
 use crate::ty::{self, Ty};
 use proc_macro2::{Span, TokenStream};
@@ -21,7 +21,8 @@ impl<'a> Writer<'a> {
             self.code.extend(quote!(let #pat #(: #ty)* = #value;));
         }
         if let Some((test, _)) = &stage.choice {
-            let choice = self.choice(test, goal);
+            let branch = |steps: &'a Steps<'a>| Self { bill: None, ..self.at(steps) }.stage(goal);
+            let choice = unit.choice(test, steps.branches.iter().map(branch).collect());
             self.code.extend(choice);
             return ControlFlow::Break(());
         } else if let Some((span, error)) = &stage.failure {
@@ -43,25 +44,6 @@ impl<'a> Writer<'a> {
             }
         }
         ControlFlow::Continue(())
-    }
-
-    fn choice(&self, test: &Test, goal: &Goal) -> TokenStream {
-        let branch = |steps: &'a Steps<'a>| Self { bill: None, ..self.at(steps) }.stage(goal);
-        let (unit, branches) = (self.unit, self.steps.branches.iter().map(branch));
-        match test {
-            Test::If(condition) => {
-                let condition = unit.host(condition);
-                quote!(if #condition #({ #branches })else*)
-            }
-            Test::Match(subject, cases) => {
-                let heads = cases.iter().map(|(pat, guard)| {
-                    let guard = guard.iter().map(|guard| unit.host(guard));
-                    quote!(#pat #(if #guard)*)
-                });
-                let subject = unit.host(subject);
-                quote!(match #subject { #(#heads => { #branches })* })
-            }
-        }
     }
 
     fn inset(&mut self, head: &Head, steps: &'a Steps<'a>) {
