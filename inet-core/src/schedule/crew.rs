@@ -8,7 +8,7 @@
 //! the core sees to the tasks that it has kept back. The two counters only decide when to recruit and how long to poll.
 //!
 //! **A [rest](super::rest) ends on time**, even if the one member at work is blocked, because another stays to time it. A member
-//! that leaves first counts itself out and then looks for a rest. The one at work recruits if it finds a rest and no other member.
+//! that leaves first counts itself out and then looks for a rest. One at work recruits if it finds a rest and no member that is idle.
 
 use super::beat::BEAT;
 use super::rest::{Rest, Tally};
@@ -204,7 +204,9 @@ impl<'r> Member<'_, '_, 'r> {
     fn work(&mut self, worker: &mut Worker<'r>, first: Task<'r>) {
         let (crew, mut next) = (self.crew, Some(first));
         shared_write();
-        crew.busy.fetch_add(1, SeqCst);
+        if crew.busy.fetch_add(1, SeqCst) == 1 {
+            crew.rest.note_join();
+        }
         while let Some(task) = next {
             self.share_surplus();
             worker.step(task, self);
@@ -248,7 +250,7 @@ impl<'r> Member<'_, '_, 'r> {
         let crew = self.crew;
         let members = crew.members.load(SeqCst);
         let is_useful = match crew.rest.is_on() {
-            true => members == 1,
+            true => members < crew.size && members <= crew.busy.load(SeqCst),
             false => {
                 members < crew.size && crew.ready() > members.saturating_sub(crew.busy.load(SeqCst))
             }

@@ -1,9 +1,14 @@
 //! Finds out by trial whether a second thread helps.
 //!
-//! A net with little parallelism still offers scraps, and sharing those moves its data from cache to cache. Every order
-//! makes the same interactions, so their rate says which is faster. A crew with few members at work therefore samples its
-//! rate, tries the other way for a moment, and samples again. All but one of its members *rest* while that has been
-//! winning. The more one way has won, the longer it is until the next trial.
+//! A net with little parallelism still offers scraps, and sharing those moves its data from cache to cache. So now and then
+//! a crew judges its sharing. While that has been losing, all but one of its members *rest*, and share only for the moment that it
+//! takes to judge again. The more one way has won, the longer that is put off.
+//!
+//! | If the members | Sharing |
+//! | --- | --- |
+//! | Were more than a few, or worked side by side and seldom exchanged anything | Wins |
+//! | Mostly took turns | Loses |
+//! | Did neither | Must beat the rate of one member alone, in a trial. Every order makes the same interactions, so their rate says which is faster. |
 
 use super::beat::BEAT;
 use crate::sync::{Hint, Instant, shared_write};
@@ -19,6 +24,9 @@ const SETTLE: Duration = Duration::from_micros(300);
 const LEANS: [i8; 2] = [-5, 7];
 /// With more members than this at work, sharing needs no trial.
 const FEW: usize = 3;
+/// What sharing must gain to win, and to win outright. The first allows for a trial that begins with a cold cache.
+const GAIN: f64 = 1.1;
+const CLEAR_GAIN: f64 = 1.5;
 /// A member reports its interactions this many at a time.
 const REPORT: u64 = 2048;
 
@@ -31,6 +39,40 @@ pub(super) struct Tally {
     pub(super) exchanges: usize,
 }
 
+/// What all members have done, each modulo the size of a word.
+#[derive(Clone, Copy, Debug, Default)]
+struct Counts<T> {
+    interactions: T,
+    /// Those that were made while another member was at work too.
+    side_by_side: T,
+    exchanges: T,
+    /// The times that a second member has set to work.
+    joins: T,
+}
+
+impl<T> Counts<T> {
+    fn zip<U, R>(&self, other: &Counts<U>, join: impl Fn(&T, &U) -> R) -> Counts<R> {
+        Counts {
+            interactions: join(&self.interactions, &other.interactions),
+            side_by_side: join(&self.side_by_side, &other.side_by_side),
+            exchanges: join(&self.exchanges, &other.exchanges),
+            joins: join(&self.joins, &other.joins),
+        }
+    }
+}
+
+/// The counts at some time.
+#[derive(Clone, Copy, Debug, Default)]
+struct Reading(Duration, Counts<usize>);
+
+impl Reading {
+    /// The counts for each beat since `earlier`.
+    fn rates(&self, earlier: &Self) -> Counts<f64> {
+        let beats = self.0.saturating_sub(earlier.0).div_duration_f64(BEAT);
+        self.1.zip(&earlier.1, |now, before| now.wrapping_sub(*before) as f64 / beats)
+    }
+}
+
 /// The trials of one crew.
 // ORDERING: nothing here guards data. `is_on` is SeqCst for the argument at the top of `crew`.
 #[derive(Debug, Default)]
@@ -40,9 +82,8 @@ pub(super) struct Rest {
     /// The clock of the trials, and their deadline on it in microseconds.
     start: OnceLock<Instant>,
     deadline: Hint,
-    /// The interactions and exchanges that members have reported, modulo the size of a word.
-    counts: CachePadded<[AtomicUsize; 2]>,
-    /// Non-zero if more than a few members have been at work in the present phase.
+    counts: CachePadded<Counts<AtomicUsize>>,
+    /// Non-zero if more than a few members have been at work since the last verdict.
     was_crowded: Hint,
 }
 
@@ -67,16 +108,23 @@ impl Rest {
         }
         let Tally { exchanges, .. } =
             core::mem::replace(tally, Tally { reported: interactions, exchanges: 0 });
-        if busy() > FEW {
+        let busy = busy();
+        if busy > FEW {
             return self.was_crowded.set(1);
         }
         shared_write();
         // A shared copy counts as many interactions, and takes no time.
-        self.counts[0].fetch_add(new.min(8 * REPORT) as usize, SeqCst);
-        self.counts[1].fetch_add(exchanges, SeqCst);
+        let new = new.min(8 * REPORT) as usize;
+        self.counts.interactions.fetch_add(new, SeqCst);
+        self.counts.side_by_side.fetch_add(if busy > 1 { new } else { 0 }, SeqCst);
+        self.counts.exchanges.fetch_add(exchanges, SeqCst);
         if self.time_left().is_zero() {
             self.advance();
         }
+    }
+
+    pub(super) fn note_join(&self) {
+        self.counts.joins.fetch_add(1, SeqCst);
     }
 
     fn now(&self) -> Duration {
@@ -93,9 +141,8 @@ impl Rest {
     pub(super) fn advance(&self) {
         let Ok(mut trials) = self.trials.try_lock() else { return };
         let now = self.now();
-        if now >= trials.deadline {
-            let counts = self.counts.each_ref().map(|count| count.load(SeqCst));
-            trials.advance(now, counts, self.was_crowded.get() != 0);
+        let reading = Reading(now, self.counts.zip(&self.counts, |count, _| count.load(SeqCst)));
+        if now >= trials.deadline && trials.advance(reading, self.was_crowded.get() != 0) {
             self.was_crowded.set(0);
         }
         self.deadline.set((trials.deadline.as_micros() + 1) as usize);
@@ -109,14 +156,15 @@ struct Trials {
     lean: i8,
     /// The rate of the usual way, while the other is on trial.
     to_beat: Option<f64>,
-    /// The time and the counts when the present sample began.
-    sample: Option<(Duration, [usize; 2])>,
+    /// When the present way began or was last judged, and when its sample began.
+    stint: Reading,
+    sample: Option<Reading>,
     deadline: Duration,
 }
 
 impl Default for Trials {
     fn default() -> Self {
-        Self { lean: 0, to_beat: None, sample: None, deadline: SAMPLE }
+        Self { lean: 2, to_beat: None, stint: Reading::default(), sample: None, deadline: SETTLE }
     }
 }
 
@@ -125,33 +173,36 @@ impl Trials {
         (self.lean < 0) != self.to_beat.is_some()
     }
 
-    fn advance(&mut self, now: Duration, counts: [usize; 2], is_crowded: bool) {
-        let Some((start, before)) = self.sample.take() else {
-            (self.sample, self.deadline) = (Some((now, counts)), now + SAMPLE);
-            return;
+    /// Goes on to the next phase. Says whether that has given a verdict.
+    fn advance(&mut self, now: Reading, was_crowded: bool) -> bool {
+        let Some(sample) = self.sample.take() else {
+            (self.sample, self.deadline) = (Some(now), now.0 + SAMPLE);
+            return false;
         };
-        let beats = now.saturating_sub(start).div_duration_f64(BEAT);
-        let [rate, exchanges] = [0, 1].map(|at| counts[at].wrapping_sub(before[at]) as f64 / beats);
-        let was_resting = self.is_resting();
-        // Members that keep to themselves cannot slow one another. That includes those in slow rules.
-        let are_apart = self.lean >= 0 && !was_resting && exchanges < 0.5;
+        let (rate, was_shared) = (now.rates(&sample).interactions, !self.is_resting());
+        let stint = now.rates(&core::mem::replace(&mut self.stint, now));
+        let took_turns = was_shared && stint.side_by_side < stint.interactions / 4.0;
         let gain = match self.to_beat.take() {
-            _ if is_crowded || are_apart => f64::INFINITY,
-            Some(shared) if was_resting => shared / rate,
-            Some(alone) => rate / alone,
+            _ if was_crowded => Some(f64::INFINITY),
+            // Nothing was shared, so there is nothing to judge.
+            _ if took_turns && stint.joins == 0.0 => None,
+            _ if took_turns => Some(0.0),
+            None if was_shared && stint.exchanges < 0.1 => Some(f64::INFINITY),
+            Some(other) => Some(if was_shared { rate / other } else { other / rate }),
             None => {
-                (self.to_beat, self.deadline) = (Some(rate), now + SETTLE);
-                return;
+                (self.to_beat, self.deadline) = (Some(rate), now.0 + SETTLE);
+                return false;
             }
         };
-        // Two rates of zero give no number: the rules have become slow, and are worth sharing.
-        let lean = match gain {
-            ..1.0 => self.lean.min(2) - 1,
-            1.0..1.4 => self.lean + 1,
-            _ => self.lean.max(0) + 3,
-        };
+        // Two rates of zero give no number. The rules are then slow, and worth sharing.
+        let lean = gain.map_or(self.lean, |gain| match gain {
+            ..GAIN => self.lean.min(3) - 1,
+            GAIN..CLEAR_GAIN => self.lean + 1,
+            _ => self.lean.max(-1) + 2,
+        });
         self.lean = lean.clamp(LEANS[0], LEANS[1]);
-        self.deadline = now + SAMPLE * ((1 << self.lean.unsigned_abs()) - 1);
+        self.deadline = now.0 + SAMPLE * ((1 << self.lean.unsigned_abs()) - 1);
+        true
     }
 }
 
@@ -159,24 +210,34 @@ impl Trials {
 mod tests {
     use super::*;
 
-    /// Runs for a second, in which sharing multiplies the rate by `gain`. Gives the share of it that was spent resting.
-    fn rested(trials: &mut Trials, (now, count): &mut (Duration, usize), gain: f64) -> f64 {
-        let (end, mut rested) = (*now + Duration::from_secs(1), 0.0);
-        while *now < end {
-            let phase = (trials.deadline - *now).as_secs_f64();
-            *count += (1e8 * phase * if trials.is_resting() { 1.0 } else { gain }) as usize;
-            rested += if trials.is_resting() { phase } else { 0.0 };
-            *now = trials.deadline;
-            trials.advance(*now, [*count; 2], false);
+    /// Goes on for a second, in which sharing multiplies the rate by `gain` and has two members at work for this share of the
+    /// interactions. Gives how much of that second was a rest.
+    fn rested(trials: &mut Trials, now: &mut Reading, (gain, overlap): (f64, f64)) -> f64 {
+        let (end, mut rested) = (now.0 + Duration::from_secs(1), 0.0);
+        while now.0 < end {
+            let (seconds, Reading(time, counts)) =
+                ((trials.deadline - now.0).as_secs_f64(), &mut *now);
+            *time = trials.deadline;
+            if trials.is_resting() {
+                counts.interactions += (1e8 * seconds) as usize;
+                rested += seconds;
+            } else {
+                counts.interactions += (1e8 * seconds * gain) as usize;
+                counts.side_by_side += (1e8 * seconds * gain * overlap) as usize;
+                counts.exchanges += (1e5 * seconds) as usize;
+                counts.joins += usize::from(overlap != 0.0);
+            }
+            trials.advance(*now, false);
         }
         rested
     }
 
     #[test]
     fn a_crew_spends_nearly_all_its_time_in_the_faster_way_as_that_changes() {
-        let (mut trials, mut clock) = (Trials::default(), (Duration::ZERO, 0));
-        let shares = [0.7, 1.9, 0.9, 1.1].map(|gain| rested(&mut trials, &mut clock, gain));
-        assert!(shares[0] > 0.93 && shares[2] > 0.85, "{shares:?}");
-        assert!(shares[1] < 0.05 && shares[3] < 0.1, "{shares:?}");
+        let (mut trials, mut now) = (Trials::default(), Reading::default());
+        let phases = [(0.7, 1.0), (1.9, 1.0), (0.9, 0.1), (1.3, 0.9), (1.0, 0.0)];
+        let shares = phases.map(|phase| rested(&mut trials, &mut now, phase));
+        assert!(shares[0] > 0.9 && shares[2] > 0.8, "{shares:?}");
+        assert!(shares[1] < 0.05 && shares[3] < 0.1 && shares[4] < 0.01, "{shares:?}");
     }
 }
