@@ -49,12 +49,10 @@ mod run;
 
 #[cfg(feature = "macros")]
 pub use agents::{arith, chain, list, logic, pair, share};
-#[cfg(feature = "std")]
-pub use inet_core::Stream;
 pub use inet_core::{
     Consumer, Context, Dup, Duplicate, Erase, Error, Executor, Failure, Host, Inputs, Limits, List,
-    Neg, Negative, Net, Polarity, Port, Ports, Pos, Positive, Producer, ReadList, Stats, Stop,
-    Value, executor, try_with_net_in, with_net_in,
+    Neg, Negative, Net, Polarity, Port, Pos, Positive, Producer, ReadList, Stats, Stop, Value,
+    demand, executor, try_with_net_in, with_net_in,
 };
 #[cfg(feature = "alloc")]
 pub use inet_core::{Convert, inspect, outputs, try_with_net, with_net};

@@ -53,7 +53,7 @@ pub trait Consumer<'n, T: Value<'n>>: Send + Sized + 'n {
     /// appends, zips or merges may then build a stream long before it is needed.
     ///
     /// ```
-    /// use inets::{Consumer, Context, List, Neg, Ports, Stop, list::Append};
+    /// use inets::{Consumer, Context, List, Neg, Stop, demand::Ports, list::Append};
     ///
     /// struct Countdown<'n>(Neg<'n, List<'n, u32>>);
     ///

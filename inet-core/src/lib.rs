@@ -59,15 +59,18 @@ pub use limits::{Limits, Stats};
 pub use list::{List, ReadList};
 pub use net::Net;
 pub use port::{Neg, Negative, Polarity, Port, Pos, Positive};
-pub use schedule::demand::Ports;
+pub(crate) use schedule::demand::Ports;
 pub use schedule::run::Executor;
 pub use scope::{try_with_net_in, with_net_in};
-#[cfg(all(feature = "std", target_has_atomic = "ptr"))]
-pub use stream::Stream;
 pub use until::Inputs;
 pub use value::{Duplicate, Host, Value};
 #[cfg(feature = "alloc")]
 pub use {convert::Convert, scope::try_with_net, scope::with_net};
+
+/// How an agent that is written by hand shows the scheduler who wants its results.
+pub mod demand {
+    pub use crate::schedule::demand::Ports;
+}
 
 /// What it takes to write an [`Executor`].
 pub mod executor {

@@ -1,5 +1,7 @@
-//! What [`Net::reduce_and_read`] takes its results from.
+//! The results of a net: the ports that [`Net::reduce_and_read`] reads, and the items that come while it runs.
 
+#[cfg(all(feature = "std", target_has_atomic = "ptr"))]
+pub use crate::stream::Stream;
 use crate::{Convert, Error, Executor, Inputs, Limits, Net, Pos};
 use alloc::vec::Vec;
 use sealed::Sealed;
@@ -17,6 +19,13 @@ mod sealed {
 /// fn finish<'n, O: Outputs<'n>>(net: &mut Net<'n, '_>, outputs: O) -> Result<O::Host, Error> {
 ///     net.reduce_and_read(&Seq::new(), outputs)
 /// }
+///
+/// let results = inets::with_net(|net| {
+///     let outputs = (net.pos(7)?, net.list([1, 2])?);
+///     finish(net, outputs)
+/// })?;
+/// assert_eq!(results, (7, vec![1, 2]));
+/// # Ok::<(), Error>(())
 /// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` is not the outputs of a net",

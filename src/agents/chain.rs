@@ -31,7 +31,7 @@
 //! # Ok::<(), inets::Error>(())
 //! ```
 
-use crate::{Consumer, Context, Neg, Ports, Pos, Stop, Value};
+use crate::{Consumer, Context, Neg, Pos, Stop, Value, demand::Ports};
 
 /// Becomes the consumer that its function makes.
 struct Apply<'n, B, F>(Neg<'n, B>, F);

@@ -1,7 +1,7 @@
 //! A source that reads a channel, and gives way while that is empty.
 
 use crate::__private::{Description, may_wait, rest, retry};
-use crate::{Consumer, Context, List, Neg, Ports, Stop};
+use crate::{Consumer, Context, List, Neg, Stop, demand::Ports};
 use core::time::Duration;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 

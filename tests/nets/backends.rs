@@ -132,12 +132,13 @@ fn spin_needs_no_other_core_and_reports_a_full_queue() {
     let alone = Spin::<Atomic>::new();
     assert_eq!((alone.work(), fib_20(&alone), alone.work(), fib_20(&alone)), (0, 6765, 0, 6765));
     inets::with_net(|net| {
-        let list = net.list(random_list(5000))?;
+        // On a sorted list, the recursion is too deep for the stack, and so its calls must be queued.
+        let list = net.list(0..1200)?;
         let sorted = Sort::Quick.build(net, list)?;
         assert!(matches!(net.reduce(&Spin::<Atomic, 1>::new()), Err(Error::QueueFull)));
         net.reduce(&SPIN[1])?;
         let sorted: Vec<_> = net.read_list(sorted).collect::<Result<_, _>>()?;
-        assert!(sorted.len() == 5000 && sorted.is_sorted());
+        assert!(sorted.into_iter().eq(0..1200));
         Ok(())
     })
     .unwrap();

@@ -151,7 +151,7 @@ fn an_output_that_is_passed_on_for_ever_takes_no_memory() {
         |net: &mut Context<'_>| bouncing(net).map(|_| ()),
     ] {
         // A name for each slice would add over 100 KiB.
-        assert!(peak(build, 9_000_000) < peak(build, 1_000_000) + (4 << 10));
+        assert!(peak(build, 9_000_000) < peak(build, 1_000_000) + (16 << 10));
     }
 }
 

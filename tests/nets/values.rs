@@ -87,6 +87,15 @@ mod globbed {
         pub net unit(ret: out Value) { ret ~ Unit }
     }
 
+    // A path that starts at a declared type is ambiguous if the glob has that name too, so the root gains no likely ones.
+    inet! {
+        type Stream { End }
+        type Ports { Closed }
+        type Outputs { Nothing }
+    }
+    use {Outputs::Nothing, Ports::Closed, Stream::End};
+    const _: (Stream, Ports, Outputs) = (End, Closed, Nothing);
+
     #[test]
     fn a_declared_type_may_be_called_value() {
         assert!(matches!(

@@ -249,8 +249,9 @@ fn a_pipeline_needs_memory_independent_of_its_length() {
             peak.unwrap()
         });
         println!("{at_short} bytes, then {at_long}");
-        // One source that ran ahead would add 24 bytes for each further item. Workers' free lists vary.
-        assert!(at_long < at_short + SCALE * 9 * 8 * short as usize);
+        // One source that ran ahead would add 24 bytes for each further item. Half of that allows for the workers
+        // that only the longer run has had time to call in, each with its lead and its free lists.
+        assert!(at_long < at_short + SCALE * 9 * 12 * short as usize);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::rig::{Parcel, check, parcel, start};
 use inet_core::codegen::rest;
-use inet_core::{Consumer, Context, Error, Executor, Host, Neg, Ports, Stop, with_net};
+use inet_core::{Consumer, Context, Error, Executor, Host, Neg, Stop, demand::Ports, with_net};
 use inet_exec_threads::Threads;
 
 /// Sends a parcel. It is connected as a source that may block, and so is held first.

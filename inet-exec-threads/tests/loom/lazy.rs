@@ -4,7 +4,7 @@
 
 use crate::rig::{Apart, Parcel, check, check_kinds, parcel, rule, start};
 use inet_core::codegen::{Description, Lazy, Outputs, Spare, duplicate_lazily, send_lazily, thunk};
-use inet_core::{Consumer, Context, Error, Host, Neg, Net, Ports, Pos, Stop, with_net};
+use inet_core::{Consumer, Context, Error, Host, Neg, Net, Pos, Stop, demand::Ports, with_net};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 

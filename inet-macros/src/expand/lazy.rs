@@ -93,7 +93,7 @@ pub fn agent(unit: &Unit<'_>, item: usize, fields: &[Field], principal: &Type) -
                 ::core::result::Result::Ok(())
             }
 
-            fn visit<'__a>((#(#held,)*): &'__a #held_type, #ports: &mut #root::Ports<'__a, 'n>) {
+            fn visit<'__a>((#(#held,)*): &'__a #held_type, #ports: &mut #root::demand::Ports<'__a, 'n>) {
                 let _ = &#ports;
                 #(#ports.input(#inputs);)*
             }

@@ -91,7 +91,7 @@ fn visit_ports(unit: &Unit<'_>, fields: &[Field]) -> TokenStream {
         });
     quote! {
         #[inline]
-        fn visit_ports<'__a>(#this: &'__a Self, #ports: &mut #root::Ports<'__a, 'n>) {
+        fn visit_ports<'__a>(#this: &'__a Self, #ports: &mut #root::demand::Ports<'__a, 'n>) {
             let _ = (#this, &#ports);
             #(#visits)*
         }
