@@ -29,6 +29,8 @@ pub(crate) struct Arena {
     pub(crate) is_over_mark: Hint,
     /// Non-zero while producers are [favoured](State::favour_producers).
     pub(crate) is_unfolding: Hint,
+    /// A copy of [`State::workers`].
+    pub(crate) workers: Hint,
     /// Non-zero once the executor has said, in this run, that it has an idle worker.
     pub(crate) has_company: Hint,
     /// The first idle worker that has asked for [hungry](crate::schedule::hunger) tasks since a busy one last polled, or zero.
@@ -136,6 +138,7 @@ impl Arena {
             used: Hint::default(),
             is_over_mark: Hint::default(),
             is_unfolding: Hint::default(),
+            workers: Hint::default(),
             has_company: Hint::default(),
             asker: Hint::default(),
             swapped: Hint::default(),

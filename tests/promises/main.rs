@@ -10,6 +10,7 @@ mod faults;
 mod lazy;
 mod limits;
 mod nothing_lost;
+mod passes;
 mod pipelines;
 #[allow(dead_code)]
 #[path = "../../examples/nets/programs/mod.rs"]

@@ -1,10 +1,11 @@
 //! A worker's free lists.
 //!
 //! A list that reaches a batch's length is set aside, and the one set aside before it goes to the
-//! pool. So a worker that only frees holds at most two batches of a class, and one that hovers at
+//! pool. So a worker that only frees holds at most two batches of a class, besides its [reserve](super::reserve), and one that hovers at
 //! the boundary does not take the lock at each step.
 
 use super::pool::{Blocks, allocate};
+use super::reserve::Reserve;
 use super::sanitizer::{self, Quarantine};
 use super::{Class, Free, chunk::Chunk};
 use crate::arena::{Arena, State};
@@ -37,6 +38,7 @@ pub(crate) struct Cache<'n> {
     batch: usize,
     /// The lane of the pool that this worker prefers. The host has the first.
     lane: usize,
+    reserve: Reserve,
     quarantine: Quarantine,
 }
 
@@ -60,7 +62,8 @@ impl<'n> Cache<'n> {
     pub(crate) fn new(arena: &'n Arena) -> Self {
         let (lists, quarantine) = ([FreeList::EMPTY; Class::COUNT], Quarantine::default());
         let batch = arena.with(|state| state.pool.batch());
-        Self { lists, arena, bytes: 0, reported: 0, used: [0; _], batch, lane: 0, quarantine }
+        let (used, reserve) = ([0; _], Reserve::default());
+        Self { lists, arena, bytes: 0, reported: 0, used, batch, lane: 0, reserve, quarantine }
     }
 
     /// Makes it a worker's, until that [leaves](Self::leave).
@@ -71,6 +74,11 @@ impl<'n> Cache<'n> {
     pub(crate) fn leave(&mut self, state: &mut State) {
         self.release(state);
         state.pool.leave(self.lane);
+    }
+
+    /// Says whether the worker frees what it takes, over and over, and so should keep a [reserve](super::reserve).
+    pub(crate) fn keep_reserve(&mut self, is_on: bool) {
+        self.reserve.is_on = is_on;
     }
 
     #[inline]
@@ -188,26 +196,45 @@ impl<'n> Cache<'n> {
             over = over.saturating_sub(batch);
             let surplus = mem::replace(&mut self.lists[class.index()].aside, full);
             if !surplus.is_null() {
-                self.arena.with(|state| {
-                    // SAFETY: `surplus` is a free list of this class, and no longer in the cache.
-                    unsafe { state.pool.give(class, self.lane, surplus) };
-                    self.report(state);
-                });
+                // SAFETY: it is a free list of this class, and no longer in the cache.
+                unsafe { self.give(class, surplus) };
             }
         }
+    }
+
+    /// # Safety
+    /// `batch` heads a list of free blocks of `class` from this net, which the caller gives up.
+    unsafe fn give(&mut self, class: Class, batch: *mut Free) {
+        // SAFETY: passed on to the caller.
+        let mut hands = unsafe { self.reserve.deal(batch, self.lane) };
+        self.reserve.keep(class, &mut hands[self.lane]);
+        if hands.iter().all(|hand| hand.is_null()) {
+            return;
+        }
+        self.arena.with(|state| {
+            for (lane, hand) in hands.into_iter().enumerate().filter(|(_, hand)| !hand.is_null()) {
+                // SAFETY: each block of the batch is in just one hand.
+                unsafe { state.pool.give(class, lane, hand) };
+            }
+            self.reserve.lanes = state.pool.lanes_beside(self.lane);
+            self.report(state);
+        });
     }
 
     /// Fills an empty list, unless memory has run out.
     #[inline]
     pub(crate) fn refill(&mut self, class: Class) {
-        let aside = mem::take(&mut self.lists[class.index()].aside);
-        // A batch that a leaving worker gave back may be short. Counting it as full only sets it
+        let mut aside = mem::take(&mut self.lists[class.index()].aside);
+        if aside.is_null() {
+            aside = self.reserve.take(|kept| kept.same(class)).map_or(aside, |(_, batch)| batch);
+        }
+        // A batch that was dealt, or that a leaving worker gave back, may be short. Counting it as full only sets it
         // aside early.
         self.set_room(class, 1);
         let refill = aside.is_null().then(|| {
             self.arena.with(|state| {
                 self.report(state);
-                state.pool.take(class, self.lane)
+                state.pool.take(class, self.lane, self.reserve.deals())
             })
         });
         self.lists[class.index()].head = match refill.flatten().map(|refill| refill.0) {
@@ -237,6 +264,10 @@ impl<'n> Cache<'n> {
                 sanitizer::hide(block, class.size());
                 state.pool.give(class, self.lane, block);
             }
+        }
+        while let Some((class, batch)) = self.reserve.take(|_| true) {
+            // SAFETY: it is a free list of this class, and no longer in the reserve.
+            unsafe { state.pool.give(class, self.lane, batch) };
         }
         for class in (0..Class::COUNT as u8).map(Class) {
             let FreeList { head, aside, room } = self.lists[class.index()];

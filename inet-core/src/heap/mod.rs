@@ -8,6 +8,7 @@ mod class;
 #[cfg(feature = "alloc")]
 mod places;
 mod pool;
+mod reserve;
 #[cfg(feature = "alloc")]
 mod rows;
 mod sanitizer;

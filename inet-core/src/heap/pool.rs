@@ -11,7 +11,9 @@ const BATCHES: usize = 256;
 
 /// Each worker gives its free blocks to one of this many lanes, and takes from that first. They are then likely to be in
 /// its own cache.
-const LANES: usize = if cfg!(target_os = "none") { 1 } else { 8 };
+pub(super) const LANES: usize = if cfg!(target_os = "none") { 1 } else { 16 };
+/// How often the heap may grow in all, though another lane has a batch, so that workers keep to their [pages](super::reserve).
+const SPARE_CHUNKS: usize = 4 * LANES;
 
 /// Where chunks come from.
 pub(crate) enum Source {
@@ -61,6 +63,7 @@ pub(crate) struct Pool {
     batches: [[*mut Free; LANES]; Class::COUNT],
     /// The workers that use each lane.
     users: [usize; LANES],
+    spare_chunks: usize,
     /// Bytes in all chunks.
     pub(crate) size: usize,
     pub(crate) limit: usize,
@@ -86,6 +89,7 @@ impl Pool {
             chunks,
             batches,
             users: [0; LANES],
+            spare_chunks: 0,
             size: 0,
             limit: Limits::DEFAULT_MAX_MEMORY,
             was_refused: false,
@@ -114,7 +118,27 @@ impl Pool {
         sanitizer::hide(batch, size_of::<Free>());
     }
 
-    pub(super) fn take(&mut self, class: Class, lane: usize) -> Option<Refill> {
+    /// Whether the heap could grow to several times its size.
+    fn is_roomy(&self) -> bool {
+        self.room(1) / 4 > self.size
+    }
+
+    /// The lanes up to the last that is in use, or 1 if the worker of `own` does not have that to itself, or 0 if the heap is not roomy.
+    pub(super) fn lanes_beside(&self, own: usize) -> usize {
+        let last = self.users.iter().rposition(|&users| users != 0);
+        let lanes = last.filter(|_| self.users[own] == 1).map_or(1, |last| last + 1);
+        if self.is_roomy() { lanes } else { 0 }
+    }
+
+    /// A worker that `keeps_apart` would rather have new blocks than another lane's.
+    pub(super) fn take(&mut self, class: Class, lane: usize, keeps_apart: bool) -> Option<Refill> {
+        let may_grow = || self.spare_chunks < SPARE_CHUNKS && self.is_roomy();
+        if keeps_apart && self.batches[class.index()][lane].is_null() && may_grow() {
+            self.spare_chunks += 1;
+            if let Some(new) = self.grow(class) {
+                return Some(new);
+            }
+        }
         let (before, from_own) = self.batches[class.index()].split_at_mut(lane);
         let Some(top) = from_own.iter_mut().chain(before).find(|top| !top.is_null()) else {
             return self.grow(class);

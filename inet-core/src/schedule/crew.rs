@@ -153,10 +153,6 @@ impl<'a, 'r> Crew<'a, 'r> {
         may_have.then(|| self.run.take()).flatten()
     }
 
-    fn offered(&self) -> usize {
-        self.run.arena.offered.get()
-    }
-
     /// How many tasks [`Run::take`] has.
     fn ready(&self) -> usize {
         self.run.arena.ready()
@@ -210,7 +206,7 @@ impl<'r> Member<'_, '_, 'r> {
         while let Some(task) = next {
             self.share_surplus();
             worker.step(task, self);
-            self.report(worker.interactions(), true);
+            self.report(worker.interactions(), self.tasks.is_empty());
             let one_less = |busy: usize| (busy > 1).then(|| busy - 1);
             if crew.must_rest(1) && crew.busy.fetch_update(SeqCst, SeqCst, one_less).is_ok() {
                 return self.tasks.drain(..).rev().for_each(|task| crew.run.put(task));
@@ -231,11 +227,12 @@ impl<'r> Member<'_, '_, 'r> {
         }
     }
 
-    /// Keeps something on offer, so that a thread that runs dry need not wait for this one.
+    /// Keeps something on offer, so that a thread that runs dry need not wait for this one. It offers no more than that, since its
+    /// own tasks lie near its data.
     #[inline]
     fn share_surplus(&mut self) {
         let crew = self.crew;
-        if crew.size > 1 && crew.offered() == 0 {
+        if crew.size > 1 && crew.ready() == 0 {
             let idle = crew.busy.load(SeqCst) < crew.size;
             let tasks = &mut self.tasks;
             let count = if idle { tasks.len().div_ceil(2) } else { tasks.len().min(1) };

@@ -5,8 +5,10 @@ use crate::Context;
 use crate::wire::task::{Ready, TaskList};
 
 /// A starved step does not make way if this many tasks wait already, since that would walk a recursion
-/// breadth first.
-const BACKLOG: usize = if cfg!(target_os = "none") { 0 } else { 4096 };
+/// breadth first. On bare metal it never does.
+const BACKLOG: usize = 4096;
+/// A large net may have one more for each this many bytes. That is divided among the workers, who take those tasks one at a time.
+const BYTES_FOR_A_TASK: usize = 512;
 
 /// Why a step ends, which decides where its pairs go. A later reason outranks an earlier one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,6 +70,7 @@ impl Context<'_> {
         } else if is_late
             || self.woken.len() >= 2 * MANY
             || (!self.woken.is_empty() && self.has_made_batch())
+            || self.has_made_stride()
         {
             self.slice.ending = self.slice.ending.max(Ending::Ahead);
             Call::End
@@ -140,7 +143,7 @@ impl Context<'_> {
         }
         self.slice.waits += 1;
         // A step that frees memory is working off a backlog.
-        if self.slice.waits.is_multiple_of(MANY) && self.growth() > 0 {
+        if self.slice.waits.is_multiple_of(MANY) && self.growth() > 0 && !self.pays_for_waits() {
             // The stages of a pipeline wait again after they were woken, which unfolds nothing.
             self.starve(self.slice.wakes < self.slice.waits / 2);
         }
@@ -151,7 +154,9 @@ impl Context<'_> {
         if unfolds && (self.arena.is_unfolding.get() == 0 || self.arena.held.get() != 0) {
             self.arena.with(|state| state.favour_producers(self.arena));
         }
-        if (..BACKLOG).contains(&(self.arena.shelved.get() + self.arena.hungry.get())) {
+        let waiting = self.arena.shelved.get() + self.arena.hungry.get();
+        let more = self.arena.used.get() / BYTES_FOR_A_TASK / self.arena.workers.get().max(1);
+        if cfg!(not(target_os = "none")) && waiting < BACKLOG + more {
             self.slice.end_as(if unfolds { Ending::Unfolding } else { Ending::Starved });
         }
     }

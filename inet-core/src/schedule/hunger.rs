@@ -1,6 +1,7 @@
 //! Keeps a net from unfolding ahead of its input.
 //!
-//! A step that leaves many new consumers waiting is working on input that is still being made. Its tasks are
+//! A pass that follows the making of a tree leaves a consumer waiting at each level, and that is cheap beside its work. A step that
+//! leaves more than its worker's work pays for is running ahead of its input. Its tasks are
 //! *hungry*. A worker with nothing better to do would run them at once, and turn the whole computation into waiting
 //! agents. So they go to the shelf one at a time, and each that turns out to be hungry again has been paid for with work:
 //!
@@ -17,7 +18,7 @@
 //! Once a recursion has unfolded, workers share more warily until the end of a turn. A loop makes a long stretch before it is broken
 //! off, since the recursion would unfold on the part that it leaves. And a step that has had to wait gives no forks away.
 
-use super::turn::LOOK;
+use super::{slice::MANY, turn::LOOK};
 use crate::Context;
 use crate::arena::{Arena, State};
 use crate::wire::task::{Origin, TaskList};
@@ -26,8 +27,11 @@ use core::mem;
 /// The most tasks that a hungry loop leaves. More are the pending calls of a recursion.
 const LOOP: usize = 2;
 
-/// The interactions that pay for one more waiting consumer.
+/// The interactions that pay for one more waiting consumer: usually, and once a recursion has unfolded.
+const LOW_PRICE: u64 = 32;
 const PRICE: u64 = 1 << 12;
+/// The waiting consumers that a worker may owe for, which is a few for each level of a tree.
+const CREDIT: u64 = 128;
 /// The batches of memory that the mark allows for each hungry task.
 const BATCHES: usize = 4;
 
@@ -106,6 +110,15 @@ impl Arena {
 }
 
 impl Context<'_> {
+    /// Charges the worker for [`MANY`] consumers that it has left waiting, and says whether it may go on.
+    pub(super) fn pays_for_waits(&mut self) -> bool {
+        let now = self.slice.interactions();
+        let (due, latest) =
+            (self.slice.paid_at.max(now) + MANY as u64 * LOW_PRICE, now + CREDIT * LOW_PRICE);
+        self.slice.paid_at = due.min(latest);
+        due <= latest && self.arena.is_unfolding.get() == 0
+    }
+
     /// Whether the step has lately had to wait, so that its forks would probably do so too.
     pub(super) fn is_on_partial_input(&self) -> bool {
         let new_waits = self.slice.waits.saturating_sub(self.slice.wakes) as u64;

@@ -2,7 +2,8 @@
 //!
 //! **The policy.** A worker runs its newest task, for one *turn*, and then all that it has goes to the back of the
 //! *shelf*. A step makes way for the consumers that it has woken once it has made a batch of memory for them, or has
-//! spent a *beat* in slow Rust. It makes way for its producers once it has left many consumers waiting. While the net's
+//! spent a *beat* in slow Rust. A recursion, which wakes none until it returns, does so after a [`stride`]. A step makes way for
+//! its producers once it has left more consumers waiting than its work pays for. While the net's
 //! memory is under the *mark*, anything may run. Over it, a step that takes more is *held*, and resumes only when it is
 //! *wanted*: when consumers wait on its outputs in a chain that ends at a sink or at the host. The mark moves up only
 //! if memory still grows under that rule, or if nothing is wanted. A source that may block holds itself after each
@@ -19,7 +20,8 @@
 //! | Held, under the mark | Steps that grew past it, and sources that may block | [`mark`], [`worker`] |
 //! | Idle | Sources that had nothing | [`hold`] |
 //!
-//! [`slice`] has the polls, [`ending`] the reasons for which a step ends, and [`beat`] the timing of slow Rust.
+//! [`slice`] has the polls, [`ending`] the reasons for which a step ends, and [`beat`] the timing of slow Rust. Threads share tasks as a
+//! `crew`, and all but one of them `rest` while sharing does not pay.
 
 pub(crate) mod beat;
 #[cfg(all(feature = "std", target_has_atomic = "ptr"))]
@@ -36,5 +38,6 @@ mod review;
 pub(crate) mod run;
 pub(crate) mod slice;
 pub(crate) mod stack;
+pub(crate) mod stride;
 pub(crate) mod turn;
 pub(crate) mod worker;

@@ -27,14 +27,16 @@ const FEW: usize = 3;
 /// What sharing must gain to win, and to win outright. The first allows for a trial that begins with a cold cache.
 const GAIN: f64 = 1.1;
 const CLEAR_GAIN: f64 = 1.5;
-/// A member reports its interactions this many at a time.
-const REPORT: u64 = 2048;
+/// A member looks at the clock after this many interactions, and reports them once in a beat.
+const LOOK: u64 = 2048;
 
 /// What a member has done since its last report.
 #[derive(Default)]
 pub(super) struct Tally {
-    /// Its worker's interactions at that report.
-    reported: u64,
+    interactions: usize,
+    /// Its worker's interactions at its last look at the clock, and the time before which it need not report.
+    looked: u64,
+    due: Duration,
     /// The times that it may have passed data to another: the ends of steps, and the polls that published something.
     pub(super) exchanges: usize,
 }
@@ -102,19 +104,23 @@ impl Rest {
         interactions: u64,
         busy: impl FnOnce() -> usize,
     ) {
-        let new = interactions.saturating_sub(tally.reported);
-        if new < REPORT {
+        if interactions.saturating_sub(tally.looked) < LOOK {
             return;
         }
-        let Tally { exchanges, .. } =
-            core::mem::replace(tally, Tally { reported: interactions, exchanges: 0 });
+        // A shared copy counts as many interactions, and takes no time.
+        tally.interactions += (interactions - tally.looked).min(8 * LOOK) as usize;
+        let now = self.now();
+        tally.looked = interactions;
+        if now < tally.due {
+            return;
+        }
+        let next = Tally { looked: interactions, due: now + BEAT, ..Tally::default() };
+        let Tally { interactions: new, exchanges, .. } = core::mem::replace(tally, next);
         let busy = busy();
         if busy > FEW {
             return self.was_crowded.set(1);
         }
         shared_write();
-        // A shared copy counts as many interactions, and takes no time.
-        let new = new.min(8 * REPORT) as usize;
         self.counts.interactions.fetch_add(new, SeqCst);
         self.counts.side_by_side.fetch_add(if busy > 1 { new } else { 0 }, SeqCst);
         self.counts.exchanges.fetch_add(exchanges, SeqCst);
@@ -187,7 +193,7 @@ impl Trials {
             // Nothing was shared, so there is nothing to judge.
             _ if took_turns && stint.joins == 0.0 => None,
             _ if took_turns => Some(0.0),
-            None if was_shared && stint.exchanges < 0.1 => Some(f64::INFINITY),
+            None if was_shared && stint.exchanges < 0.5 => Some(f64::INFINITY),
             Some(other) => Some(if was_shared { rate / other } else { other / rate }),
             None => {
                 (self.to_beat, self.deadline) = (Some(rate), now.0 + SETTLE);

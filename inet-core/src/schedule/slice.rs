@@ -5,7 +5,7 @@
 //! pair on the native stack becomes a task.
 
 use super::ending::{Call, Ending};
-use super::{beat::Beat, run::Spawn, run::Task, stack, turn::Turn};
+use super::{beat::Beat, run::Spawn, run::Task, stack, stride::Stride, turn::Turn};
 use crate::arena::Arena;
 use crate::sync::Hint;
 use crate::wire::Word;
@@ -68,6 +68,7 @@ pub(crate) struct Slice<'n> {
     pub(super) bounds: Bounds<'n>,
     pub(crate) turn: Turn,
     pub(super) beat: Beat,
+    pub(super) stride: Stride,
     /// The worker's interactions when the step began, and when a source last had nothing.
     pub(super) start: u64,
     pub(crate) last_idle: u64,
@@ -77,6 +78,8 @@ pub(crate) struct Slice<'n> {
     /// The consumers that have had to wait in this step, and those that it has woken and run.
     pub(super) waits: usize,
     pub(super) wakes: usize,
+    /// The interactions by which the worker will have paid for the consumers that it has left waiting.
+    pub(super) paid_at: u64,
     /// The fuel that had been drawn when this step last took its oldest mail, or zero.
     pub(super) mail_since: u64,
     /// How often a source has let the mail go first.
@@ -111,12 +114,14 @@ impl<'n> Slice<'n> {
             bounds,
             turn: Turn::FIRST,
             beat: Beat::NEW,
+            stride: Stride::default(),
             start: 0,
             last_idle: 0,
             bytes: 0,
             ceiling: 0,
             waits: 0,
             wakes: 0,
+            paid_at: 0,
             mail_since: 0,
             posts: 0,
             is_watching: false,

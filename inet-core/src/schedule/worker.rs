@@ -60,6 +60,7 @@ impl<'r> Worker<'r> {
         let mut worker = Self { net: Context::new(run.arena, Slice::new(run.arena, run.bounds)) };
         run.arena.with(|state| {
             state.workers += 1;
+            run.arena.workers.set(state.workers);
             mem::swap(&mut worker.net.slice.turn, &mut state.turn);
             worker.net.cache.enter(state);
         });
@@ -129,7 +130,7 @@ impl<'r> Context<'r> {
         // that has grown by less than a byte an interaction has only made its tasks.
         let is_short = |net: &Self| net.growth() as u64 > net.slice.progress();
         // Among several workers, hungry tasks wait for progress. Held ones would be wanted, and resume at once.
-        let is_hungry = self.parallel && self.slice.ending == Ending::Unfolding;
+        let is_hungry = self.arena.has_company.get() != 0 && self.slice.ending == Ending::Unfolding;
         if goes_on && !is_hungry && !self.preempted.is_empty() && self.is_past_mark() {
             if self.slice.ending == Ending::Deep || self.preempted.len() > MANY * MANY {
                 self.slice.ending = Ending::Deep;
@@ -269,6 +270,7 @@ impl<'r> Context<'r> {
             let queue: NonNull<dyn Spawn<'r> + 'r> = mem::transmute(NonNull::from(queue));
             self.open_slice(lead, goes_on, queue)
         };
+        self.mind_stride(origin == self.as_origin() || origin == Origin::HOLD);
         if goes_on && self.slice.turn.is_over {
             return self.preempted.push_front(task);
         }
@@ -369,6 +371,7 @@ impl Drop for Worker<'_> {
             cache.leave(state);
             state.turn = slice.turn.handed_on(slice.interactions(), cache.count());
             state.workers -= 1;
+            arena.workers.set(state.workers);
             state.stats.interactions += slice.interactions();
             state.stats.tasks_spawned += slice.spawned;
             state.lent = state.lent.wrapping_add(slice.spawned).wrapping_sub(slice.received);
