@@ -10,7 +10,7 @@ inets::inet! {
     use inets::list::{Append, Filter, Fold, Items, Map, Zip};
 
     agent Repeat(out List<u64>, u32) >< List<u64>;
-    Repeat(ret, _) >< Nil             => ret ~ Nil;
+    Repeat(ret, _)     >< Nil         => ret ~ Nil;
     Repeat(ret, times) >< Cons(x, xs) => Again(ret, times, x, xs) ~ times;
 
     agent Again(out List<u64>, u32, u64, in List<u64>) >< u32;
@@ -18,14 +18,15 @@ inets::inet! {
     Again(ret, times, x, xs) >< n => ret ~ Cons(x, rest), Again(rest, times, x, xs) ~ n - 1;
 
     agent Merge(out List<u64>, in List<u64>) >< List<u64>;
-    Merge(ret, ys) >< Nil => ret ~ ys;
-    Merge(ret, Nil) >< xs => ret ~ xs;
+    Merge(ret, ys)          >< Nil         => ret ~ ys;
+    Merge(ret, Nil)         >< xs          => ret ~ xs;
     Merge(ret, Cons(y, ys)) >< Cons(x, xs) =>
         if x <= y { ret ~ Cons(x, rest), Merge(rest, Cons(y, ys)) ~ xs }
         else      { ret ~ Cons(y, rest), Merge(rest, ys) ~ Cons(x, xs) };
 
     net filter(sum: out u64, n: u64) {
-        Items(a, 0..n) ~ (), Filter(b, |x: &u64| x % 3 != 0) ~ a, Map(c, |x: u64| x + 1) ~ b, Fold(sum, 0, add) ~ c
+        Items(a, 0..n) ~ (), Filter(b, |x: &u64| x % 3 != 0) ~ a, Map(c, |x: u64| x + 1) ~ b,
+        Fold(sum, 0, add) ~ c
     }
     net expand(sum: out u64, n: u64) {
         Items(a, 0..n / 16) ~ (), Repeat(b, 4) ~ a, Repeat(c, 4) ~ b, Fold(sum, 0, add) ~ c
@@ -42,16 +43,24 @@ inets::inet! {
         Fold(sum, 0, |sum: u64, (x, y): (u64, u64)| sum + x + y) ~ e
     }
     // An iterator that promises nothing may block, so each item is passed on by itself.
-    net unpromised(sum: out u64, n: u64) { Items(a, (0..n).filter(|_| true)) ~ (), Fold(sum, 0, add) ~ a }
+    net unpromised(sum: out u64, n: u64) {
+        Items(a, (0..n).filter(|_| true)) ~ (), Fold(sum, 0, add) ~ a
+    }
 
     // A row of blocks of an edit distance, which passes their bottom edges on to the next row.
     agent Row<'a>(out List<Vec<u32>>, left: Vec<u32>, a: &'a [u8], b: &'a [u8]) >< List<Vec<u32>>;
-    Row(ret, _, _, _) >< Nil => ret ~ Nil;
+    Row(ret, _, _, _)    >< Nil             => ret ~ Nil;
     Row(ret, left, a, b) >< Cons(top, tops) =>
         let (bottom, right) = block(a, b, top, left);
         ret ~ Cons(bottom, rest), Row(rest, right, a, &b[BLOCK..]) ~ tops;
 
-    net row<'a>(ret: out List<Vec<u32>>, tops: in List<Vec<u32>>, left: Vec<u32>, a: &'a [u8], b: &'a [u8]) {
+    net row<'a>(
+        ret: out List<Vec<u32>>,
+        tops: in List<Vec<u32>>,
+        left: Vec<u32>,
+        a: &'a [u8],
+        b: &'a [u8]
+    ) {
         Row(ret, left, a, b) ~ tops
     }
 }

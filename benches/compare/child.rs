@@ -19,9 +19,9 @@ inets::inet! {
     net make<I: Iterator<Item = i64>>(list: out List<i64>, items: I) { Items(list, items) ~ () }
 
     agent Check(out u64, last: i64, count: u64) >< List<i64>;
-    Check(ret, _, count) >< Nil                          => ret ~ count;
+    Check(ret, _, count)    >< Nil                      => ret ~ count;
     Check(ret, last, count) >< Cons(x, xs) if last <= x => Check(ret, x, count + 1) ~ xs;
-    Check(_, _, _) >< Cons(_, _)                         => fail("the list is not sorted");
+    Check(_, _, _)          >< Cons(_, _)               => fail("the list is not sorted");
 
     net check(length: out u64, list: in List<i64>) { Check(length, i64::MIN, 0) ~ list }
 }

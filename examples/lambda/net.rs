@@ -24,22 +24,29 @@ inets::inet! {
 
     lazy agent App(out Term, argument: in Term) >< Term;
     App(ret, arg) >< Lam(x, body)  => x ~ arg, ret ~ body;
-    App(ret, arg) >< Both(l, f, g) => Fan(l, x, y) ~ arg, App(a, x) ~ f, App(b, y) ~ g, ret ~ Both(l, a, b);
+    App(ret, arg) >< Both(l, f, g) =>
+        Fan(l, x, y) ~ arg, App(a, x) ~ f, App(b, y) ~ g, ret ~ Both(l, a, b);
     App(ret, arg) >< head          => ret ~ Stuck(head, arg);
 
     lazy agent Share(out Term, out Term) >< Term;
-    Share(a, b) >< Lam(x, body)  => let l = fresh_label();
-                                    a ~ Lam(p, s), b ~ Lam(q, t), x ~ Both(l, p, q), Fan(l, s, t) ~ body;
-    Share(a, b) >< Both(m, x, y) => a ~ Both(m, p, s), b ~ Both(m, q, t), Share(p, q) ~ x, Share(s, t) ~ y;
+    Share(a, b) >< Lam(x, body) =>
+        let l = fresh_label();
+        a ~ Lam(p, s), b ~ Lam(q, t), x ~ Both(l, p, q), Fan(l, s, t) ~ body;
+    Share(a, b) >< Both(m, x, y) =>
+        a ~ Both(m, p, s), b ~ Both(m, q, t), Share(p, q) ~ x, Share(s, t) ~ y;
     Share(a, b) >< Atom(v)       => a ~ Atom(v), b ~ Atom(v);
-    Share(a, b) >< Stuck(f, x)   => a ~ Stuck(p, s), b ~ Stuck(q, t), Share(p, q) ~ f, Share(s, t) ~ x;
+    Share(a, b) >< Stuck(f, x) =>
+        a ~ Stuck(p, s), b ~ Stuck(q, t), Share(p, q) ~ f, Share(s, t) ~ x;
 
     lazy agent Fan(label: u64, out Term, out Term) >< Term;
-    Fan(l, a, b) >< Lam(x, body)  => a ~ Lam(p, s), b ~ Lam(q, t), x ~ Both(l, p, q), Fan(l, s, t) ~ body;
+    Fan(l, a, b) >< Lam(x, body) =>
+        a ~ Lam(p, s), b ~ Lam(q, t), x ~ Both(l, p, q), Fan(l, s, t) ~ body;
     Fan(l, a, b) >< Both(m, x, y) if l == m => a ~ x, b ~ y;
-    Fan(l, a, b) >< Both(m, x, y) => a ~ Both(m, p, s), b ~ Both(m, q, t), Fan(l, p, q) ~ x, Fan(l, s, t) ~ y;
-    Fan(_, a, b) >< Atom(v)       => a ~ Atom(v), b ~ Atom(v);
-    Fan(l, a, b) >< Stuck(f, x)   => a ~ Stuck(p, s), b ~ Stuck(q, t), Fan(l, p, q) ~ f, Fan(l, s, t) ~ x;
+    Fan(l, a, b) >< Both(m, x, y) =>
+        a ~ Both(m, p, s), b ~ Both(m, q, t), Fan(l, p, q) ~ x, Fan(l, s, t) ~ y;
+    Fan(_, a, b) >< Atom(v)                 => a ~ Atom(v), b ~ Atom(v);
+    Fan(l, a, b) >< Stuck(f, x) =>
+        a ~ Stuck(p, s), b ~ Stuck(q, t), Fan(l, p, q) ~ f, Fan(l, s, t) ~ x;
 
     /// Builds the term at a node, once it is wanted.
     lazy agent Unfold(out Term, Arc<Program>) >< usize;
@@ -52,8 +59,8 @@ inets::inet! {
         ret ~ Cons(Symbol::Lam, more), x ~ Atom(Symbol::Bound(d)), Quote(more, rest, d + 1) ~ body;
     Quote(ret, rest, d) >< Stuck(f, x) =>
         ret ~ Cons(Symbol::App, more), Quote(more, argument, d) ~ f, Quote(argument, rest, d) ~ x;
-    Quote(ret, rest, _) >< Atom(v)    => ret ~ Cons(v, rest);
-    Quote(_, _, _) >< Both(_, _, _) => fail("a fan has no partner");
+    Quote(ret, rest, _) >< Atom(v)       => ret ~ Cons(v, rest);
+    Quote(_, _, _)      >< Both(_, _, _) => fail("a fan has no partner");
 
     net start(ret: out List<Symbol>, program: Arc<Program>, node: usize) {
         Unfold(Quote(ret, Nil, 0), program) ~ node

@@ -5,7 +5,7 @@ use inets::{draw, with_net};
 inets::inet! {
     agent Fib(out u64) >< u64;
     Fib(ret) >< n if n < 2 => ret ~ n;
-    Fib(ret) >< n => Fib(a) ~ n - 1, Fib(b) ~ n - 2, ret ~ a + b;
+    Fib(ret) >< n          => Fib(a) ~ n - 1, Fib(b) ~ n - 2, ret ~ a + b;
 
     net fib(ret: out u64, n: u64) { Fib(ret) ~ n }
 

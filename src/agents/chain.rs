@@ -152,7 +152,7 @@ crate::inet! {
     #[derive(Debug)]
     pub agent Fold<T, A, C, F>(ret: out A, start: in A, f: F) >< Chain<T>
     where F: Fn(Neg<'n, A>, Pos<'n, A>) -> C + Clone, C: Consumer<'n, T>;
-    Fold(ret, total, _) >< End          => ret ~ total;
+    Fold(ret, total, _)  >< End         => ret ~ total;
     Fold(ret, before, f) >< Link(x, xs) =>
         Combine(after, before, f.clone()) ~ x, Fold(ret, after, f) ~ xs;
 
@@ -160,11 +160,11 @@ crate::inet! {
     /// chain. See the [module](self) for an example.
     #[derive(Debug)]
     pub agent Zip<A, B>(ret: out Chain<Pair<A, B>>, right: in Chain<B>) >< Chain<A>;
-    Zip(ret, _) >< End          => ret ~ End;
+    Zip(ret, _)  >< End         => ret ~ End;
     Zip(ret, ys) >< Link(x, xs) => ZipWith(ret, x, xs) ~ ys;
 
     agent ZipWith<A, B>(out Chain<Pair<A, B>>, in A, in Chain<A>) >< Chain<B>;
-    ZipWith(ret, _, _) >< End          => ret ~ End;
+    ZipWith(ret, _, _)  >< End         => ret ~ End;
     ZipWith(ret, x, xs) >< Link(y, ys) => ret ~ Link(Pair(x, y), rest), Zip(rest, ys) ~ xs;
 
     /// `Length(ret) ~ chain` sends the number of elements to `ret`, and erases them. See the
@@ -176,5 +176,6 @@ crate::inet! {
 
     agent Count<T>(out usize, usize) >< Chain<T>;
     Count(ret, n) >< End         => ret ~ n;
-    Count(ret, n) >< Link(_, xs) => Count(ret, n.checked_add(1).ok_or("`Length` overflows usize")?) ~ xs;
+    Count(ret, n) >< Link(_, xs) =>
+        Count(ret, n.checked_add(1).ok_or("`Length` overflows usize")?) ~ xs;
 }

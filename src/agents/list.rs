@@ -47,14 +47,14 @@ crate::inet! {
     /// example.
     #[derive(Debug)]
     pub agent Map<A, B, F: FnMut(A) -> B>(ret: out List<B>, f: F) >< List<A>;
-    Map(ret, _) >< Nil             => ret ~ Nil;
+    Map(ret, _)     >< Nil         => ret ~ Nil;
     Map(ret, mut f) >< Cons(x, xs) => ret ~ Cons(f(x), rest), Map(rest, f) ~ xs;
 
     /// `Filter(ret, keep) ~ list` sends the elements for which `keep(&x)` holds to `ret`. See the
     /// [module](self) for an example.
     #[derive(Debug)]
     pub agent Filter<T, F: FnMut(&T) -> bool>(ret: out List<T>, keep: F) >< List<T>;
-    Filter(ret, _) >< Nil                => ret ~ Nil;
+    Filter(ret, _)        >< Nil         => ret ~ Nil;
     Filter(ret, mut keep) >< Cons(x, xs) => let kept = keep(&x); Keep(ret, x, keep, xs) ~ kept;
 
     // A guard cannot call a closure that changes its state, hence the second agent.
@@ -66,18 +66,18 @@ crate::inet! {
     /// [module](self) for an example.
     #[derive(Debug)]
     pub agent Fold<T, A, F: FnMut(A, T) -> A>(ret: out A, start: A, f: F) >< List<T>;
-    Fold(ret, total, _) >< Nil             => ret ~ total;
+    Fold(ret, total, _)     >< Nil         => ret ~ total;
     Fold(ret, total, mut f) >< Cons(x, xs) => Fold(ret, f(total, x), f) ~ xs;
 
     /// `Zip(ret, right) ~ left` sends the list of pairs `(l, r)` to `ret`, and erases the rest of
     /// the longer list. See the [module](self) for an example.
     #[derive(Debug)]
     pub agent Zip<A, B>(ret: out List<(A, B)>, right: in List<B>) >< List<A>;
-    Zip(ret, _) >< Nil          => ret ~ Nil;
+    Zip(ret, _)  >< Nil         => ret ~ Nil;
     Zip(ret, ys) >< Cons(x, xs) => ZipWith(ret, x, xs) ~ ys;
 
     agent ZipWith<A, B>(out List<(A, B)>, A, in List<A>) >< List<B>;
-    ZipWith(ret, _, _) >< Nil          => ret ~ Nil;
+    ZipWith(ret, _, _)  >< Nil         => ret ~ Nil;
     ZipWith(ret, x, xs) >< Cons(y, ys) => ret ~ Cons((x, y), rest), Zip(rest, ys) ~ xs;
 
     /// `Length(ret) ~ list` sends the number of elements to `ret`. See the [module](self) for an
@@ -89,13 +89,14 @@ crate::inet! {
 
     agent Count<T>(out usize, usize) >< List<T>;
     Count(ret, n) >< Nil         => ret ~ n;
-    Count(ret, n) >< Cons(_, xs) => Count(ret, n.checked_add(1).ok_or("`Length` overflows usize")?) ~ xs;
+    Count(ret, n) >< Cons(_, xs) =>
+        Count(ret, n.checked_add(1).ok_or("`Length` overflows usize")?) ~ xs;
 
     /// `ForEach(f) ~ list` calls `f(x)` on each element as it arrives, which streams a result out
     /// during the run. See the [module](self) for an example.
     #[derive(Debug)]
     pub agent ForEach<T, F: FnMut(T)>(f: F) >< List<T>;
-    ForEach(_) >< Nil             => ;
+    ForEach(_)     >< Nil         => ;
     ForEach(mut f) >< Cons(x, xs) => let () = f(x); ForEach(f) ~ xs;
 
     /// `Items(ret, iterator) ~ ()` sends the list of its items to `ret`, making it during the run, so
@@ -113,9 +114,11 @@ crate::inet! {
     MoreItems(ret, mut items) >< () => let next = items.next(); Item(ret, items) ~ next;
 
     agent Item<T, I: Iterator<Item = T>>(out List<T>, I) >< Option<T>;
-    Item(ret, _) >< None                              => ret ~ Nil;
-    Item(ret, items) >< Some(x) if is_prompt(&items) => ret ~ Cons(x, rest), MoreItems(rest, items) ~ ();
-    Item(ret, items) >< Some(x)                       => ret ~ Cons(x, rest), Items(rest, items) ~ ();
+    Item(ret, _)     >< None                         => ret ~ Nil;
+    Item(ret, items) >< Some(x) if is_prompt(&items) =>
+        ret ~ Cons(x, rest), MoreItems(rest, items) ~ ();
+    Item(ret, items) >< Some(x) =>
+        ret ~ Cons(x, rest), Items(rest, items) ~ ();
 }
 
 /// Whether `items` has its next item, or its end, at hand. An endless iterator that owns something may be reading it

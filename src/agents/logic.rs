@@ -44,6 +44,6 @@ crate::inet! {
     /// [module](self) for an example.
     #[derive(Debug)]
     pub agent If<T>(ret: out T, yes: in T, no: in T) >< bool;
-    If(ret, yes, _) >< true => ret ~ yes;
-    If(ret, _, no) >< false => ret ~ no;
+    If(ret, yes, _) >< true  => ret ~ yes;
+    If(ret, _, no)  >< false => ret ~ no;
 }

@@ -68,7 +68,13 @@ fn comparisons_and_connectives_match_rust() {
 inets::inet! {
     use inets::list::{Append, Filter, Fold, Items, Length, Map, Zip};
 
-    net on_lists(count: out usize, pairs: out List<(String, u32)>, digest: out u32, xs: Vec<u32>, ys: Vec<u32>) {
+    net on_lists(
+        count: out usize,
+        pairs: out List<(String, u32)>,
+        digest: out u32,
+        xs: Vec<u32>,
+        ys: Vec<u32>
+    ) {
         Items(Append(all, Cons(5, Nil)), xs.into_iter()) ~ (),
         Filter(Dup(Length(count), Dup(a, b)), |x: &u32| !x.is_multiple_of(3)) ~ all,
         Map(Zip(pairs, right), |x: u32| x.to_string()) ~ a,

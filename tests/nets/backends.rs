@@ -66,7 +66,7 @@ inets::inet! {
 
     /// Returns only when another rule is running at the same time.
     agent Meet<'a>(&'a Barrier) >< ();
-    Meet(barrier) >< () => let _ = barrier.wait(); ;
+    Meet(barrier) >< () => let _ = barrier.wait();;
 
     agent Both<'a>(&'a Barrier) >< ();
     Both(barrier) >< () => Meet(barrier) ~ (), Meet(barrier) ~ ();
@@ -79,7 +79,9 @@ inets::inet! {
     agent Ask(out List<i64>, Receiver<()>) >< ();
     Ask(ret, answer) >< () => let () = answer.recv().unwrap(); ret ~ Nil;
 
-    net dialogue(list: out List<i64>, answer: Receiver<()>) { list ~ Cons(7, rest), Ask(rest, answer) ~ () }
+    net dialogue(list: out List<i64>, answer: Receiver<()>) {
+        list ~ Cons(7, rest), Ask(rest, answer) ~ ()
+    }
 }
 
 #[test]

@@ -24,7 +24,9 @@ inets::inet! {
 
     net grow(tree: out Tree, depth: u32) { Grow(tree) ~ depth }
 
-    net count(leaves: out u64, buds: out u64, tree: in Tree) { Dup(Leaves(leaves), Share(Buds(buds))) ~ tree }
+    net count(leaves: out u64, buds: out u64, tree: in Tree) {
+        Dup(Leaves(leaves), Share(Buds(buds))) ~ tree
+    }
 
     #[derive(Debug)]
     type Many {

@@ -11,21 +11,24 @@ inets::inet! {
 
     agent Span(out Tree, from: u32) >< u32;
     Span(ret, from) >< to if from == to => ret ~ Tip;
-    Span(ret, from) >< to => let key = from.midpoint(to);
+    Span(ret, from) >< to =>
+        let key = from.midpoint(to);
         Span(l, from) ~ key, Span(r, key + 1) ~ to, ret ~ Node(l, key, r);
 
     agent Depth(out u32, u32) >< Tree;
-    Depth(ret, _) >< Tip => ret ~ 0;
+    Depth(ret, _) >< Tip                        => ret ~ 0;
     Depth(ret, x) >< Node(l, key, _) if x < key => Depth(d, x) ~ l, ret ~ d + 1;
     Depth(ret, x) >< Node(_, key, r) if x > key => Depth(d, x) ~ r, ret ~ d + 1;
-    Depth(ret, _) >< _ => ret ~ 1;
+    Depth(ret, _) >< _                          => ret ~ 1;
 
     agent Search(out u32, out Tree, in Tree) >< u32;
     Search(ret, same, tree) >< 0 => ret ~ 0, same ~ tree;
     Search(ret, same, tree) >< n =>
         Dup(a, b) ~ tree, Depth(d, 7 * n) ~ a, Search(rest, same, b) ~ n - 1, ret ~ d + rest;
 
-    net search(ret: out u32, size: u32, queries: u32) { Span(tree, 0) ~ size, Search(ret, Erase, tree) ~ queries }
+    net search(ret: out u32, size: u32, queries: u32) {
+        Span(tree, 0) ~ size, Search(ret, Erase, tree) ~ queries
+    }
 
     net searched(ret: out Tree, size: u32) { Span(tree, 0) ~ size, Search(Erase, ret, tree) ~ 3 }
 
@@ -33,7 +36,8 @@ inets::inet! {
 
     // The copy starts while a part of the tree waits for it.
     net unfinished(ret: out u32) {
-        Span(l, 0) ~ 200, Dup(a, b) ~ Node(l, 200, r), Depth(d, 5) ~ a, Span(r, 201) ~ 300 + d, Depth(ret, 299) ~ b
+        Span(l, 0) ~ 200, Dup(a, b) ~ Node(l, 200, r), Depth(d, 5) ~ a, Span(r, 201) ~ 300 + d,
+        Depth(ret, 299) ~ b
     }
 
     agent Double(out Tree, in Tree) >< u32;

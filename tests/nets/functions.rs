@@ -10,20 +10,22 @@ inets::inet! {
     type Tree { Leaf(u64), Bud(in Tree), Node(in Tree, in Tree) }
 
     agent Grow(out Tree, u64) >< u32;
-    Grow(ret, at) >< 0 => ret ~ Leaf(at);
+    Grow(ret, at) >< 0                => ret ~ Leaf(at);
     Grow(ret, at) >< d if at % 5 == 0 => ret ~ Bud(t), Grow(t, 2 * at + 1) ~ d - 1;
-    Grow(ret, at) >< d => ret ~ Node(l, r), Grow(l, 2 * at) ~ d - 1, Grow(r, 2 * at + 1) ~ d - 1;
+    Grow(ret, at) >< d =>
+        ret ~ Node(l, r), Grow(l, 2 * at) ~ d - 1, Grow(r, 2 * at + 1) ~ d - 1;
 
     // A result in a cell, one in hand, and one that needs dropping.
     agent Mirror(out Tree, out u64, out String) >< Tree;
-    Mirror(ret, sum, text) >< Leaf(x) => ret ~ Leaf(x), sum ~ x, text ~ x.to_string();
-    Mirror(ret, sum, text) >< Bud(t) => Mirror(ret, sum, text) ~ t;
-    Mirror(ret, sum, text) >< Node(l, r) => Mirror(a, x, s) ~ l, Mirror(b, y, t) ~ r,
+    Mirror(ret, sum, text) >< Leaf(x)    => ret ~ Leaf(x), sum ~ x, text ~ x.to_string();
+    Mirror(ret, sum, text) >< Bud(t)     => Mirror(ret, sum, text) ~ t;
+    Mirror(ret, sum, text) >< Node(l, r) =>
+        Mirror(a, x, s) ~ l, Mirror(b, y, t) ~ r,
         ret ~ Node(b, a), sum ~ x + y, text ~ format!("({t} {s})");
 
     agent Sum(out u64) >< Tree;
-    Sum(ret) >< Leaf(x) => ret ~ x;
-    Sum(ret) >< Bud(t) => Sum(ret) ~ t;
+    Sum(ret) >< Leaf(x)    => ret ~ x;
+    Sum(ret) >< Bud(t)     => Sum(ret) ~ t;
     Sum(ret) >< Node(l, r) => Sum(a) ~ l, Sum(b) ~ r, ret ~ a + b;
 
     // The outputs change places at each step.
@@ -33,11 +35,12 @@ inets::inet! {
 
     agent Fib(out u64) >< u64;
     Fib(ret) >< n if n < 2 => ret ~ n;
-    Fib(ret) >< n => Fib(a) ~ n - 1, Fib(b) ~ n - 2, ret ~ a + b;
+    Fib(ret) >< n          => Fib(a) ~ n - 1, Fib(b) ~ n - 2, ret ~ a + b;
 
     agent Tak(out i64, i64, i64) >< i64;
     Tak(ret, y, z) >< x if y >= x => ret ~ z;
-    Tak(ret, y, z) >< x => Tak(a, y, z) ~ x - 1, Tak(b, z, x) ~ y - 1, Tak(c, x, y) ~ z - 1, Tak(ret, b, c) ~ a;
+    Tak(ret, y, z) >< x =>
+        Tak(a, y, z) ~ x - 1, Tak(b, z, x) ~ y - 1, Tak(c, x, y) ~ z - 1, Tak(ret, b, c) ~ a;
 
     net mixed(ret: out String, depth: u32) {
         Grow(Dup(one, other), 1) ~ depth, Mirror(Sum(a), b, text) ~ one, Sum(c) ~ other,
@@ -46,21 +49,22 @@ inets::inet! {
     }
 
     agent Deal<T>(out List<T>, out List<T>) >< List<T>;
-    Deal(next, other) >< Nil => next ~ Nil, other ~ Nil;
+    Deal(next, other) >< Nil         => next ~ Nil, other ~ Nil;
     Deal(next, other) >< Cons(x, xs) => next ~ Cons(x, rest), Deal(other, rest) ~ xs;
 
     agent Weave<T>(out List<T>, in List<T>) >< List<T>;
-    Weave(ret, ys) >< Nil => ret ~ ys;
+    Weave(ret, ys) >< Nil         => ret ~ ys;
     Weave(ret, ys) >< Cons(x, xs) => ret ~ Cons(x, rest), Weave(rest, xs) ~ ys;
 
     agent Shuffle<T>(out List<T>, in List<T>) >< u32;
     Shuffle(ret, xs) >< 0 => ret ~ xs;
-    Shuffle(ret, xs) >< d => Deal(a, b) ~ xs, Shuffle(c, a) ~ d - 1, Shuffle(e, b) ~ d - 1, Weave(ret, e) ~ c;
+    Shuffle(ret, xs) >< d =>
+        Deal(a, b) ~ xs, Shuffle(c, a) ~ d - 1, Shuffle(e, b) ~ d - 1, Weave(ret, e) ~ c;
 
     net same<T>(ret: out List<T>, xs: in List<T>) { Shuffle(ret, xs) ~ 4 }
 
     agent Sift(never: out List<u64>, all: out List<u64>) >< List<u64>;
-    Sift(never, all) >< Nil => never ~ Nil, all ~ Nil;
+    Sift(never, all) >< Nil         => never ~ Nil, all ~ Nil;
     Sift(never, all) >< Cons(x, xs) => all ~ Cons(x, rest), Sift(never, rest) ~ xs;
 
     agent From(out List<u64>) >< u64;
@@ -78,25 +82,34 @@ inets::inet! {
 
     // With two recursions it is a function, and makes its cells only once the stack is full.
     agent Odd(out List<u64>) >< u64;
-    Odd(ret) >< 0 => ret ~ Nil;
+    Odd(ret) >< 0               => ret ~ Nil;
     Odd(ret) >< n if n % 2 == 0 => Odd(ret) ~ n + 1;
-    Odd(ret) >< n => Odd(rest) ~ n + 1, Odd(Erase) ~ 0, ret ~ Cons(n, rest);
+    Odd(ret) >< n               => Odd(rest) ~ n + 1, Odd(Erase) ~ 0, ret ~ Cons(n, rest);
 
     net odd() { Odd(Erase) ~ 1 }
 
     type Row<const N: usize> { Done, More(in Row<N>) }
 
     agent Both(out Row<1>, out Row<2>) >< Row<1>;
-    Both(a, b) >< Done => a ~ Done, b ~ Done;
+    Both(a, b) >< Done       => a ~ Done, b ~ Done;
     Both(a, b) >< More(rest) => a ~ More(p), b ~ More(q), Both(p, q) ~ rest;
 
     agent Ticket(out u64, out ()) >< ();
-    Ticket(ret, next) >< () => ret ~ { static NEXT: AtomicU64 = AtomicU64::new(0); NEXT.fetch_add(1, Relaxed) }, next ~ ();
+    Ticket(ret, next) >< () =>
+        ret ~ {
+            static NEXT: AtomicU64 = AtomicU64::new(0);
+            NEXT.fetch_add(1, Relaxed)
+        },
+        next ~ ();
 
     agent Queue(out u64) >< ();
-    Queue(ret) >< () => Ticket(Erase, a) ~ (), Ticket(first, b) ~ a, Ticket(second, Erase) ~ b, ret ~ 10 * first + second;
+    Queue(ret) >< () =>
+        Ticket(Erase, a) ~ (), Ticket(first, b) ~ a, Ticket(second, Erase) ~ b,
+        ret ~ 10 * first + second;
 
-    net tickets(ret: out u64) { Ticket(Erase, go) ~ (), Both(Erase, Erase) ~ More(Done), Queue(ret) ~ go }
+    net tickets(ret: out u64) {
+        Ticket(Erase, go) ~ (), Both(Erase, Erase) ~ More(Done), Queue(ret) ~ go
+    }
 }
 
 #[test]

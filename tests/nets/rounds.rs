@@ -10,13 +10,13 @@ fn widths(profile: &Profile) -> Vec<u64> {
 inets::inet! {
     /// Splits in two until its depth is spent.
     agent Split >< u32;
-    Split >< 0 => ;
+    Split >< 0     => ;
     Split >< depth => Split ~ depth - 1, Split ~ depth - 1;
 
     net tree(depth: u32) { Split ~ depth }
 
     agent Pass(out List<u32>) >< List<u32>;
-    Pass(ret) >< Nil => ret ~ Nil;
+    Pass(ret) >< Nil         => ret ~ Nil;
     Pass(ret) >< Cons(x, xs) => ret ~ Cons(x, rest), Pass(rest) ~ xs;
 
     net pass(ret: out List<u32>, list: in List<u32>) { Pass(ret) ~ list }

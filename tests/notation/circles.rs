@@ -51,7 +51,9 @@ inets::inet! {
 
     net stuck(ret: out u64) { Double(a, c) ~ (), Add(Dup(c, Add(ret, 1)), 2) ~ a }
     net dropped(ret: out u64) { Forget(a) ~ 1, Add(ret, 2) ~ a }
-    net tree(ret: out Tree) { ret ~ Node(Leaf(Label("x"), || unreachable!()), n), Double(n, 21) ~ () }
+    net tree(ret: out Tree) {
+        ret ~ Node(Leaf(Label("x"), || unreachable!()), n), Double(n, 21) ~ ()
+    }
 }
 
 #[test]

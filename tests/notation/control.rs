@@ -22,7 +22,7 @@ enum Rope {
 inets::inet! {
     agent Fib(out u64) >< u64;
     Fib(ret) >< n => match step(n) {
-        Step::Done(v) => { ret ~ v }
+        Step::Done(v)   => { ret ~ v }
         Step::Two(x, y) => { Fib(a) ~ x, Fib(b) ~ y, ret ~ a + b }
     };
 
@@ -30,7 +30,7 @@ inets::inet! {
 
     agent Length(out usize, Arc<Rope>) >< ();
     Length(ret, rope) >< () => match &*rope {
-        Rope::Text(text) => ret ~ text.len(),
+        Rope::Text(text)   => ret ~ text.len(),
         Rope::Join([l, r]) => Length(a, l.clone()) ~ (), Length(b, r.clone()) ~ (), ret ~ a + b,
     };
 
@@ -42,9 +42,9 @@ inets::inet! {
     net judge(ret: out String, sign: in Sign, limit: in u64, n: u64) {
         Erase ~ copy,
         match sign {
-            Less => fail("less"),
+            Less                   => fail("less"),
             More(by) if by > limit => ret ~ format!("{by} is over"),
-            More(sign) => { Fib(f) ~ sign, ret ~ format!("{f} of {limit}") }
+            More(sign)             => { Fib(f) ~ sign, ret ~ format!("{f} of {limit}") }
         }
         copy ~ n
     }
@@ -70,12 +70,19 @@ inets::inet! {
     use Fib;
 
     agent Tally(&AtomicU64) >< u64;
-    Tally(total) >< n => { total.fetch_add(n, Relaxed); };
+    Tally(total) >< n => {
+        total.fetch_add(n, Relaxed);
+    };
 
     agent Spread(out usize, &AtomicU64) >< Vec<u64>;
     Spread(ret, total) >< items => {
         Fib(base) ~ 5,
-        for &item in &items { if item == 3 { continue; } Fib(a) ~ item, Tally(total) ~ a * 1000 }
+        for &item in &items {
+            if item == 3 {
+                continue;
+            }
+            Fib(a) ~ item, Tally(total) ~ a * 1000
+        }
         for round in 0..2 { for _ in 0..=round { Fib(a) ~ 1, Tally(total) ~ a * base } }
         ret ~ items.into_iter().count()
     }
@@ -91,7 +98,13 @@ inets::inet! {
     net branch(ret: out u8, total: &AtomicU64) { Branch(ret, total) ~ 14 }
 
     net check(ret: out u8, items: &[u8]) {
-        for item in items { match item { 0 => fail("zero"), 1 => (), _ => Erase ~ *item } }
+        for item in items {
+            match item {
+                0 => fail("zero"),
+                1 => (),
+                _ => Erase ~ *item
+            }
+        }
         ret ~ 1
     }
 }
@@ -131,7 +144,7 @@ inets::inet! {
     #[cfg(not(test))]
     agent Level(out Missing) >< Mode;
 
-    Level(ret) >< Quiet => ret ~ 0;
+    Level(ret) >< Quiet   => ret ~ 0;
     #[cfg(any())]
     Level(ret) >< Loud(_) => ret ~ 1;
     #[cfg(test)]

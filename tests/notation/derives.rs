@@ -28,18 +28,22 @@ inets::inet! {
     type Tree { Tip, Bin(u32, Arc<()>, in Tree, in Tree) }
 
     agent Grow(out Tree, u32, Arc<()>) >< u32;
-    Grow(ret, low, _) >< high if low == high => ret ~ Tip;
-    Grow(ret, low, token) >< high => let middle = (low + high) / 2;
-        ret ~ Bin(middle, token.clone(), l, r), Grow(l, low, token.clone()) ~ middle, Grow(r, middle + 1, token) ~ high;
+    Grow(ret, low, _)     >< high if low == high => ret ~ Tip;
+    Grow(ret, low, token) >< high =>
+        let middle = (low + high) / 2;
+        ret ~ Bin(middle, token.clone(), l, r), Grow(l, low, token.clone()) ~ middle,
+        Grow(r, middle + 1, token) ~ high;
 
     agent Has(out bool, u32) >< Shared<Tree>;
-    Has(ret, _) >< Tip => ret ~ false;
-    Has(ret, key) >< Bin(own, _, l, r) => if key == own { ret ~ true } else { Has(ret, key) ~ if key < own { l } else { r } };
+    Has(ret, _)   >< Tip               => ret ~ false;
+    Has(ret, key) >< Bin(own, _, l, r) =>
+        if key == own { ret ~ true } else { Has(ret, key) ~ if key < own { l } else { r } };
 
     agent Count(out u32, Shared<Tree>) >< u32;
-    Count(ret, Tip) >< _ => ret ~ 0;
-    Count(ret, _) >< 0 => ret ~ 0;
-    Count(ret, tree) >< n => Has(found, 3 * n) ~ tree, Count(rest, tree) ~ n - 1, ret ~ rest + u32::from(found);
+    Count(ret, Tip)  >< _ => ret ~ 0;
+    Count(ret, _)    >< 0 => ret ~ 0;
+    Count(ret, tree) >< n =>
+        Has(found, 3 * n) ~ tree, Count(rest, tree) ~ n - 1, ret ~ rest + u32::from(found);
 
     net count(ret: out u32, size: u32, readers: u32, token: Arc<()>) {
         Grow(Share(tree), 0, token) ~ size, Count(ret, tree) ~ readers
@@ -47,7 +51,7 @@ inets::inet! {
 
     agent Firsts(out u8) >< Shared<Rose<u8>>;
     Firsts(ret) >< Rose(a, Link(Rose(b, _), _)) => ret ~ 10 * a + b;
-    Firsts(ret) >< Rose(a, End) => ret ~ a;
+    Firsts(ret) >< Rose(a, End)                 => ret ~ a;
 
     net firsts(ret: out u8, word: out String, rose: in Rose<u8>) {
         Share(Firsts(ret)) ~ rose, Share(Fetch(word)) ~ "word".to_owned()

@@ -49,14 +49,19 @@ inet! {
     type Size { Small, Medium, Large }
 
     agent Classify(out Size, strict: bool) >< i64;
-    Classify(ret, _) >< 0..=9                   => ret ~ Small;
-    Classify(ret, false) >< n if n <= LIMIT     => ret ~ Medium;
-    Classify(ret, _) >< n if let Some(half) = n.checked_div(2) && half < 10 => let _ = half; ret ~ Medium;
-    Classify(ret, _) >< _                       => ret ~ Large;
+    Classify(ret, _)     >< 0..=9           => ret ~ Small;
+    Classify(ret, false) >< n if n <= LIMIT => ret ~ Medium;
+    Classify(ret, _)     >< n if let Some(half) = n.checked_div(2) && half < 10 =>
+        let _ = half;
+        ret ~ Medium;
+    Classify(ret, _)     >< _               => ret ~ Large;
 
     agent Describe(out (Size, i64)) >< Size;
     Describe(ret) >< Small | Medium => ret ~ (Size::Small, LIMIT);
-    Describe(ret) >< size           => let (a, b): (i64, i64) = (2, 3); let a = a * b; ret ~ (size, a);
+    Describe(ret) >< size =>
+        let (a, b): (i64, i64) = (2, 3);
+        let a = a * b;
+        ret ~ (size, a);
 
     net classify(ret: out Size, n: i64, strict: bool) { Classify(ret, strict) ~ n }
     net describe(ret: out (Size, i64), size: in Size) { Describe(ret) ~ size }
@@ -76,7 +81,7 @@ fn rules_are_tried_in_order_with_patterns_and_guards() {
 
 inet! {
     agent Parse(out u8) >< &'static str;
-    Parse(_) >< ""     => fail("nothing to parse");
+    Parse(_)   >< ""   => fail("nothing to parse");
     Parse(ret) >< text => ret ~ text.parse::<u8>().map_err(Failure::new)?;
 
     net parse(ret: out u8, text: &'static str) { Parse(ret) ~ text }
@@ -109,7 +114,7 @@ inet! {
     Grow(ret, x) >< n => Grow(Dup(a, b), x) ~ n - 1, ret ~ Node(a, b);
 
     agent Weigh<T, const EACH: usize>(out usize, [(); EACH]) >< Tree<T> where T: AsRef<str>;
-    Weigh(ret, _) >< Leaf(x)       => ret ~ x.as_ref().len() + EACH;
+    Weigh(ret, _)    >< Leaf(x)    => ret ~ x.as_ref().len() + EACH;
     Weigh(ret, each) >< Node(l, r) => Weigh(a, each) ~ l, Weigh(b, each) ~ r, Add(ret, b) ~ a;
 
     /// Its two type parameters change places at each step, so it cannot be a loop.
@@ -120,11 +125,14 @@ inet! {
     agent Drain<I: Iterator>(out Option<I::Item>, I, Option<I::Item>) >< () where I::Item: Send;
     Drain(ret, mut items, last) >< () => let next = items.next(); Decide(ret, items, last) ~ next;
 
-    agent Decide<I: Iterator>(out Option<I::Item>, I, Option<I::Item>) >< Option<I::Item> where I::Item: Send;
-    Decide(ret, _, last) >< None  => ret ~ last;
+    agent Decide<I: Iterator>(out Option<I::Item>, I, Option<I::Item>) >< Option<I::Item>
+    where I::Item: Send;
+    Decide(ret, _, last)  >< None => ret ~ last;
     Decide(ret, items, _) >< some => Drain(ret, items, some) ~ ();
 
-    net weigh<T: Clone + AsRef<str>>(ret: out usize, depth: u8, leaf: T) { Grow(Weigh(ret, [(); 2]), leaf) ~ depth }
+    net weigh<T: Clone + AsRef<str>>(ret: out usize, depth: u8, leaf: T) {
+        Grow(Weigh(ret, [(); 2]), leaf) ~ depth
+    }
     net swap(ret: out String, times: u8) { Swap(ret, 'a', 2) ~ times }
     net last(ret: out Option<u32>, end: u32) { Drain(ret, 0..end, None) ~ () }
 }
@@ -148,9 +156,9 @@ inet! {
     // These three form one loop. `half` is a variable in one and a function in another, and the
     // other variables have the names that the expansion uses for its own.
     agent Step(out u64, u64) >< u64;
-    Step(ret, net) >< 1                    => ret ~ net;
-    Step(ret, net) >< half if half % 2 == 0 => Down(ret, net + 1) ~ half;
-    Step(ret, spare) >< producer           => Up(ret, spare + 1) ~ producer;
+    Step(ret, net)   >< 1                     => ret ~ net;
+    Step(ret, net)   >< half if half % 2 == 0 => Down(ret, net + 1) ~ half;
+    Step(ret, spare) >< producer              => Up(ret, spare + 1) ~ producer;
 
     agent Down(out u64, u64) >< u64;
     Down(ret, state0) >< value0 => Step(ret, state0) ~ half(value0);
@@ -194,13 +202,16 @@ inets::inet! {
 
     /// Its first three rules are inlined where it calls itself.
     agent Leaves<T: Clone>(out List<(T, u32)>, label: T, budget: u32) >< u32;
-    Leaves(_, _, 0) >< _       => fail("too deep");
-    Leaves(ret, _, _) >< 0     => ret ~ Nil;
+    Leaves(_, _, 0)       >< _ => fail("too deep");
+    Leaves(ret, _, _)     >< 0 => ret ~ Nil;
     Leaves(ret, label, n) >< 1 => ret ~ Cons((label, n), Nil);
     Leaves(ret, label, n) >< k =>
-        Leaves(a, label.clone(), n - 1) ~ k / 2, Leaves(b, label, n - 1) ~ k - k / 2, Append(ret, b) ~ a;
+        Leaves(a, label.clone(), n - 1) ~ k / 2, Leaves(b, label, n - 1) ~ k - k / 2,
+        Append(ret, b) ~ a;
 
-    net leaves(ret: out List<(String, u32)>, budget: u32) { Leaves(ret, "leaf".to_owned(), budget) ~ 3 }
+    net leaves(ret: out List<(String, u32)>, budget: u32) {
+        Leaves(ret, "leaf".to_owned(), budget) ~ 3
+    }
 }
 
 #[test]

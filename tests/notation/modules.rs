@@ -89,7 +89,7 @@ mod even {
         pub type Count { Zero, More(in Count) }
 
         pub agent Even(out Verdict) >< Count;
-        Even(ret) >< Zero => ret ~ Yes;
+        Even(ret) >< Zero    => ret ~ Yes;
         Even(ret) >< More(n) => Odd(ret) ~ n;
 
         pub net three(ret: out Verdict) { Even(ret) ~ More(More(More(Zero))) }
@@ -104,7 +104,7 @@ mod odd {
         pub type Verdict { Yes, No }
 
         pub agent Odd(out Verdict) >< Count;
-        Odd(ret) >< Zero => ret ~ No;
+        Odd(ret) >< Zero    => ret ~ No;
         Odd(ret) >< More(n) => Even(ret) ~ n;
     }
 }

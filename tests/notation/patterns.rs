@@ -17,19 +17,21 @@ inets::inet! {
     Sum(ret) >< Bin(k, l, r) => Sum(a) ~ l, Sum(b) ~ r, ret ~ k + a + b;
 
     agent Pick(out Result<u32, u32>) >< Tree;
-    Pick(ret) >< whole @ Bin(k @ 1..=9, Bin(..), _)     => Sum(sum) ~ whole, ret ~ Ok(100 * k + sum);
+    Pick(ret) >< whole @ Bin(k @ 1..=9, Bin(..), _)    => Sum(sum) ~ whole, ret ~ Ok(100 * k + sum);
     Pick(ret) >< Bin(_, _, right @ (Tip | Bin(7, ..))) => Sum(sum) ~ right, ret ~ Ok(sum);
-    Pick(ret) >< other                                  => Sum(sum) ~ other, ret ~ Err(sum);
+    Pick(ret) >< other                                 => Sum(sum) ~ other, ret ~ Err(sum);
 
     agent Depths(out u32) >< Shared<Tree>;
-    Depths(ret) >< Tip => ret ~ 0;
+    Depths(ret) >< Tip                     => ret ~ 0;
     Depths(ret) >< whole @ Bin(k, left, _) => Again(a, whole) ~ k, Depths(b) ~ left, ret ~ a + b;
 
     agent Again(out u32, Shared<Tree>) >< u32;
     Again(ret, Bin(own, ..)) >< k => ret ~ own * k;
-    Again(ret, Tip) >< _ => ret ~ 0;
+    Again(ret, Tip)          >< _ => ret ~ 0;
 
-    net tree(ret: out Tree, top: u32, right: u32) { ret ~ Bin(top, Bin(2, Tip, Tip), Bin(right, Tip, Bin(1, Tip, Tip))) }
+    net tree(ret: out Tree, top: u32, right: u32) {
+        ret ~ Bin(top, Bin(2, Tip, Tip), Bin(right, Tip, Bin(1, Tip, Tip)))
+    }
 
     type Colour { Red, Green, Blue }
 

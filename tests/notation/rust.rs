@@ -24,7 +24,13 @@ inets::inet! {
     AfterWait(ret) >< 0 => ret ~ Nil;
     AfterWait(ret) >< n =>
         Id(zero) ~ 0, AfterWait(rest) ~ n - 1,
-        ret ~ Cons({ static NEXT: AtomicU64 = AtomicU64::new(0); NEXT.fetch_add(1, Relaxed) + zero }, rest);
+        ret ~ Cons(
+            {
+                static NEXT: AtomicU64 = AtomicU64::new(0);
+                NEXT.fetch_add(1, Relaxed) + zero
+            },
+            rest
+        );
 
     agent Even(out List<u64>) >< u64;
     Even(ret) >< 0 => ret ~ Nil;
@@ -39,22 +45,31 @@ inets::inet! {
     agent BesideChoice(out List<u64>) >< u64;
     BesideChoice(ret) >< n =>
         ret ~ Cons(next!(), rest),
-        if n == 1 { rest ~ Nil } else if n % 2 == 0 { BesideChoice(rest) ~ n - 1 } else { Id(m) ~ n, BesideChoice(rest) ~ m - 1 };
+        if n == 1          { rest ~ Nil }
+        else if n % 2 == 0 { BesideChoice(rest) ~ n - 1 }
+        else               { Id(m) ~ n, BesideChoice(rest) ~ m - 1 };
 
     agent Either(out List<u64>, in List<u64>) >< Shape;
     Either(ret, rest) >< Dot | Line => let id = next!(); ret ~ Cons(id.pow(1), rest);
     Either(ret, rest) >< Pair(l, r) => Either(ret, more) ~ l, Either(more, rest) ~ r;
 
     agent General(out List<u64>, String, in List<u64>) >< Shape;
-    General(_, _, _) >< Pair(Dot, Dot) => fail("no shape has two dots");
-    General(ret, text, rest) >< other => Erase ~ other, ret ~ Cons(next!() + text.len() as u64, rest);
+    General(_, _, _)         >< Pair(Dot, Dot) => fail("no shape has two dots");
+    General(ret, text, rest) >< other =>
+        Erase ~ other, ret ~ Cons(next!() + text.len() as u64, rest);
 
     agent Make(out Shape) >< u64;
-    Make(ret) >< n => match n % 4 { 0 => ret ~ Dot, 1 => ret ~ Line, 2 => ret ~ Pair(Dot, Line), _ => ret ~ Pair(Line, Dot) };
+    Make(ret) >< n => match n % 4 {
+        0 => ret ~ Dot,
+        1 => ret ~ Line,
+        2 => ret ~ Pair(Dot, Line),
+        _ => ret ~ Pair(Line, Dot)
+    };
 
     agent Shapes(out List<u64>, out List<u64>) >< u64;
     Shapes(a, b) >< 0 => a ~ Nil, b ~ Nil;
-    Shapes(a, b) >< n => Make(Either(a, x)) ~ n % 2, Make(General(b, String::new(), y)) ~ n, Shapes(x, y) ~ n - 1;
+    Shapes(a, b) >< n =>
+        Make(Either(a, x)) ~ n % 2, Make(General(b, String::new(), y)) ~ n, Shapes(x, y) ~ n - 1;
 
     lazy agent Lazily(out u64) >< u64;
     Lazily(ret) >< n => Id(zero) ~ n * 0, ret ~ next!() + zero;
@@ -62,8 +77,18 @@ inets::inet! {
     Wanting(ret) >< 0 => ret ~ Nil;
     Wanting(ret) >< n => Lazily(id) ~ n, ret ~ Cons(id, rest), Wanting(rest) ~ n - 1;
 
-    net counters(a: out List<u64>, b: out List<u64>, c: out List<u64>, d: out List<u64>, e: out List<u64>, f: out List<u64>, g: out List<u64>, n: u64) {
-        AfterWait(a) ~ n, Odd(b) ~ n, BaseCase(c) ~ n, BesideChoice(d) ~ n, Shapes(e, f) ~ n, Wanting(g) ~ n
+    net counters(
+        a: out List<u64>,
+        b: out List<u64>,
+        c: out List<u64>,
+        d: out List<u64>,
+        e: out List<u64>,
+        f: out List<u64>,
+        g: out List<u64>,
+        n: u64
+    ) {
+        AfterWait(a) ~ n, Odd(b) ~ n, BaseCase(c) ~ n, BesideChoice(d) ~ n, Shapes(e, f) ~ n,
+        Wanting(g) ~ n
     }
 }
 
@@ -113,18 +138,22 @@ inets::inet! {
     Down(ret) >< n => Returns(ret) ~ n - 1;
 
     agent Returns(out List<u64>) >< u64;
-    Returns(ret) >< n => let () = if n == 99 { return Ok(()) }; Leaves(ret) ~ n;
+    Returns(ret) >< n =>
+        let () = if n == 99 {
+            return Ok(())
+        };
+        Leaves(ret) ~ n;
 
     agent Leaves(out List<u64>) >< u64;
     Leaves(ret) >< n => let () = leave_if!(n == 199); Down(ret) ~ n;
 
     agent Count(out u64, u64) >< List<u64>;
-    Count(ret, n) >< Nil => Own(ret, 0) ~ n;
+    Count(ret, n) >< Nil         => Own(ret, 0) ~ n;
     Count(ret, n) >< Cons(_, xs) => Count(ret, n + 1) ~ xs;
 
     agent Own(out u64, u64) >< u64;
     Own(ret, sum) >< 10 => ret ~ sum;
-    Own(ret, sum) >< n => Other(ret, sum + Self::STEP) ~ n;
+    Own(ret, sum) >< n  => Other(ret, sum + Self::STEP) ~ n;
     agent Other(out u64, u64) >< u64;
     Other(ret, sum) >< n => Own(ret, sum) ~ n + 1;
 
@@ -148,12 +177,12 @@ macro_rules! is_even {
 inets::inet! {
     agent Guarded(out u64, in Option<u64>, in u64) >< u64;
     Guarded(ret, b, _) >< _ if matches!(b, Some(b) if b == 1) => ret ~ 1;
-    Guarded(ret, b, _) >< _ if format!("{b:?}") == "Some(2)" => ret ~ 2;
-    Guarded(ret, b, _) >< _ if b.is_some_and(|b| b == 3) => ret ~ 3;
+    Guarded(ret, b, _) >< _ if format!("{b:?}") == "Some(2)"  => ret ~ 2;
+    Guarded(ret, b, _) >< _ if b.is_some_and(|b| b == 3)      => ret ~ 3;
     // This `c` is not the wire, which is never sent.
     Guarded(ret, _, c) >< a if matches!(Some(a), Some(c) if c == 4) => ret ~ 4, Erase ~ c;
-    Guarded(ret, _, c) >< _ if is_even!(c) => ret ~ c;
-    Guarded(ret, ..) >< _ => ret ~ 0;
+    Guarded(ret, _, c) >< _ if is_even!(c)                    => ret ~ c;
+    Guarded(ret, ..)   >< _                                   => ret ~ 0;
 
     net guarded(ret: out u64, a: u64, b: Option<u64>, c: in u64) { Guarded(ret, b, c) ~ a }
 }

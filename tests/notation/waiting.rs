@@ -17,11 +17,11 @@ inets::inet! {
 
     agent Fib(out u64) >< u64;
     Fib(ret) >< n if n < 2 => ret ~ n;
-    Fib(ret) >< n => Fib(a) ~ n - 1, Fib(b) ~ n - 2, ret ~ a + b;
+    Fib(ret) >< n          => Fib(a) ~ n - 1, Fib(b) ~ n - 2, ret ~ a + b;
 
     agent ByHand(out u64) >< u64;
     ByHand(ret) >< n if n < 2 => ret ~ n;
-    ByHand(ret) >< n => ByHand(a) ~ n - 1, ByHand(b) ~ n - 2, Add(ret, b) ~ a;
+    ByHand(ret) >< n          => ByHand(a) ~ n - 1, ByHand(b) ~ n - 2, Add(ret, b) ~ a;
 
     net fib(ret: out u64, n: u64) { Fib(ret) ~ n }
     net by_hand(ret: out u64, n: u64) { ByHand(ret) ~ n }
@@ -45,9 +45,13 @@ inets::inet! {
         let mut calls = Vec::new();
         calls.push(n);
         Fib(f) ~ n,
-        if f > 100 { fail(format!("{f} is too many")) }
-        else if let Some(half) = f.checked_sub(f / 2).filter(|half| 2 * half == f) { ret ~ format!("twice {half}") }
-        else { Fib(g) ~ f, ret ~ format!("{calls:?} {g}") }
+        if f > 100 {
+            fail(format!("{f} is too many"))
+        } else if let Some(half) = f.checked_sub(f / 2).filter(|half| 2 * half == f) {
+            ret ~ format!("twice {half}")
+        } else {
+            Fib(g) ~ f, ret ~ format!("{calls:?} {g}")
+        }
         copy ~ f
     }
 
@@ -56,23 +60,24 @@ inets::inet! {
     type Colour { Red, Green, Blue }
 
     agent Mix(out u8, Colour, in Colour, in Option<u8>) >< bool;
-    Mix(ret, _, Red | Green, Some(n)) >< true => ret ~ n,
-    Mix(ret, Colour::Blue, _, _) >< _ => ret ~ 100,
-    Mix(ret, _, _, n) >< _ if n.is_some() => ret ~ 200,
-    Mix(ret, _, _, _) >< _ => ret ~ 0,
+    Mix(ret, _, Red | Green, Some(n)) >< true             => ret ~ n,
+    Mix(ret, Colour::Blue, _, _)      >< _                => ret ~ 100,
+    Mix(ret, _, _, n)                 >< _ if n.is_some() => ret ~ 200,
+    Mix(ret, _, _, _)                 >< _                => ret ~ 0,
 
     net mix(ret: out u8, own: Colour, other: Colour, n: Option<u8>) {
-        if matches!(n, Some(0)) { Mix(ret, Blue, other, n) ~ false } else { Mix(ret, own, other, n) ~ true }
+        if matches!(n, Some(0)) { Mix(ret, Blue, other, n) ~ false }
+        else                    { Mix(ret, own, other, n) ~ true }
     }
 
     agent Squares(out List<u64>) >< List<u64>;
-    Squares(ret) >< Nil => ret ~ Nil;
+    Squares(ret) >< Nil         => ret ~ Nil;
     Squares(ret) >< Cons(x, xs) => Fib(y) ~ x % 5, ret ~ Cons(y * y, rest), Squares(rest) ~ xs;
 
     agent Sum(out u64) >< List<u64>;
     Sum(ret) >< Cons(x, Cons(y, ys)) => Sum(rest) ~ ys, ret ~ x + y + rest;
-    Sum(ret) >< Cons(x, Nil) => ret ~ x;
-    Sum(ret) >< Nil => ret ~ 0;
+    Sum(ret) >< Cons(x, Nil)         => ret ~ x;
+    Sum(ret) >< Nil                  => ret ~ 0;
 
     net squares(ret: out u64, list: in List<u64>) { Squares(Sum(ret)) ~ list }
 

@@ -174,7 +174,7 @@ inets::inet! {
     }
 
     agent Deepen(in Wide) >< u32;
-    Deepen(_) >< 0 => ;
+    Deepen(_)    >< 0 => ;
     Deepen(tree) >< n => Dup(a, b) ~ tree, Erase ~ a, Deepen(Wrap(b)) ~ n - 1;
 
     net deepen(times: u32) { Deepen(Atom(0)) ~ times }

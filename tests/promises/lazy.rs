@@ -29,7 +29,9 @@ inets::inet! {
 
     /// It counts the items that it makes.
     lazy agent From<'a>(out List<u64>, &'a AtomicU64) >< u64;
-    From(ret, made) >< n => let _ = made.fetch_add(1, Relaxed); ret ~ Cons(n, rest), From(rest, made) ~ n + 1;
+    From(ret, made) >< n =>
+        let _ = made.fetch_add(1, Relaxed);
+        ret ~ Cons(n, rest), From(rest, made) ~ n + 1;
 
     agent Take(out List<u64>, u64) >< List<u64>;
     Take(ret, 1) >< Cons(x, _)  => ret ~ Cons(x, Nil);
@@ -54,7 +56,8 @@ inets::inet! {
 
     // The second source has to wait behind a lazy stage that nothing wants yet.
     net strict_sources(ret: out u64, n: u64) {
-        Upto(Map(front, |x: u64| x), n) ~ 0, Upto(Map(back, |x: u64| x), n) ~ 0, Append(Sum(ret, 0), back) ~ front
+        Upto(Map(front, |x: u64| x), n) ~ 0, Upto(Map(back, |x: u64| x), n) ~ 0,
+        Append(Sum(ret, 0), back) ~ front
     }
 
     lazy agent Any<'a>(out bool, &'a AtomicU64) >< u32;
@@ -64,8 +67,8 @@ inets::inet! {
     net any<'a>(ret: out bool, leaves: &'a AtomicU64) { Any(ret, leaves) ~ 40 }
 
     lazy agent Next(out u64, Arc<()>) >< u64;
-    Next(_, _) >< u64::MAX => fail("too large");
-    Next(ret, _) >< n      => ret ~ if n == u64::MAX - 1 { plant_panic() } else { n + 1 };
+    Next(_, _)   >< u64::MAX => fail("too large");
+    Next(ret, _) >< n        => ret ~ if n == u64::MAX - 1 { plant_panic() } else { n + 1 };
 
     lazy agent Split(out u64, out u64, out u64) >< u64;
     Split(a, b, c) >< n => a ~ n + 1, b ~ n + 2, c ~ n + 3;
@@ -77,7 +80,8 @@ inets::inet! {
     net count(ret: out u64, n: u64) { Count(ret) ~ n }
 
     lazy agent Divide(out u64, out u64, String) >< u64;
-    Divide(a, b, text) >< n => a ~ (text.len() as u64).checked_div(n).ok_or("division by zero")?, b ~ n;
+    Divide(a, b, text) >< n =>
+        a ~ (text.len() as u64).checked_div(n).ok_or("division by zero")?, b ~ n;
 
     net divide(a: out u64, b: out u64) { Divide(a, b, "held".into()) ~ 0 }
 
@@ -95,7 +99,8 @@ inets::inet! {
     Later(ret, question) >< n => Later(ret, question) ~ n - 1;
 
     net late(one: out Three, other: out Three) {
-        Later(a, Ask(b)) ~ 5000, one ~ Three(a, b, 0), Later(c, Ask(d)) ~ 5000, other ~ Three(d, c, 0), Forever() ~ 0
+        Later(a, Ask(b)) ~ 5000, one ~ Three(a, b, 0), Later(c, Ask(d)) ~ 5000,
+        other ~ Three(d, c, 0), Forever() ~ 0
     }
 
     type Three { Three(in u64, in u64, in u64) }

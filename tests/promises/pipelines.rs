@@ -15,7 +15,7 @@ inets::inet! {
     From(ret, end) >< n             => ret ~ Cons(n, rest), From(rest, end) ~ n + 1;
 
     agent Repeat(out List<u64>, u64) >< List<u64>;
-    Repeat(ret, _) >< Nil             => ret ~ Nil;
+    Repeat(ret, _)     >< Nil         => ret ~ Nil;
     Repeat(ret, times) >< Cons(x, xs) => Again(ret, times, x, xs) ~ times;
 
     agent Again(out List<u64>, u64, u64, in List<u64>) >< u64;
@@ -23,8 +23,8 @@ inets::inet! {
     Again(ret, times, x, xs) >< n => ret ~ Cons(x, rest), Again(rest, times, x, xs) ~ n - 1;
 
     agent Merge(out List<u64>, in List<u64>) >< List<u64>;
-    Merge(ret, ys) >< Nil => ret ~ ys;
-    Merge(ret, Nil) >< xs => ret ~ xs;
+    Merge(ret, ys)          >< Nil         => ret ~ ys;
+    Merge(ret, Nil)         >< xs          => ret ~ xs;
     Merge(ret, Cons(y, ys)) >< Cons(x, xs) =>
         if x <= y { ret ~ Cons(x, rest), Merge(rest, Cons(y, ys)) ~ xs }
         else      { ret ~ Cons(y, rest), Merge(rest, ys) ~ Cons(x, xs) };
@@ -32,7 +32,8 @@ inets::inet! {
     // Each item goes through a recursion, which gives it back.
     agent Ponder(out List<u64>) >< List<u64>;
     Ponder(ret) >< Nil         => ret ~ Nil;
-    Ponder(ret) >< Cons(x, xs) => Leaves(four) ~ 2, ret ~ Cons(x + four - 4, rest), Ponder(rest) ~ xs;
+    Ponder(ret) >< Cons(x, xs) =>
+        Leaves(four) ~ 2, ret ~ Cons(x + four - 4, rest), Ponder(rest) ~ xs;
 
     agent Leaves(out u64) >< u64;
     Leaves(ret) >< 0 => ret ~ 1;
@@ -41,7 +42,8 @@ inets::inet! {
     // The recursion comes first, so the items are made on the way back.
     agent Backwards(out List<u64>, u64) >< u64;
     Backwards(ret, end) >< n if n == end => ret ~ Nil;
-    Backwards(ret, end) >< n             => Append(ret, rest) ~ Cons(n, Nil), Backwards(rest, end) ~ n + 1;
+    Backwards(ret, end) >< n =>
+        Append(ret, rest) ~ Cons(n, Nil), Backwards(rest, end) ~ n + 1;
 
     net appended(ret: out List<u64>, n: u64) { Backwards(ret, n) ~ 0 }
     net counted(ret: out List<u64>, n: u64) { From(ret, n) ~ 0 }
@@ -54,7 +56,9 @@ inets::inet! {
         Map(wide, |x: u64| [x; 20]) ~ xs, Map(ret, |x: [u64; 20]| x[19]) ~ wide
     }
     net ponder(ret: out List<u64>, xs: in List<u64>) { Ponder(ret) ~ xs }
-    net multiples(ret: out List<u64>, xs: in List<u64>, of: u64) { Filter(ret, move |x: &u64| x % of == 0) ~ xs }
+    net multiples(ret: out List<u64>, xs: in List<u64>, of: u64) {
+        Filter(ret, move |x: &u64| x % of == 0) ~ xs
+    }
     net repeat(ret: out List<u64>, xs: in List<u64>, times: u64) { Repeat(ret, times) ~ xs }
     net merge(ret: out List<u64>, xs: in List<u64>, ys: in List<u64>) { Merge(ret, ys) ~ xs }
     net append(ret: out List<u64>, xs: in List<u64>, ys: in List<u64>) { Append(ret, ys) ~ xs }
@@ -65,8 +69,9 @@ inets::inet! {
 
     // Passes on one digest for each long run of items, so that its output is small and is a list.
     agent Sample(out List<u64>, u64, u64) >< List<u64>;
-    Sample(ret, sum, _) >< Nil            => ret ~ Cons(sum, Nil);
-    Sample(ret, sum, 0) >< Cons(x, xs)    => ret ~ Cons(sum, rest), Sample(rest, mix(sum, x), 1 << 16) ~ xs;
+    Sample(ret, sum, _)    >< Nil         => ret ~ Cons(sum, Nil);
+    Sample(ret, sum, 0)    >< Cons(x, xs) =>
+        ret ~ Cons(sum, rest), Sample(rest, mix(sum, x), 1 << 16) ~ xs;
     Sample(ret, sum, left) >< Cons(x, xs) => Sample(ret, mix(sum, x), left - 1) ~ xs;
 
     net sample(ret: out List<u64>, xs: in List<u64>) { Sample(ret, 0, 0) ~ xs }

@@ -13,7 +13,11 @@ inets::inet! {
 
     // Spends time on each item, inside one interaction.
     net total(ret: out u64, list: in List<u64>, spins: u32) {
-        Fold(ret, 0, move |sum: u64, x: u64| (0..spins).fold(sum + x, |sum, _| std::hint::black_box(sum))) ~ list
+        Fold(
+            ret,
+            0,
+            move |sum: u64, x: u64| (0..spins).fold(sum + x, |sum, _| std::hint::black_box(sum))
+        ) ~ list
     }
 
     // Makes a list and counts it, for ever.

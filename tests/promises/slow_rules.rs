@@ -29,9 +29,13 @@ inets::inet! {
     net received(ret: out List<u64>, from: Receiver<u64>) { Received(ret, from) ~ () }
 
     agent Listen(out List<u64>, Receiver<u64>) >< u32;
-    Listen(ret, from) >< left => let message = from.recv();
-        if left == 0 || message.is_err() { ret ~ Nil }
-        else { ret ~ Cons(message.unwrap(), rest), Listen(rest, from) ~ left - 1 };
+    Listen(ret, from) >< left =>
+        let message = from.recv();
+        if left == 0 || message.is_err() {
+            ret ~ Nil
+        } else {
+            ret ~ Cons(message.unwrap(), rest), Listen(rest, from) ~ left - 1
+        };
 
     net listen(ret: out List<u64>, from: Receiver<u64>) { Listen(ret, from) ~ u32::MAX }
 
@@ -39,7 +43,8 @@ inets::inet! {
     agent Answer(out List<u64>) >< List<u64>;
     Answer(ret) >< Nil         => ret ~ Nil;
     Answer(ret) >< Cons(n, ns) =>
-        Items(below, 0..n) ~ (), Fold(sum, 0, |sum: u64, x: u64| sum + x) ~ below, Reply(ret, ns) ~ sum;
+        Items(below, 0..n) ~ (), Fold(sum, 0, |sum: u64, x: u64| sum + x) ~ below,
+        Reply(ret, ns) ~ sum;
 
     agent Reply(out List<u64>, in List<u64>) >< u64;
     Reply(ret, ns) >< sum => ret ~ Cons(sum, rest), Answer(rest) ~ ns;
@@ -49,13 +54,14 @@ inets::inet! {
     // The consumers are later calls of the rule that starts the source.
     agent Serve(Receiver<u64>, Sender<u64>) >< ();
     Serve(from, to) >< () =>
-        Items(ns, from.into_iter()) ~ (), Answer(sums) ~ ns, ForEach(move |sum| to.send(sum).unwrap()) ~ sums;
+        Items(ns, from.into_iter()) ~ (), Answer(sums) ~ ns,
+        ForEach(move |sum| to.send(sum).unwrap()) ~ sums;
 
     net serve(from: Receiver<u64>, to: Sender<u64>) { Serve(from, to) ~ () }
 
     agent Refuse(out List<u64>) >< List<u64>;
     Refuse(ret) >< Nil         => ret ~ Nil;
-    Refuse(_) >< Cons(2, _)    => fail("two");
+    Refuse(_)   >< Cons(2, _)  => fail("two");
     Refuse(ret) >< Cons(x, xs) => ret ~ Cons(x, rest), Refuse(rest) ~ xs;
 
     net refuse(ret: out List<u64>, xs: in List<u64>) { Refuse(ret) ~ xs }

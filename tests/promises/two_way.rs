@@ -7,7 +7,13 @@ use inets::{Context, Error, Limits, Net, Pos, Stats, Stop, with_net};
 use std::sync::Arc;
 
 inets::inet! {
-    type Term { Lam(out Term, in Term), Sup(u32, in Term, in Term), Free, Var(u32), Stuck(in Term, in Term) }
+    type Term {
+        Lam(out Term, in Term),
+        Sup(u32, in Term, in Term),
+        Free,
+        Var(u32),
+        Stuck(in Term, in Term)
+    }
 
     agent App(out Term, in Term) >< Term;
     App(r, x) >< Lam(v, body) => v ~ x, r ~ body;
@@ -15,18 +21,22 @@ inets::inet! {
     App(r, x) >< head         => r ~ Stuck(head, x);
 
     agent Fan(u32, out Term, out Term) >< Term;
-    Fan(l, a, b) >< Lam(v, body) => a ~ Lam(p, s), b ~ Lam(q, t), v ~ Sup(l, p, q), Fan(l, s, t) ~ body;
+    Fan(l, a, b) >< Lam(v, body) =>
+        a ~ Lam(p, s), b ~ Lam(q, t), v ~ Sup(l, p, q), Fan(l, s, t) ~ body;
     Fan(l, a, b) >< Sup(m, x, y) if l == m => a ~ x, b ~ y;
-    Fan(l, a, b) >< Sup(m, x, y) => a ~ Sup(m, p, s), b ~ Sup(m, q, t), Fan(l, p, q) ~ x, Fan(l, s, t) ~ y;
-    Fan(_, a, b) >< Free        => a ~ Free, b ~ Free;
-    Fan(_, a, b) >< Var(i)      => a ~ Var(i), b ~ Var(i);
-    Fan(l, a, b) >< Stuck(f, x) => a ~ Stuck(p, s), b ~ Stuck(q, t), Fan(l, p, q) ~ f, Fan(l, s, t) ~ x;
+    Fan(l, a, b) >< Sup(m, x, y) =>
+        a ~ Sup(m, p, s), b ~ Sup(m, q, t), Fan(l, p, q) ~ x, Fan(l, s, t) ~ y;
+    Fan(_, a, b) >< Free                   => a ~ Free, b ~ Free;
+    Fan(_, a, b) >< Var(i)                 => a ~ Var(i), b ~ Var(i);
+    Fan(l, a, b) >< Stuck(f, x) =>
+        a ~ Stuck(p, s), b ~ Stuck(q, t), Fan(l, p, q) ~ f, Fan(l, s, t) ~ x;
 
     agent Show(out String, depth: u32) >< Term;
     Show(r, d) >< Lam(v, body) => v ~ Var(d), Show(s, d + 1) ~ body, r ~ ["λ", &s].concat();
     Show(r, _) >< Free         => r ~ "c".to_string();
     Show(r, _) >< Var(i)       => r ~ i.to_string();
-    Show(r, d) >< Stuck(f, x)  => Show(s, d) ~ f, Show(t, d) ~ x, r ~ ["(", &s, " ", &t, ")"].concat();
+    Show(r, d) >< Stuck(f, x) =>
+        Show(s, d) ~ f, Show(t, d) ~ x, r ~ ["(", &s, " ", &t, ")"].concat();
     Show(r, _) >< Sup(_, _, _) => r ~ "?".to_string();
 
     agent Waste() >< u32;
@@ -50,7 +60,8 @@ inets::inet! {
     /// Waits for each answer.
     agent Client(out u64, out Request, last: u64) >< u64;
     Client(ret, channel, last) >< x if x == last => channel ~ Bye, ret ~ x;
-    Client(ret, channel, last) >< x => channel ~ Ask(x + 1, answer, more), Client(ret, more, last) ~ answer;
+    Client(ret, channel, last) >< x =>
+        channel ~ Ask(x + 1, answer, more), Client(ret, more, last) ~ answer;
 
     /// Waits for none.
     agent Flood(out Request) >< u64;

@@ -7,7 +7,7 @@ inets::inet! {
     type Count { Exactly(i64), OneMore(in Count) }
 
     agent Ack(out Count, n: in Count) >< i64;
-    Ack(ret, n) >< 0          => ret ~ OneMore(n);
+    Ack(ret, n)          >< 0 => ret ~ OneMore(n);
     Ack(ret, Exactly(0)) >< m => Ack(ret, OneMore(Exactly(0))) ~ m - 1;
     Ack(ret, Exactly(n)) >< m => Ack(inner, Exactly(n - 1)) ~ m, Ack(ret, inner) ~ m - 1;
     Ack(ret, OneMore(n)) >< m => Ack(inner, n) ~ m, Ack(ret, inner) ~ m - 1;

@@ -8,37 +8,41 @@ inets::inet! {
     type Answer { Yes, No, Either(u32, in Answer, in Answer) }
 
     agent Fan(u32, out Bits, out Bits) >< Bits;
-    Fan(l, a, b) >< O(x) => a ~ O(p), b ~ O(q), Fan(l, p, q) ~ x;
-    Fan(l, a, b) >< I(x) => a ~ I(p), b ~ I(q), Fan(l, p, q) ~ x;
-    Fan(_, a, b) >< E    => a ~ E, b ~ E;
+    Fan(l, a, b) >< O(x)                   => a ~ O(p), b ~ O(q), Fan(l, p, q) ~ x;
+    Fan(l, a, b) >< I(x)                   => a ~ I(p), b ~ I(q), Fan(l, p, q) ~ x;
+    Fan(_, a, b) >< E                      => a ~ E, b ~ E;
     Fan(l, a, b) >< Sup(m, x, y) if l == m => a ~ x, b ~ y;
-    Fan(l, a, b) >< Sup(m, x, y) => a ~ Sup(m, p, s), b ~ Sup(m, q, t), Fan(l, p, q) ~ x, Fan(l, s, t) ~ y;
+    Fan(l, a, b) >< Sup(m, x, y) =>
+        a ~ Sup(m, p, s), b ~ Sup(m, q, t), Fan(l, p, q) ~ x, Fan(l, s, t) ~ y;
 
     agent Inc(out Bits) >< Bits;
-    Inc(r) >< O(x) => r ~ I(x);
-    Inc(r) >< I(x) => r ~ O(s), Inc(s) ~ x;
-    Inc(r) >< E    => r ~ E;
+    Inc(r) >< O(x)         => r ~ I(x);
+    Inc(r) >< I(x)         => r ~ O(s), Inc(s) ~ x;
+    Inc(r) >< E            => r ~ E;
     Inc(r) >< Sup(l, x, y) => r ~ Sup(l, a, b), Inc(a) ~ x, Inc(b) ~ y;
 
     agent Plus(out Bits, in Bits) >< Bits;
-    Plus(r, y) >< O(x) => PlusBit(r, false, x) ~ y;
-    Plus(r, y) >< I(x) => PlusBit(r, true, x) ~ y;
-    Plus(r, _) >< E    => r ~ E;
-    Plus(r, z) >< Sup(l, x, y) => r ~ Sup(l, a, b), Fan(l, p, q) ~ z, Plus(a, p) ~ x, Plus(b, q) ~ y;
+    Plus(r, y) >< O(x)         => PlusBit(r, false, x) ~ y;
+    Plus(r, y) >< I(x)         => PlusBit(r, true, x) ~ y;
+    Plus(r, _) >< E            => r ~ E;
+    Plus(r, z) >< Sup(l, x, y) =>
+        r ~ Sup(l, a, b), Fan(l, p, q) ~ z, Plus(a, p) ~ x, Plus(b, q) ~ y;
 
     agent PlusBit(out Bits, bool, in Bits) >< Bits;
-    PlusBit(r, false, x) >< O(y) => r ~ O(s), Plus(s, y) ~ x;
-    PlusBit(r, true, x)  >< O(y) => r ~ I(s), Plus(s, y) ~ x;
-    PlusBit(r, false, x) >< I(y) => r ~ I(s), Plus(s, y) ~ x;
-    PlusBit(r, true, x)  >< I(y) => r ~ O(s), Plus(Inc(s), y) ~ x;
-    PlusBit(r, _, _) >< E        => r ~ E;
-    PlusBit(r, c, z) >< Sup(l, x, y) => r ~ Sup(l, a, b), Fan(l, p, q) ~ z, PlusBit(a, c, p) ~ x, PlusBit(b, c, q) ~ y;
+    PlusBit(r, false, x) >< O(y)         => r ~ O(s), Plus(s, y) ~ x;
+    PlusBit(r, true, x)  >< O(y)         => r ~ I(s), Plus(s, y) ~ x;
+    PlusBit(r, false, x) >< I(y)         => r ~ I(s), Plus(s, y) ~ x;
+    PlusBit(r, true, x)  >< I(y)         => r ~ O(s), Plus(Inc(s), y) ~ x;
+    PlusBit(r, _, _)     >< E            => r ~ E;
+    PlusBit(r, c, z)     >< Sup(l, x, y) =>
+        r ~ Sup(l, a, b), Fan(l, p, q) ~ z, PlusBit(a, c, p) ~ x, PlusBit(b, c, q) ~ y;
 
     agent Times(out Bits, in Bits) >< Bits;
-    Times(r, x) >< O(y) => r ~ O(s), Times(s, x) ~ y;
-    Times(r, x) >< I(y) => Fan(0, p, q) ~ x, Times(s, q) ~ y, Plus(r, O(s)) ~ p;
-    Times(r, _) >< E    => r ~ E;
-    Times(r, z) >< Sup(l, x, y) => r ~ Sup(l, a, b), Fan(l, p, q) ~ z, Times(a, p) ~ x, Times(b, q) ~ y;
+    Times(r, x) >< O(y)         => r ~ O(s), Times(s, x) ~ y;
+    Times(r, x) >< I(y)         => Fan(0, p, q) ~ x, Times(s, q) ~ y, Plus(r, O(s)) ~ p;
+    Times(r, _) >< E            => r ~ E;
+    Times(r, z) >< Sup(l, x, y) =>
+        r ~ Sup(l, a, b), Fan(l, p, q) ~ z, Times(a, p) ~ x, Times(b, q) ~ y;
 
     /// Compares with the bits of a number.
     agent Is(out Answer, u64) >< Bits;

@@ -6,7 +6,8 @@ inets::inet! {
     agent MSort(out List<i64>) >< List<i64>;
     MSort(ret) >< Nil          => ret ~ Nil;
     MSort(ret) >< Cons(x, Nil) => ret ~ Cons(x, Nil);
-    MSort(ret) >< xs           => Deal(odd, even) ~ xs, MSort(a) ~ odd, MSort(b) ~ even, Merge(ret, b) ~ a;
+    MSort(ret) >< xs =>
+        Deal(odd, even) ~ xs, MSort(a) ~ odd, MSort(b) ~ even, Merge(ret, b) ~ a;
 
     agent Deal(next: out List<i64>, other: out List<i64>) >< List<i64>;
     Deal(next, other) >< Nil         => next ~ Nil, other ~ Nil;

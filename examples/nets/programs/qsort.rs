@@ -7,7 +7,8 @@ inets::inet! {
 
     agent QSort(out List<i64>) >< List<i64>;
     QSort(ret) >< Nil         => ret ~ Nil;
-    QSort(ret) >< Cons(x, xs) => Part(x, lo, hi) ~ xs, QSort(l) ~ lo, QSort(r) ~ hi, Append(ret, Cons(x, r)) ~ l;
+    QSort(ret) >< Cons(x, xs) =>
+        Part(x, lo, hi) ~ xs, QSort(l) ~ lo, QSort(r) ~ hi, Append(ret, Cons(x, r)) ~ l;
 
     agent Part(pivot: i64, lo: out List<i64>, hi: out List<i64>) >< List<i64>;
     Part(_, lo, hi) >< Nil                  => lo ~ Nil, hi ~ Nil;

@@ -10,8 +10,9 @@ inets::inet! {
     App(r, _) >< Empty        => r ~ Lam(n, n);
     App(r, h) >< InsertCons   => r ~ Lam(t, Lam(Place(body, h, t), body));
     App(r, x) >< InsertNil    => r ~ Lam(App(App(k, Empty), x), Lam(Erase, k));
-    App(r, h) >< SortCons     => r ~ Lam(App(App(sorted, Empty), SortCons), body),
-                                 App(App(App(body, h), InsertNil), InsertCons) ~ sorted;
+    App(r, h) >< SortCons =>
+        r ~ Lam(App(App(sorted, Empty), SortCons), body),
+        App(App(App(body, h), InsertNil), InsertCons) ~ sorted;
     App(r, h) >< HashCons     => r ~ Lam(App(App(Mix(body, h), Num(0)), HashCons), body);
     App(_, _) >< Num(_)       => fail("a number is applied");
 
@@ -24,11 +25,11 @@ inets::inet! {
             r ~ Lam(App(App(k, rest), Num(x)), Lam(Erase, k)),
             rest ~ Lam(App(App(j, t), Num(h)), Lam(Erase, j))
         };
-    Place(_, _, _) >< _ => fail("not a number");
+    Place(_, _, _)      >< _      => fail("not a number");
 
     agent Mix(out Term, in Term) >< Term;
     Mix(r, Num(h)) >< Num(rest) => r ~ Num((3 * rest + h) % 65521);
-    Mix(_, _) >< _              => fail("not a number");
+    Mix(_, _)      >< _         => fail("not a number");
 
     agent Down(out Term) >< u32;
     Down(r) >< 0 => r ~ Empty;

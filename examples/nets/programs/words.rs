@@ -12,22 +12,24 @@ inets::inet! {
     type Map { Tip, Bin(String, u32, in Map, in Map) }
 
     agent Lower(out List<String>) >< List<String>;
-    Lower(ret) >< Nil => ret ~ Nil;
+    Lower(ret) >< Nil         => ret ~ Nil;
     Lower(ret) >< Cons(w, ws) => ret ~ Cons(w.to_lowercase(), rest), Lower(rest) ~ ws;
 
     agent Bump(out Map, String) >< Map;
-    Bump(ret, w) >< Tip => ret ~ Bin(w, 1, Tip, Tip);
+    Bump(ret, w) >< Tip                      => ret ~ Bin(w, 1, Tip, Tip);
     Bump(ret, w) >< Bin(k, n, l, r) if w < k => ret ~ Bin(k, n, m, r), Bump(m, w) ~ l;
     Bump(ret, w) >< Bin(k, n, l, r) if w > k => ret ~ Bin(k, n, l, m), Bump(m, w) ~ r;
-    Bump(ret, _) >< Bin(k, n, l, r) => ret ~ Bin(k, n + 1, l, r);
+    Bump(ret, _) >< Bin(k, n, l, r)          => ret ~ Bin(k, n + 1, l, r);
 
     agent Count(out Map, in Map) >< List<String>;
-    Count(ret, t) >< Nil => ret ~ t;
+    Count(ret, t) >< Nil         => ret ~ t;
     Count(ret, t) >< Cons(w, ws) => Bump(u, w) ~ t, Count(ret, u) ~ ws;
 
     agent Flat(out List<(String, u32)>, in List<(String, u32)>) >< Map;
-    Flat(ret, tail) >< Tip => ret ~ tail;
+    Flat(ret, tail) >< Tip             => ret ~ tail;
     Flat(ret, tail) >< Bin(k, n, l, r) => Flat(ret, Cons((k, n), mid)) ~ l, Flat(mid, tail) ~ r;
 
-    pub net words(ret: out List<(String, u32)>, ws: in List<String>) { Lower(low) ~ ws, Count(t, Tip) ~ low, Flat(ret, Nil) ~ t }
+    pub net words(ret: out List<(String, u32)>, ws: in List<String>) {
+        Lower(low) ~ ws, Count(t, Tip) ~ low, Flat(ret, Nil) ~ t
+    }
 }
