@@ -198,4 +198,6 @@ fn the_example_counts_triangles_as_three_nested_loops_do() {
         assert_reads(command("run"), &triangles.count().to_string());
         assert_reads(command("check"), "");
     }
+    let unfed = run(&["check", "../examples/inpla/triangles.in"], "");
+    assert!(unfed.err.contains("only with a matrix from `--input graph=FILE`"), "{}", unfed.err);
 }

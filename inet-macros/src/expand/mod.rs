@@ -107,7 +107,7 @@ pub fn block(scope: &Scope, block: &Block, program: Option<&Program>) -> TokenSt
     unit.jumps = [body::Form::Consumer, body::Form::Function].map(|form| unit.find_jumps(form));
     unit.styles = unit.find_styles();
     let mut tokens =
-        editor::is_running().then(|| editor::sketches(&unit, block)).unwrap_or_default();
+        if editor::is_running() { editor::sketches(&unit, block) } else { TokenStream::new() };
     tokens.extend(unit.check_assumptions());
     for (item, declaration) in block.declarations.iter().enumerate() {
         tokens.extend(match &declaration.kind {

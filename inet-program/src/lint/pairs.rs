@@ -94,6 +94,12 @@ fn written(agents: &[Agent], agent: usize) -> Option<Span> {
         .find_map(|agent| agents[agent].span.clone())
 }
 
+/// The input whose size an agent of this name would be, had it been given.
+fn matrix_measured_by(noun: &str) -> Option<String> {
+    let (input, size) = noun.trim_matches('`').rsplit_once('_')?;
+    matches!(size, "ROWS" | "COLUMNS").then(|| input.to_lowercase())
+}
+
 fn report(program: &Program, agents: &[Agent], pair: [usize; 2]) -> Diagnostic {
     let symbols = pair.map(|agent| agents[agent].symbol);
     let [function, data] = symbols.map(|symbol| program.noun(symbol));
@@ -114,7 +120,12 @@ fn report(program: &Program, agents: &[Agent], pair: [usize; 2]) -> Diagnostic {
         Some(Reaction::Rule { rule, .. }) => found
             .label(rule.source.span(rule.extent), "this rule comes too late")
             .note("statements run in order: put the rule before the net"),
-        _ => program.suggest_rule(symbols, found),
+        _ => match matrix_measured_by(&data) {
+            Some(input) => found.note(format!(
+                "{data} is an agent here: it is a constant only with a matrix from `--input {input}=FILE`"
+            )),
+            None => program.suggest_rule(symbols, found),
+        },
     }
 }
 
