@@ -107,11 +107,13 @@ class Server:
         return [found["range"]["start"] for found in self.at(place, "definition") or []]
 
     def completions(self, place):
-        return {item.get("filterText", item["label"]) for item in (self.at(place, "completion") or {}).get("items", [])}
+        items = (self.at(place, "completion") or {}).get("items", [])
+        return {item.get("filterText", item["label"]).removesuffix("()") for item in items}
 
     def renamed(self, place, name):
         lines = self.text.split("\n")
-        edits = (self.at(place, "rename", newName=name) or {}).get("changes", {}).get(FILE.as_uri(), [])
+        changes = (self.at(place, "rename", newName=name) or {}).get("documentChanges", [])
+        edits = [edit for change in changes for edit in change["edits"]]
         for edit in sorted(edits, key=lambda edit: -edit["range"]["start"]["character"]):
             start, end = edit["range"]["start"], edit["range"]["end"]
             line = lines[start["line"]]
