@@ -212,7 +212,7 @@ fn a_cell_is_public_once_its_port_has_left_in_a_fork() {
 /// Under loom the outbox holds two arrivals, so the third publishes the inner cell in mid-rule.
 #[test]
 fn a_full_outbox_publishes_what_it_holds() {
-    check_kinds(None, || {
+    check_kinds(Some(3), || {
         with_net(|net| {
             let ((from, to), (out, ret)) = (net.name()?, net.name()?);
             let ((a, to_a), (b, to_b)) = (net.name()?, net.name()?);

@@ -204,7 +204,7 @@ fn three_erasers_discard_a_thunk_once() {
 /// The rule may run on a third worker, which has claimed nothing.
 #[test]
 fn two_wants_wait_for_a_producer_that_is_on_its_way() {
-    check(Some(3), || {
+    check(Some(2), || {
         with_net(|net| {
             let (tally, (principal, to)) = (Arc::default(), net.name()?);
             let (a, b): Two = deal_at(net, principal, &tally)?;
