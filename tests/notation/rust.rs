@@ -72,7 +72,7 @@ inets::inet! {
         Make(Either(a, x)) ~ n % 2, Make(General(b, String::new(), y)) ~ n, Shapes(x, y) ~ n - 1;
 
     lazy agent Lazily(out u64) >< u64;
-    Lazily(ret) >< n => Id(zero) ~ n * 0, ret ~ next!() + zero;
+    Lazily(ret) >< n => Id(zero) ~ n >> 63, ret ~ next!() + zero;
     agent Wanting(out List<u64>) >< u64;
     Wanting(ret) >< 0 => ret ~ Nil;
     Wanting(ret) >< n => Lazily(id) ~ n, ret ~ Cons(id, rest), Wanting(rest) ~ n - 1;
