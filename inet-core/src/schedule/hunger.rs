@@ -9,7 +9,7 @@
 //! | --- | --- |
 //! | A worker looks at its [turn](super::turn) | That bounds their wait, and keeps the unfolding to a small share of the work |
 //! | Another worker has made progress, if they are a loop's | A loop only adds stages to a pipeline, where a recursion doubles them |
-//! | A task from the shelf has found all its input | The next may well find its own |
+//! | A task from the shelf has found all its input | The next may well find its own. Two go then, so that soon all workers have one. |
 //! | No other worker can make their input: there is none, or an idle one has asked twice and none has polled in between | They would wait for ever |
 //!
 //! When a run ends, they all go. Each also moves the [mark](super::mark) a little, since holding their producers would only
@@ -137,7 +137,7 @@ impl Context<'_> {
     pub(super) fn feed_after_step(&self, origin: Origin, worker: Origin, is_progress: bool) {
         let (arena, hungry) = (self.arena, self.arena.hungry.get());
         if hungry != 0 && origin == Origin::SHELF && self.slice.waits == 0 {
-            arena.with(|state| state.feed(arena, 1));
+            arena.with(|state| state.feed(arena, 2));
         } else if hungry != 0 && is_progress && hungry <= LOOP {
             arena.with(|state| state.feed(arena, (state.hunger.chaser != Some(worker)).into()));
         }
