@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashSet};
 use super::flow::{Agent, Chance, Meeting, Meetings};
 use super::warning;
 use crate::diagnostic::Diagnostic;
-use crate::program::{Program, Reaction, Ref, Rule, Symbol};
+use crate::program::{Program, Reaction, Ref, Rule, Symbol, input_measured_by};
 use crate::source::Span;
 use crate::syntax::tree::{Arm, Form};
 
@@ -94,12 +94,6 @@ fn written(agents: &[Agent], agent: usize) -> Option<Span> {
         .find_map(|agent| agents[agent].span.clone())
 }
 
-/// The input whose size an agent of this name would be, had it been given.
-fn matrix_measured_by(noun: &str) -> Option<String> {
-    let (input, size) = noun.trim_matches('`').rsplit_once('_')?;
-    matches!(size, "ROWS" | "COLUMNS").then(|| input.to_lowercase())
-}
-
 fn report(program: &Program, agents: &[Agent], pair: [usize; 2]) -> Diagnostic {
     let symbols = pair.map(|agent| agents[agent].symbol);
     let [function, data] = symbols.map(|symbol| program.noun(symbol));
@@ -120,7 +114,7 @@ fn report(program: &Program, agents: &[Agent], pair: [usize; 2]) -> Diagnostic {
         Some(Reaction::Rule { rule, .. }) => found
             .label(rule.source.span(rule.extent), "this rule comes too late")
             .note("statements run in order: put the rule before the net"),
-        _ => match matrix_measured_by(&data) {
+        _ => match input_measured_by(data.trim_matches('`')) {
             Some(input) => found.note(format!(
                 "{data} is an agent here: it is a constant only with a matrix from `--input {input}=FILE`"
             )),

@@ -8,7 +8,12 @@ use crate::syntax::Ident;
 use crate::syntax::tree::Command;
 
 /// What the constants of a matrix end in.
-pub(super) const SIZES: [&str; 2] = ["_ROWS", "_COLUMNS"];
+const SIZES: [&str; 2] = ["_ROWS", "_COLUMNS"];
+
+/// The input whose size a constant of this name would be, had it been given.
+pub(crate) fn input_measured_by(name: &str) -> Option<String> {
+    SIZES.iter().find_map(|size| name.strip_suffix(size)).map(str::to_lowercase)
+}
 
 /// A name, with its rows and columns if it is a matrix.
 pub type Input = (String, Option<[i64; 2]>);

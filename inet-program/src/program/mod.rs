@@ -17,6 +17,7 @@ use std::collections::HashMap;
 
 pub use directions::Directions;
 pub use inputs::Input;
+pub(crate) use inputs::input_measured_by;
 pub use reader::{NetStatement, Reader, Step};
 pub use rules::{Reaction, Ref, Rule, Rules, pair_key};
 pub use scope::Wire;

@@ -3,7 +3,7 @@
 use super::Checker;
 use crate::diagnostic::DiagnosticKind;
 use crate::program::Ref;
-use crate::program::inputs::SIZES;
+use crate::program::input_measured_by;
 use crate::program::scope::Overuse;
 use crate::source::Extent;
 use crate::syntax::tree::{Form, Name, Node, Term, Written};
@@ -57,10 +57,9 @@ impl Checker<'_> {
             Form::Named(Written::Agent(ident, 0)) if is_integer => {
                 let name = Name { ident, extent };
                 let error = self.about(DiagnosticKind::Invalid, name, "is not a constant");
-                let text = &self.program.idents[ident];
-                let matrix = SIZES.iter().find_map(|ending| text.strip_suffix(ending));
+                let matrix = input_measured_by(&self.program.idents[ident]);
                 let other = matrix.map_or(String::new(), |matrix| {
-                    format!(", or give a matrix with `--input {}=FILE`", matrix.to_lowercase())
+                    format!(", or give a matrix with `--input {matrix}=FILE`")
                 });
                 let note = format!("define it earlier with `const`, or with `-d`{other}");
                 self.blame(ident, error.note(note));
